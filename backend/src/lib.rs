@@ -1,0 +1,1 @@
+//! Internal to fixlift: JIT memory, object files and listings.

@@ -1,0 +1,1 @@
+//! Internal to fixlift: a small Ada compiler.

@@ -1,0 +1,1 @@
+//! Internal to fixlift: Ada text to a typed tree and the expression IR.

@@ -1,0 +1,1 @@
+//! Internal to fixlift: numeric types, the expression IR and the exact model.

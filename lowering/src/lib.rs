@@ -1,0 +1,1 @@
+//! Internal to fixlift: plans and Cranelift IR for the expression IR.

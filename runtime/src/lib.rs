@@ -1,0 +1,1 @@
+//! Internal to fixlift: columns, batches, threads and file formats.

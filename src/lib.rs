@@ -1,0 +1,1 @@
+//! Exact, checked fixed-point and decimal arithmetic, compiled to machine code.
