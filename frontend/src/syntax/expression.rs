@@ -1,0 +1,224 @@
+//! Names and expressions (RM 4).
+
+use std::sync::Arc;
+
+use fixlift_ir::Span;
+
+use super::{Declaration, Ident, LoopParameter, SubtypeIndication, Unsupported};
+
+/// An expression or a name. Children are shared, so a clone is shallow.
+///
+/// Only a chain of binary operators makes a tree deeper than the parser's nesting limit, and then
+/// only through `left` operands.
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    /// A well-formed numeric literal, whose text is the span's. A real one has a point.
+    Number {
+        is_real: bool,
+    },
+    /// A string literal, without its quotes. As a prefix or after a dot it is an `Identifier`
+    /// instead; as a whole name (`renames "+"`, a generic actual) it stays a string.
+    String(Arc<str>),
+    Character(char),
+    Null,
+    Identifier(Ident),
+    /// `Prefix.Selector`
+    Selected {
+        prefix: Arc<Expr>,
+        selector: Ident,
+    },
+    /// `Prefix.all`
+    Dereference(Arc<Expr>),
+    /// `Prefix'Name`. Arguments, as in `T'Min (A, B)` and `A'First (2)`, are an `Apply` around it.
+    Attribute {
+        prefix: Arc<Expr>,
+        name: Ident,
+    },
+    /// `Prefix (Arguments)`: a call, an index, a slice, a conversion or a constrained subtype.
+    Apply {
+        prefix: Arc<Expr>,
+        arguments: Vec<Association>,
+    },
+    /// `Mark'(Operand)`. The operand is `Parenthesized` or an `Aggregate`.
+    Qualified {
+        mark: Arc<Expr>,
+        operand: Arc<Expr>,
+    },
+    Parenthesized(Arc<Expr>),
+    /// Empty for `(null record)`.
+    Aggregate(Vec<Association>),
+    /// `new T (Constraint)`, or `new T'(Value)` where the subtype is `Qualified`.
+    Allocator(Arc<Expr>),
+    Unary {
+        operator: UnaryOperator,
+        operator_span: Span,
+        operand: Arc<Expr>,
+    },
+    Binary {
+        operator: BinaryOperator,
+        operator_span: Span,
+        left: Arc<Expr>,
+        right: Arc<Expr>,
+    },
+    ShortCircuit {
+        operator: ShortCircuit,
+        left: Arc<Expr>,
+        right: Arc<Expr>,
+    },
+    /// `Operand [not] in Choices`; each choice is a value, a range or a subtype mark.
+    Membership {
+        operand: Arc<Expr>,
+        negated: bool,
+        choices: Vec<Expr>,
+    },
+    /// `Low .. High`, where the grammar allows a range.
+    Range {
+        low: Arc<Expr>,
+        high: Arc<Expr>,
+    },
+    /// `Mark range Low .. High`, where the grammar allows a discrete range.
+    Subtype(Arc<SubtypeIndication>),
+    /// `others`, as a choice.
+    Others,
+    /// `<>`, as the value of an association.
+    Box,
+    /// `if`, then each `elsif`, as (condition, value).
+    If {
+        branches: Vec<(Expr, Expr)>,
+        otherwise: Option<Arc<Expr>>,
+    },
+    Case {
+        selector: Arc<Expr>,
+        alternatives: Vec<Alternative<Expr>>,
+    },
+    Declare {
+        declarations: Vec<Declaration>,
+        value: Arc<Expr>,
+    },
+    /// `for all` or `for some`.
+    Quantified {
+        for_all: bool,
+        parameter: Arc<LoopParameter>,
+        predicate: Arc<Expr>,
+    },
+    /// `raise Exception [with Message]`
+    Raise {
+        exception: Arc<Expr>,
+        message: Option<Arc<Expr>>,
+    },
+    Unsupported(Unsupported),
+}
+
+/// `Choices => Value` in an argument list or an aggregate; positional if there are no choices.
+#[derive(Clone, Debug)]
+pub struct Association {
+    pub choices: Vec<Expr>,
+    pub value: Expr,
+}
+
+/// `when Choices => Body`, in a case expression, a case statement or a variant part.
+#[derive(Clone, Debug)]
+pub struct Alternative<Body> {
+    pub choices: Vec<Expr>,
+    pub body: Body,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum UnaryOperator {
+    Plus,
+    Minus,
+    Abs,
+    Not,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BinaryOperator {
+    And,
+    Or,
+    Xor,
+    Equal,
+    NotEqual,
+    Less,
+    LessEqual,
+    Greater,
+    GreaterEqual,
+    Add,
+    Subtract,
+    Catenate,
+    Multiply,
+    Divide,
+    Mod,
+    Rem,
+    Power,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ShortCircuit {
+    AndThen,
+    OrElse,
+}
+
+impl UnaryOperator {
+    /// The [`Ident::key`] of the operator's symbol.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Plus => "\"+\"",
+            Self::Minus => "\"-\"",
+            Self::Abs => "\"abs\"",
+            Self::Not => "\"not\"",
+        }
+    }
+}
+
+impl BinaryOperator {
+    /// The [`Ident::key`] of the operator's symbol.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::And => "\"and\"",
+            Self::Or => "\"or\"",
+            Self::Xor => "\"xor\"",
+            Self::Equal => "\"=\"",
+            Self::NotEqual => "\"/=\"",
+            Self::Less => "\"<\"",
+            Self::LessEqual => "\"<=\"",
+            Self::Greater => "\">\"",
+            Self::GreaterEqual => "\">=\"",
+            Self::Add => "\"+\"",
+            Self::Subtract => "\"-\"",
+            Self::Catenate => "\"&\"",
+            Self::Multiply => "\"*\"",
+            Self::Divide => "\"/\"",
+            Self::Mod => "\"mod\"",
+            Self::Rem => "\"rem\"",
+            Self::Power => "\"**\"",
+        }
+    }
+}
+
+impl Expr {
+    /// Detaches the left operand, if this is a binary operation and nothing else shares it.
+    fn take_left_operand(&mut self) -> Option<Expr> {
+        match std::mem::replace(&mut self.kind, ExprKind::Null) {
+            ExprKind::Binary { left, .. } | ExprKind::ShortCircuit { left, .. } => {
+                Arc::into_inner(left)
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Drop for Expr {
+    /// Unlinks a chain of operators in a loop, since recursion would overflow the stack.
+    fn drop(&mut self) {
+        let mut next = self.take_left_operand();
+        while let Some(mut operand) = next {
+            next = operand.take_left_operand();
+        }
+    }
+}
