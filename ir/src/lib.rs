@@ -1,1 +1,28 @@
 //! Internal to fixlift: numeric types, the expression IR and the exact model.
+//!
+//! This crate knows neither Ada syntax nor machines. It promises no stable API; use the `fixlift`
+//! crate instead.
+
+mod builder;
+mod function;
+pub mod model;
+mod modes;
+mod source;
+mod subtype;
+mod types;
+mod value;
+
+pub use builder::{Builder, IllTyped};
+pub use function::{
+    Check, Factor, Failure, Function, Logical, Node, NodeId, Op, Parameter, Relation, Scope,
+    ScopeId, Table,
+};
+pub use modes::{Modes, Overflow, Rounding};
+pub use num_bigint::BigInt;
+pub use source::{Position, SourceFile, Span};
+pub use subtype::{DeclarationError, Subtype};
+pub use types::{Kind, Layout, Type};
+pub use value::Value;
+
+/// An exact real number.
+pub type Rational = num_rational::BigRational;

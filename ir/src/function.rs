@@ -1,0 +1,349 @@
+//! The expression IR.
+//!
+//! A function is a flat list of nodes in the order of evaluation, so no pass needs recursion. A node
+//! is evaluated, used or not, exactly when the conditions of its [`Scope`] hold; the first check to
+//! fail is the one reported.
+
+use std::fmt;
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+
+use crate::{Overflow, Rational, Rounding, Span, Subtype, Type, Value};
+
+/// Names a node of one function. Operands have lower indices than their users.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub(crate) u32);
+
+impl NodeId {
+    /// The node's place in the order of evaluation.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl fmt::Display for NodeId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "%{}", self.0)
+    }
+}
+
+/// Names a scope of one function. A scope has a higher index than its parent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ScopeId(pub(crate) u32);
+
+impl ScopeId {
+    /// The scope's place in [`Function::scopes`].
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// One branch of a conditional. Scopes nest, and apart from constants their nodes are adjacent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Scope {
+    /// The enclosing scope, if there is one.
+    pub parent: Option<ScopeId>,
+    /// A Boolean node.
+    pub condition: NodeId,
+    /// The value that the condition has in this scope.
+    pub holds: bool,
+}
+
+/// A check that can fail. The numbers are the statuses that generated code returns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Check {
+    /// A result lies outside its base range.
+    Overflow = 1,
+    /// A value lies outside its subtype.
+    Range = 2,
+    /// A divisor is zero.
+    DivisionByZero = 3,
+}
+
+impl Check {
+    /// Every check, in the order of their statuses.
+    pub const ALL: [Self; 3] = [Self::Overflow, Self::Range, Self::DivisionByZero];
+
+    /// The check's name in the `error` column.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Overflow => "overflow",
+            Self::Range => "range",
+            Self::DivisionByZero => "division_by_zero",
+        }
+    }
+
+    /// The check that a result outside the base range of `ty` fails.
+    pub fn outside_base_of(ty: &Type) -> Self {
+        if ty.layout().is_signed() || ty.is_float() { Self::Overflow } else { Self::Range }
+    }
+}
+
+/// A failed check, and the node that made it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Failure {
+    /// The check.
+    pub check: Check,
+    /// The node; its span is the place in the source.
+    pub node: NodeId,
+}
+
+/// An operand of a product or quotient.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Factor {
+    /// The value of a node.
+    Node(NodeId),
+    /// A `universal_real` value, which stays exact.
+    Universal(Rational),
+}
+
+impl Factor {
+    /// The node, unless the factor is universal.
+    pub fn node(&self) -> Option<NodeId> {
+        match self {
+            Self::Node(node) => Some(*node),
+            Self::Universal(_) => None,
+        }
+    }
+}
+
+impl From<NodeId> for Factor {
+    fn from(node: NodeId) -> Self {
+        Self::Node(node)
+    }
+}
+
+impl From<Rational> for Factor {
+    fn from(value: Rational) -> Self {
+        Self::Universal(value)
+    }
+}
+
+/// A relational operator. With a NaN operand only `NotEqual` holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Relation {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+/// A logical operator, on Boolean or modular values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Logical {
+    And,
+    Or,
+    Xor,
+}
+
+/// A constant array with one dimension.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Table {
+    /// The position of the first entry's index.
+    pub first: BigInt,
+    /// The entries; there is at least one.
+    pub entries: Vec<Value>,
+}
+
+/// What a node computes. The result has the node's type.
+///
+/// An `overflow` rule is already fitted to that type: always `Trap` for a signed integer and for a
+/// conversion to a discrete type, and `Wrap` for modular arithmetic. For a floating-point result,
+/// `Wrap` keeps the IEEE value and the rounding is always `Even`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the fields are named as in the standard")]
+pub enum Op {
+    /// The argument with this index.
+    Parameter(usize),
+    /// A constant. If it had to be rounded, `written` is the exact value that it stands for.
+    Constant { value: Value, written: Option<Rational> },
+    /// `-operand`.
+    Negate { operand: NodeId, overflow: Overflow },
+    /// `abs operand`.
+    Abs { operand: NodeId, overflow: Overflow },
+    /// `left + right`.
+    Add { left: NodeId, right: NodeId, overflow: Overflow },
+    /// `left - right`.
+    Subtract { left: NodeId, right: NodeId, overflow: Overflow },
+    /// The exact product, rounded once to the node's type.
+    Multiply { left: Factor, right: Factor, rounding: Rounding, overflow: Overflow },
+    /// The exact quotient, rounded once to the node's type.
+    Divide { left: Factor, right: Factor, rounding: Rounding, overflow: Overflow },
+    /// The operand's exact value or position, rounded once to the node's type.
+    Convert { operand: NodeId, rounding: Rounding, overflow: Overflow },
+    /// `left mod right`.
+    Modulo { left: NodeId, right: NodeId },
+    /// `left rem right`.
+    Remainder { left: NodeId, right: NodeId },
+    /// `base ** exponent`. A floating-point power is a sequence of rounded products.
+    Power { base: NodeId, exponent: NodeId, overflow: Overflow },
+    /// `'Succ` (if `upward`) or `'Pred` of a floating-point value.
+    Adjacent { operand: NodeId, upward: bool, overflow: Overflow },
+    /// A relation between two values of one type.
+    Compare { relation: Relation, left: NodeId, right: NodeId },
+    /// `and`, `or` or `xor`.
+    Logical { operator: Logical, left: NodeId, right: NodeId },
+    /// `not operand`.
+    Not { operand: NodeId },
+    /// `'Min`: `right` if it is less than `left` or if `left` is a NaN, else `left`.
+    Min { left: NodeId, right: NodeId },
+    /// `'Max`: `right` if it is greater than `left` or if `left` is a NaN, else `left`.
+    Max { left: NodeId, right: NodeId },
+    /// The value of one of two nodes. The other need not have been evaluated.
+    Select { condition: NodeId, then: NodeId, otherwise: NodeId },
+    /// The operand, which must lie in the subtype.
+    CheckRange { operand: NodeId, subtype: Subtype },
+    /// The condition, which must be true.
+    Require { condition: NodeId, check: Check },
+    /// An entry of a table. An index outside it fails the range check.
+    Lookup { table: Arc<Table>, index: NodeId },
+}
+
+impl Op {
+    /// The nodes that the operation reads, from left to right.
+    pub fn operands(&self) -> impl Iterator<Item = NodeId> + use<> {
+        let operands = match self {
+            Self::Parameter(_) | Self::Constant { .. } => [None; 3],
+            Self::Negate { operand, .. }
+            | Self::Abs { operand, .. }
+            | Self::Convert { operand, .. }
+            | Self::Adjacent { operand, .. }
+            | Self::Not { operand }
+            | Self::CheckRange { operand, .. }
+            | Self::Require { condition: operand, .. }
+            | Self::Lookup { index: operand, .. } => [Some(*operand), None, None],
+            Self::Add { left, right, .. }
+            | Self::Subtract { left, right, .. }
+            | Self::Modulo { left, right }
+            | Self::Remainder { left, right }
+            | Self::Power { base: left, exponent: right, .. }
+            | Self::Compare { left, right, .. }
+            | Self::Logical { left, right, .. }
+            | Self::Min { left, right }
+            | Self::Max { left, right } => [Some(*left), Some(*right), None],
+            Self::Multiply { left, right, .. } | Self::Divide { left, right, .. } => {
+                [left.node(), right.node(), None]
+            }
+            Self::Select { condition, then, otherwise } => {
+                [*condition, *then, *otherwise].map(Some)
+            }
+        };
+        operands.into_iter().flatten()
+    }
+}
+
+/// One operation of a function.
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// What it computes.
+    pub op: Op,
+    /// The type of its value.
+    pub ty: Type,
+    /// The branch that it belongs to; `None` if it is always evaluated.
+    pub scope: Option<ScopeId>,
+    /// The source text that it came from.
+    pub span: Option<Span>,
+}
+
+/// A formal parameter.
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    /// The name as declared.
+    pub name: String,
+    /// The subtype that an argument must lie in.
+    pub subtype: Subtype,
+    /// The node that stands for the argument.
+    pub node: NodeId,
+    /// The value of its default expression, if it has a static one.
+    pub default: Option<Value>,
+}
+
+/// A well-typed function of scalars. Only a [`Builder`](crate::Builder) makes one.
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub(crate) name: String,
+    pub(crate) span: Option<Span>,
+    pub(crate) parameters: Vec<Parameter>,
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) scopes: Vec<Scope>,
+    pub(crate) result: NodeId,
+    pub(crate) result_subtype: Subtype,
+}
+
+impl Function {
+    /// The name as declared.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The place of the declaration.
+    pub fn span(&self) -> Option<&Span> {
+        self.span.as_ref()
+    }
+
+    /// The parameters in order. Their nodes come before all but constants.
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    /// The nodes in the order of evaluation.
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = (NodeId, &Node)> + DoubleEndedIterator {
+        self.nodes.iter().enumerate().map(|(index, node)| (NodeId(index as u32), node))
+    }
+
+    /// The node at this place in the order of evaluation.
+    pub fn node_at(&self, index: usize) -> Option<NodeId> {
+        (index < self.nodes.len()).then_some(NodeId(index as u32))
+    }
+
+    /// The scopes, parents first.
+    pub fn scopes(&self) -> &[Scope] {
+        &self.scopes
+    }
+
+    /// The node whose value is returned. It has passed the result's range check.
+    pub fn result(&self) -> NodeId {
+        self.result
+    }
+
+    /// The subtype of the result.
+    pub fn result_subtype(&self) -> &Subtype {
+        &self.result_subtype
+    }
+
+    /// The function without the parameter at `index`, which becomes the constant `value`.
+    /// Nodes keep their ids. Fails as a call would if the value lies outside the subtype.
+    pub fn with_argument(&self, index: usize, value: Value) -> Result<Self, Failure> {
+        let mut function = self.clone();
+        let Parameter { subtype, node, .. } = function.parameters.remove(index);
+        if !subtype.ty().holds(&value) || !subtype.contains(&value) {
+            return Err(Failure { check: Check::Range, node });
+        }
+        function.nodes[node.index()].op = Op::Constant { value, written: None };
+        for (index, parameter) in function.parameters.iter().enumerate() {
+            function.nodes[parameter.node.index()].op = Op::Parameter(index);
+        }
+        Ok(function)
+    }
+}
+
+impl std::ops::Index<NodeId> for Function {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+}
+
+impl std::ops::Index<ScopeId> for Function {
+    type Output = Scope;
+
+    fn index(&self, id: ScopeId) -> &Scope {
+        &self.scopes[id.index()]
+    }
+}

@@ -1,0 +1,14 @@
+//! The exact reference model, in rational arithmetic.
+//!
+//! It says which results the standard permits and which one fixlift chooses. It is written to be
+//! plainly right, and shares no arithmetic with the lowering that it checks.
+
+mod chosen;
+mod float;
+mod perfect;
+mod round;
+
+pub use chosen::{evaluate, exact_result, operation};
+pub use float::nearest_float;
+pub use perfect::{are_compatible, perfect_result_set, scale_factor};
+pub use round::{round, round_to};
