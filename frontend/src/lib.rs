@@ -1,1 +1,16 @@
 //! Internal to fixlift: Ada text to a typed tree and the expression IR.
+//!
+//! This crate promises no stable API; use the `fixlift` crate instead.
+
+mod diagnostic;
+pub mod syntax;
+pub mod typed;
+
+pub use diagnostic::{Category, Diagnostic, Diagnostics, quote};
+
+/// Runs one step of a recursion over a tree, on a new piece of stack if little is left.
+///
+/// Nesting is limited, but a chain of operators makes a tree as deep as the chain is long.
+pub fn with_stack<R>(step: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(256 << 10, 4 << 20, step)
+}
