@@ -9,6 +9,7 @@ pub mod model;
 mod modes;
 mod source;
 mod subtype;
+pub mod text;
 mod types;
 mod value;
 
