@@ -3,6 +3,7 @@
 //! This crate promises no stable API; use the `fixlift` crate instead.
 
 mod diagnostic;
+pub mod parser;
 pub mod syntax;
 pub mod typed;
 

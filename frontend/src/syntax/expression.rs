@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fixlift_ir::Span;
 
 use super::{Declaration, Ident, LoopParameter, SubtypeIndication, Unsupported};
+use crate::with_stack;
 
 /// An expression or a name. Children are shared, so a clone is shallow.
 ///
@@ -201,24 +202,8 @@ impl BinaryOperator {
     }
 }
 
-impl Expr {
-    /// Detaches the left operand, if this is a binary operation and nothing else shares it.
-    fn take_left_operand(&mut self) -> Option<Expr> {
-        match std::mem::replace(&mut self.kind, ExprKind::Null) {
-            ExprKind::Binary { left, .. } | ExprKind::ShortCircuit { left, .. } => {
-                Arc::into_inner(left)
-            }
-            _ => None,
-        }
-    }
-}
-
 impl Drop for Expr {
-    /// Unlinks a chain of operators in a loop, since recursion would overflow the stack.
     fn drop(&mut self) {
-        let mut next = self.take_left_operand();
-        while let Some(mut operand) = next {
-            next = operand.take_left_operand();
-        }
+        with_stack(|| self.kind = ExprKind::Null);
     }
 }

@@ -2,7 +2,7 @@
 
 use fixlift_ir::Span;
 
-use super::{Alternative, Association, Expr, Ident, Unsupported};
+use super::{Alternative, Association, Expr, Ident, Parameter, Unsupported};
 
 /// A subtype mark with an optional constraint.
 #[derive(Clone, Debug)]
@@ -69,6 +69,11 @@ pub enum TypeDefinition {
         designated: SubtypeIndication,
         is_general: bool,
         is_constant: bool,
+    },
+    /// `access procedure (Parameters)` or `access function (Parameters) return Result`
+    AccessSubprogram {
+        parameters: Vec<Parameter>,
+        result: Option<Expr>,
     },
     Derived(SubtypeIndication),
     Private {
