@@ -7,6 +7,9 @@ use crate::{
     Relation, Rounding, Scope, ScopeId, Span, Subtype, Table, Type, Value, model,
 };
 
+/// Scale factors are multiplied out in machine code. This holds any `Long_Float` value.
+const MAX_UNIVERSAL_BITS: u64 = 1280;
+
 /// Why an operation cannot be built.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[expect(missing_docs, reason = "each message says what the variant means")]
@@ -19,6 +22,10 @@ pub enum IllTyped {
     ConstantOutside { ty: String },
     #[error("a product or quotient needs an operand that is not a universal constant")]
     BothUniversal,
+    #[error(
+        "the numerator and the denominator of a constant operand are limited to {MAX_UNIVERSAL_BITS} bits"
+    )]
+    UniversalTooLong,
     #[error("a floating-point result is always rounded to nearest even")]
     FloatRounding,
     #[error("{0} is not a value of this function, or is used outside its branch")]
@@ -412,6 +419,10 @@ impl Builder {
         let types = nodes.map(|node| self.visible(node)).collect::<Result<Vec<_>, _>>()?;
         if types.is_empty() {
             return Err(IllTyped::BothUniversal);
+        }
+        let is_too_long = |factor: &&Factor| matches!(factor, Factor::Universal(value) if value.numer().bits().max(value.denom().bits()) > MAX_UNIVERSAL_BITS);
+        if factors.iter().any(is_too_long) {
+            return Err(IllTyped::UniversalTooLong);
         }
         let is_own_operator = types == [ty, ty];
         require(ty.is_numeric(), operator, ty)?;

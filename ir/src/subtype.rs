@@ -10,9 +10,9 @@ use crate::types::power_of_ten;
 use crate::{Kind, Layout, Rational, Type, Value};
 
 const MAX_DECIMAL_DIGITS: u32 = 38;
-const MAX_SCALE: u32 = 1000;
+const MAX_SCALE: u32 = 300;
 /// Scale factors are multiplied out in machine code, so a small's size bounds the code's.
-const MAX_SMALL_BITS: u64 = 4096;
+const MAX_SMALL_BITS: u64 = 1024;
 const BINARY32_DIGITS: u32 = 6;
 const BINARY64_DIGITS: u32 = 15;
 
