@@ -1,0 +1,310 @@
+//! Rounded products, quotients and remainders, and their way into a range.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value, types};
+use fixlift_ir::Rounding;
+use num_bigint::BigInt;
+use num_traits::Signed;
+
+use super::Emitter;
+use super::divide::Quotient;
+use super::int::Int;
+use crate::Interval;
+use crate::interval::{exact_log2, power_of_two};
+use crate::plan::{Divider, Division, Fit, Ratio, Scaling};
+
+/// A number as its magnitude and a mask that is all ones if it is negative; `None` if it never is.
+pub(super) struct SignMagnitude {
+    pub magnitude: Int,
+    pub sign: Option<Value>,
+}
+
+/// A result that may lie outside its range.
+pub(super) enum Unchecked {
+    Int(Int),
+    Quotient { quotient: Quotient, sign: Option<Value> },
+}
+
+/// A result in its range, unless the check fails.
+pub(super) struct Fitted {
+    pub value: Int,
+    pub fails: Option<Value>,
+}
+
+impl Emitter<'_, '_> {
+    pub(super) fn scale(&mut self, scaling: &Scaling, operands: &[Int]) -> Unchecked {
+        let Scaling { ratio, rounding, division } = scaling;
+        match division {
+            Division::None => Unchecked::Int(self.dividend(ratio, operands)),
+            Division::Shift(bits) => {
+                let dividend = self.dividend(ratio, operands);
+                Unchecked::Int(self.round_by_shift(&dividend, *bits, *rounding))
+            }
+            Division::Magnitudes(divider) => {
+                let (product, divisor) = self.magnitudes(ratio, operands);
+                self.round_magnitudes(&product, divisor.as_ref(), ratio, *rounding, divider)
+            }
+        }
+    }
+
+    /// `x * y * N`.
+    pub(super) fn dividend(&mut self, ratio: &Ratio, operands: &[Int]) -> Int {
+        let product = match ratio.factors[..] {
+            [] => self.constant(1),
+            [only] => operands[only].clone(),
+            [left, right, ..] => {
+                self.multiply_within(&operands[left], &operands[right], ratio.product.clone())
+            }
+        };
+        let numerator = self.constant(ratio.numerator.clone());
+        self.multiply(&product, &numerator)
+    }
+
+    /// The magnitude of `x * y` with the sign of the whole ratio, and the magnitude of `z`.
+    pub(super) fn magnitudes(
+        &mut self,
+        ratio: &Ratio,
+        operands: &[Int],
+    ) -> (SignMagnitude, Option<Int>) {
+        let mut product = self.constant(1);
+        for &place in &ratio.factors {
+            let magnitude = self.abs(&operands[place]);
+            product = self.multiply(&product, &magnitude);
+        }
+        let mut sign = ratio.numerator.is_negative().then(|| self.word(-1));
+        for &place in ratio.factors.iter().chain(&ratio.divisor) {
+            let mask = self.sign_mask(&operands[place]);
+            sign = self.differ(sign, mask);
+        }
+        let divisor = ratio.divisor.map(|place| self.divisor_magnitude(&operands[place]));
+        (SignMagnitude { magnitude: product, sign }, divisor)
+    }
+
+    fn divisor_magnitude(&mut self, divisor: &Int) -> Int {
+        let magnitude = self.abs(divisor);
+        self.assume(&magnitude, divisor.range.nonzero_abs())
+    }
+
+    /// The exclusive or of two masks, where `None` is zero.
+    fn differ(&mut self, left: Option<Value>, right: Option<Value>) -> Option<Value> {
+        match (left, right) {
+            (Some(left), Some(right)) => Some(self.ins().bxor(left, right)),
+            _ => left.or(right),
+        }
+    }
+
+    /// An arithmetic shift rounds down. With `u = 2^bits`, a bias of `u - 1` makes it round up. One
+    /// of `u/2 - 1` gives the nearest with ties down, and 1 more sends a tie up: for a positive
+    /// dividend (ties away), or for an odd floor (ties to even).
+    pub(super) fn round_by_shift(&mut self, dividend: &Int, bits: u32, rounding: Rounding) -> Int {
+        let almost_one = self.constant(power_of_two(bits) - 1);
+        let bias = match (rounding, self.sign_mask(dividend)) {
+            (Rounding::Floor, _) | (Rounding::Truncate, None) => {
+                return self.shift_right(dividend, bits);
+            }
+            (Rounding::Ceiling, _) => almost_one,
+            (Rounding::Truncate, Some(sign)) => self.masked(&almost_one, sign),
+            (Rounding::Nearest, None) => self.constant(power_of_two(bits - 1)),
+            (Rounding::Nearest, Some(sign)) => {
+                let half = self.constant(power_of_two(bits - 1));
+                self.add(&half, &Int::new(vec![sign], Interval::new(-1, 0)))
+            }
+            (Rounding::Even, _) => {
+                let (almost_half, floor) =
+                    (self.constant(power_of_two(bits - 1) - 1), self.shift_right(dividend, bits));
+                let is_odd = self.wrap(&floor, 1, false);
+                self.add(&almost_half, &is_odd)
+            }
+        };
+        let biased = self.add(dividend, &bias);
+        self.shift_right(&biased, bits)
+    }
+
+    /// `floor ((n + bias) / d)` rounds the magnitude `n / d` up with a bias of `d - 1`, and to the
+    /// nearest, ties up, with `floor (d / 2)`. A tie then divides exactly, by an even `d`; clearing
+    /// the last bit takes it to the even neighbour.
+    pub(super) fn round_magnitudes(
+        &mut self,
+        product: &SignMagnitude,
+        variable: Option<&Int>,
+        ratio: &Ratio,
+        rounding: Rounding,
+        divider: &Divider,
+    ) -> Unchecked {
+        let (dividend, divisor) = self.whole_magnitudes(&product.magnitude, variable, ratio);
+        let one = self.constant(1);
+        let bias = match (rounding, product.sign) {
+            (Rounding::Truncate, _) | (Rounding::Floor, None) => None,
+            (Rounding::Nearest | Rounding::Even, _) => Some(self.shift_right(&divisor, 1)),
+            (Rounding::Ceiling, None) => Some(self.subtract(&divisor, &one)),
+            (Rounding::Floor | Rounding::Ceiling, Some(sign)) => {
+                let goes_up =
+                    if rounding == Rounding::Floor { sign } else { self.ins().bnot(sign) };
+                let almost_one = self.subtract(&divisor, &one);
+                Some(self.masked(&almost_one, goes_up))
+            }
+        };
+        let dividend = bias.map_or(dividend.clone(), |bias| self.add(&dividend, &bias));
+        let mut quotient = self.divide(&dividend, &ratio.denominator, variable, divider);
+        if rounding == Rounding::Even {
+            let remainder = self.remainder_of(&dividend, &divisor, &quotient.value);
+            let (is_inexact, is_odd) =
+                (self.any_bits(&remainder.words), self.ins().band_imm_u(divisor.low(), 1));
+            let no_tie = self.ins().bor(is_inexact, is_odd);
+            let Int { words, range } = &mut quotient.value;
+            let even = self.ins().band_imm_s(words[0], -2);
+            words[0] = self.ins().select(no_tie, words[0], even);
+            range.min.set_bit(0, false);
+        }
+        Unchecked::Quotient { quotient, sign: product.sign }
+    }
+
+    /// The magnitudes of `x * y * N` and `z * D`, from those of `x * y` and `z`.
+    pub(super) fn whole_magnitudes(
+        &mut self,
+        product: &Int,
+        variable: Option<&Int>,
+        ratio: &Ratio,
+    ) -> (Int, Int) {
+        let [numerator, denominator] =
+            [ratio.numerator.abs(), ratio.denominator.clone()].map(|it| self.constant(it));
+        let divisor =
+            variable.map_or(denominator.clone(), |variable| self.multiply(variable, &denominator));
+        (self.multiply(product, &numerator), divisor)
+    }
+
+    /// `dividend - quotient * divisor`. It is below the divisor, so higher words cancel.
+    pub(super) fn remainder_of(&mut self, dividend: &Int, divisor: &Int, quotient: &Int) -> Int {
+        let range = Interval::new(0, &divisor.range.max - 1);
+        let taken =
+            self.multiply_within(quotient, divisor, Interval::unsigned(64 * range.words() as u32));
+        self.subtract_within(dividend, &taken, range)
+    }
+
+    /// `left mod right` or `left rem right`, which lies in `range`.
+    pub(super) fn remainder(
+        &mut self,
+        left: &Int,
+        right: &Int,
+        is_modulo: bool,
+        divider: &Divider,
+        range: Interval,
+    ) -> Int {
+        if let Some(bits) = right.range.as_point().and_then(exact_log2)
+            && (is_modulo || !left.range.is_signed())
+        {
+            let low_bits = self.wrap(left, bits, false);
+            return self.assume(&low_bits, range);
+        }
+        let (dividend, divisor) = (self.abs(left), self.divisor_magnitude(right));
+        let quotient = match right.range.as_point() {
+            Some(constant) => self.divide(&dividend, &constant.abs(), None, divider),
+            None => self.divide(&dividend, &1.into(), Some(&divisor), divider),
+        };
+        let magnitude = self.remainder_of(&dividend, &divisor, &quotient.value);
+        let signs = [left, right].map(|int| self.sign_mask(int));
+        let remainder = self.negate_if(&magnitude, signs[0], range.clone());
+        let Some(signs_differ) = self.differ(signs[0], signs[1]).filter(|_| is_modulo) else {
+            return remainder;
+        };
+        // `mod` is `rem` plus the divisor, where the signs differ and the division is not exact.
+        let is_inexact = self.any_bits(&magnitude.words);
+        let mask = self.ins().select(is_inexact, signs_differ, is_inexact);
+        let correction = self.masked(right, mask);
+        self.add_within(&remainder, &correction, range)
+    }
+
+    /// Brings a result into `range`, which is what the plan says `fit` leaves of it.
+    pub(super) fn fit(&mut self, unchecked: Unchecked, fit: &Fit, range: &Interval) -> Fitted {
+        let (int, fails) = match (unchecked, fit) {
+            (Unchecked::Int(int), Fit::Check { bounds, .. }) => {
+                let fails = self.is_outside(&int, bounds);
+                (int, fails)
+            }
+            (Unchecked::Int(int), Fit::Saturate(bounds)) => (self.clamp(&int, bounds), None),
+            (Unchecked::Int(int), _) => (int, None),
+            (
+                Unchecked::Quotient { quotient, sign },
+                Fit::Check { bounds, .. } | Fit::Saturate(bounds),
+            ) => self.bound_quotient(quotient, sign, bounds, matches!(fit, Fit::Saturate(_))),
+            (Unchecked::Quotient { quotient, sign }, _) => {
+                (self.negate_if(&quotient.value, sign, low_words(range)), None)
+            }
+        };
+        let int = self.reduce(&int, fit);
+        Fitted { value: self.assume(&int, range.clone()), fails }
+    }
+
+    /// Checks or saturates the magnitude, which needs no word for the sign.
+    fn bound_quotient(
+        &mut self,
+        quotient: Quotient,
+        sign: Option<Value>,
+        bounds: &Interval,
+        saturates: bool,
+    ) -> (Int, Option<Value>) {
+        let Quotient { value: magnitude, is_too_large } = quotient;
+        let lean: BigInt = -&bounds.min - &bounds.max;
+        let Some(sign) =
+            sign.filter(|_| bounds.has_zero() && (lean == 0.into() || lean == 1.into()))
+        else {
+            // Only a base range saturates, and its bounds are balanced. So there is no sign here.
+            let signed = sign.map_or(magnitude.range.clone(), |_| {
+                Interval::symmetric(magnitude.range.max.clone())
+            });
+            let int = self.negate_if(&magnitude, sign, signed);
+            let is_outside = self.is_outside(&int, bounds);
+            let fails = self.either(is_too_large, is_outside);
+            let Some(is_beyond) = fails.filter(|_| saturates) else { return (int, fails) };
+            let last = self.constant(bounds.max.clone());
+            return (self.select(is_beyond, &last, &int, bounds.clone()), None);
+        };
+        let mut limit = self.constant(bounds.max.clone());
+        if lean == 1.into() {
+            limit = self.subtract(&limit, &Int::new(vec![sign], Interval::new(-1, 0)));
+        }
+        let exceeds = self.compare(IntCC::SignedGreaterThan, &magnitude, &limit);
+        let is_beyond =
+            is_too_large.map_or(exceeds, |is_too_large| self.ins().bor(is_too_large, exceeds));
+        if saturates {
+            let magnitude = self.select(is_beyond, &limit, &magnitude, bounds.abs());
+            return (self.negate_if(&magnitude, Some(sign), bounds.clone()), None);
+        }
+        (self.negate_if(&magnitude, Some(sign), bounds.clone()), Some(is_beyond))
+    }
+
+    /// Applies a fit that wraps; any other leaves `int` as it is.
+    pub(super) fn reduce(&mut self, int: &Int, fit: &Fit) -> Int {
+        match fit {
+            Fit::Wrap { bits, is_signed } => self.wrap(int, *bits, *is_signed),
+            Fit::Reduce { modulus, divider: Some(divider) } => {
+                let quotient = self.divide(int, modulus, None, divider);
+                let modulus = self.constant(modulus.clone());
+                self.remainder_of(int, &modulus, &quotient.value)
+            }
+            Fit::Reduce { modulus, divider: None } => {
+                let residues = Interval::new(0, modulus - 1);
+                let modulus = self.constant(modulus.clone());
+                let lowered = if int.range.max > residues.max {
+                    self.subtract(int, &modulus)
+                } else {
+                    int.clone()
+                };
+                let Some(is_negative) = self.sign_mask(&lowered) else { return lowered };
+                let correction = self.masked(&modulus, is_negative);
+                self.add_within(&lowered, &correction, residues)
+            }
+            _ => int.clone(),
+        }
+    }
+
+    /// A truth value as the count of a Boolean.
+    pub(super) fn boolean(&mut self, truth: Value) -> Int {
+        Int::new(vec![self.ins().uextend(types::I64, truth)], Interval::new(0, 1))
+    }
+}
+
+/// Any bits in as many words as `range` has: all that a wrapped result, or one that fits, needs.
+fn low_words(range: &Interval) -> Interval {
+    Interval::unsigned(64 * range.words() as u32)
+}

@@ -1,0 +1,117 @@
+//! Whole Cranelift functions for a plan. Each is self-contained: no calls and no relocations.
+//!
+//! Each instruction's source location is the index of the node that it computes; loads, stores and
+//! loop control have none. What only a failure reaches is in cold blocks.
+
+mod batch;
+
+use cranelift_codegen::ir::{
+    self, AbiParam, Block, InstBuilder, MemFlagsData, Signature, Type, Value, types,
+};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use fixlift_ir::{Check, Failure, Function, Layout};
+
+pub use batch::{batch, reporting_batch};
+
+use crate::Plan;
+use crate::embed::branch_if;
+use crate::emit::{Row, Tables, emit_row, value_type};
+
+/// Pointers need no more than their elements' alignment, which is less than a vector's.
+const MEMORY: MemFlagsData = MemFlagsData::new().with_notrap();
+
+/// `int32_t f(arguments..., result *)`: 0 with the result stored, or the status of the failed check.
+pub fn scalar(plan: &Plan) -> ir::Function {
+    let types = parameter_layouts(plan.function).map(value_type).chain([types::I64]);
+    build(plan, types, types::I32, |builder, parameters| {
+        let (result, arguments) = parameters.split_last().expect("the result is a parameter");
+        let tables = Tables::copy_to_frame(builder, plan.function, [&plan.steps[..]]);
+        let (value, exits) =
+            checked_row(builder, plan, &tables, arguments, |failure| failure.check as u32);
+        builder.ins().store(MEMORY, value, *result, 0);
+        let done = builder.ins().iconst(types::I32, 0);
+        builder.ins().return_(&[done]);
+        for (status, block) in exits {
+            builder.switch_to_block(block);
+            let status = builder.ins().iconst(types::I32, i64::from(status));
+            builder.ins().return_(&[status]);
+        }
+    })
+}
+
+/// A row that failed, as [`reporting_batch`] writes it.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub struct Report {
+    row: u64,
+    /// The node's index, above two bits for the check.
+    code: u64,
+}
+
+impl Report {
+    /// The row's index.
+    pub fn row(self) -> usize {
+        self.row as usize
+    }
+
+    /// The failure, for the function that the code was made from.
+    pub fn failure(self, function: &Function) -> Failure {
+        let node =
+            function.node_at((self.code >> 2) as usize).expect("the code names one of its nodes");
+        Failure { check: Check::ALL[(self.code & 3) as usize - 1], node }
+    }
+
+    fn code(failure: Failure) -> u32 {
+        (failure.node.index() as u32) << 2 | failure.check as u32
+    }
+}
+
+fn parameter_layouts(function: &Function) -> impl Iterator<Item = Layout> {
+    function.parameters().iter().map(|parameter| parameter.subtype.ty().layout())
+}
+
+fn build(
+    plan: &Plan,
+    parameters: impl IntoIterator<Item = Type>,
+    result: Type,
+    body: impl FnOnce(&mut FunctionBuilder, &[Value]),
+) -> ir::Function {
+    let isa = plan.target.isa();
+    let mut signature = Signature::new(isa.default_call_conv());
+    signature.params.extend(parameters.into_iter().map(AbiParam::new));
+    signature.returns.push(AbiParam::new(result));
+    let mut function = ir::Function::with_name_signature(ir::UserFuncName::default(), signature);
+    // Locations are stored relative to the first one, and an offset of -1 would read as none.
+    function.params.ensure_base_srcloc(ir::SourceLoc::new(0));
+
+    let mut context = FunctionBuilderContext::new();
+    let mut builder = FunctionBuilder::new(&mut function, &mut context);
+    let entry = builder.create_block();
+    builder.append_block_params_for_function_params(entry);
+    builder.switch_to_block(entry);
+    builder.seal_block(entry);
+    let parameters = builder.block_params(entry).to_vec();
+    body(&mut builder, &parameters);
+    builder.seal_all_blocks();
+    builder.finalize(isa.frontend_config());
+    function
+}
+
+/// Emits the code for one row. A failed check branches to an empty cold block, one for each
+/// distinct `code`; these are returned with the result.
+fn checked_row(
+    builder: &mut FunctionBuilder,
+    plan: &Plan,
+    tables: &Tables,
+    arguments: &[Value],
+    code: fn(Failure) -> u32,
+) -> (Value, impl Iterator<Item = (u32, Block)> + use<>) {
+    let mut exits = std::collections::BTreeMap::new();
+    let row = Row { function: plan.function, steps: &plan.steps, tables, marks_nodes: true };
+    let value = emit_row(builder, row, arguments, &mut |builder, fails, failure| {
+        let exit = *exits.entry(code(failure)).or_insert_with(|| builder.create_block());
+        builder.set_cold_block(exit);
+        branch_if(builder, fails, exit);
+    });
+    (value, exits.into_iter())
+}

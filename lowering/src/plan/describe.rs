@@ -1,0 +1,124 @@
+//! A plan's decisions in words.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::{Block, ConstantDivider, Divider, Division, Fit, Method, VariableDivider, Verdict};
+
+impl Display for Method {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Constant(_) => f.write_str("constant"),
+            Self::Fails(check) => {
+                write!(f, "always fails the {} check", check.name().replace('_', " "))
+            }
+            Self::Unreachable => f.write_str("never evaluated"),
+            Self::Copy => f.write_str("unchanged"),
+            Self::Integer => f.write_str("exact integer arithmetic"),
+            Self::Flagged => f.write_str("one instruction and its overflow flag"),
+            Self::Select => f.write_str("picked without a branch"),
+            Self::Float => f.write_str("IEEE arithmetic"),
+            Self::Lookup => f.write_str("table look-up"),
+            Self::Scale(scaling) => write!(f, "{}", scaling.division),
+            Self::Remainder(divider) => write!(f, "remainder of {divider}"),
+            Self::Power { exponent_bits, .. } => {
+                write!(f, "repeated squaring over {exponent_bits} bits of exponent")
+            }
+            Self::DivideAsFloats { format, .. } => {
+                write!(f, "exact conversion, then one binary{} division", format.bits())
+            }
+            Self::PackFloat { divider, .. } => write!(f, "{divider}, then rounding in integers"),
+            Self::UnpackFloat { scaling, .. } => {
+                write!(f, "significand shifted by its exponent, then {}", scaling.division)
+            }
+        }
+    }
+}
+
+impl Display for Division {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::None => f.write_str("exact, no division"),
+            Self::Shift(bits) => write!(f, "shift right by {bits}"),
+            Self::Magnitudes(divider) => write!(f, "{divider}"),
+        }
+    }
+}
+
+impl Display for Divider {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match (&self.constant, &self.variable) {
+            (Some(constant), Some(variable)) => write!(f, "{constant}, then {variable}"),
+            (Some(constant), None) => write!(f, "{constant}"),
+            (None, Some(variable)) => write!(f, "{variable}"),
+            (None, None) => f.write_str("no division"),
+        }
+    }
+}
+
+impl Display for ConstantDivider {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Shift(bits) => write!(f, "shift right by {bits}"),
+            Self::Reciprocal { first_shift, multiplier, shift } => {
+                if *first_shift > 0 {
+                    write!(f, "shift right by {first_shift}, ")?;
+                }
+                write!(f, "multiply by the reciprocal {multiplier:#x} / 2**{shift}")
+            }
+            Self::Long { divisor, reciprocal, quotient_words, .. } => write!(
+                f,
+                "long division by the reciprocal {reciprocal:#x} ({}-word divisor, {quotient_words}-word quotient)",
+                divisor.bits() / 64,
+            ),
+        }
+    }
+}
+
+impl Display for VariableDivider {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Hardware { bits } => write!(f, "{bits}-bit hardware divide"),
+            Self::Long { divisor_words, quotient_words } => write!(
+                f,
+                "long division by a computed reciprocal ({divisor_words}-word divisor, {quotient_words}-word quotient)",
+            ),
+        }
+    }
+}
+
+impl Display for Fit {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Fits => f.write_str("fits"),
+            Self::Check { bounds, .. } => write!(f, "checked against {bounds}"),
+            Self::Wrap { bits, .. } => write!(f, "wrapped to {bits} bits"),
+            Self::Reduce { modulus, .. } => write!(f, "reduced modulo {modulus}"),
+            Self::Saturate(bounds) => write!(f, "saturated to {bounds}"),
+            Self::CheckFinite => f.write_str("checked to be finite"),
+            Self::CheckFloat { first, last } => write!(f, "checked against {first:e} .. {last:e}"),
+        }
+    }
+}
+
+impl Display for Verdict {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Kept => "kept",
+            Self::InRange => "removed: every value is in range",
+            Self::NonZero => "removed: the divisor is never zero",
+            Self::Finite => "removed: the value is always finite",
+            Self::Wraps => "removed: the result wraps",
+            Self::Saturates => "removed: the result saturates",
+            Self::KeepsIeeeValue => "removed: the IEEE value is delivered",
+            Self::Trusted => "removed: it is the caller's duty",
+        })
+    }
+}
+
+impl Display for Block {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Scalar(_) => f.write_str("scalar code, one failure test a row"),
+        }
+    }
+}
