@@ -1,1 +1,13 @@
 //! Internal to fixlift: JIT memory, object files and listings.
+//!
+//! This crate knows neither Ada syntax nor files of rows. It promises no stable API; use the
+//! `fixlift` crate instead.
+
+mod column;
+mod jit;
+mod kernel;
+
+pub use column::{Column, ColumnMut};
+pub use fixlift_lowering::{Target, TargetError};
+pub use jit::CompileError;
+pub use kernel::{Kernel, OnFailure, RowFailure, ShapeError};
