@@ -5,6 +5,7 @@
 mod diagnostic;
 pub mod parser;
 pub mod syntax;
+pub mod translate;
 pub mod typed;
 
 pub use diagnostic::{Category, Diagnostic, Diagnostics, quote};

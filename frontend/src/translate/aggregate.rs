@@ -1,0 +1,222 @@
+//! Values of array and record types. Their bounds are always known.
+
+use super::place::Selector;
+use super::value::{Dimension, Scalar, Symbolic};
+use super::{Translated, Translator};
+use crate::Diagnostic;
+use crate::typed::{
+    Constraint, Expr, ExprKind, Item, Range, RecordType, Row, SubtypeId, TypeId, TypeKind,
+};
+
+impl<'p> Translator<'p> {
+    pub fn composite_expression(&mut self, expr: &'p Expr) -> Translated<Symbolic> {
+        match &expr.kind {
+            ExprKind::Index { array, indices } => {
+                let array = self.expression(array)?;
+                let selector = self.selector(&array, indices)?;
+                self.component(&array, &selector)
+            }
+            ExprKind::Field { record, field } => {
+                let record = self.expression(record)?;
+                self.component(&record, &Selector::Known(*field))
+            }
+            ExprKind::Slice { array, range } => self.slice(array, range),
+            ExprKind::Retype(value) => self.expression(value),
+            ExprKind::Qualify { value, subtype } => {
+                let value = self.expression(value)?;
+                let qualified = self.slide(value.clone(), *subtype)?;
+                if !qualified.is_plainly(&value) {
+                    self.fail()?;
+                }
+                Ok(qualified)
+            }
+            ExprKind::Array { bounds, row } => self.array_aggregate(expr.ty, bounds, row),
+            ExprKind::Record(fields) => {
+                self.plain_record(expr.ty)?;
+                let fields = fields.iter().map(|(_, value)| self.expression(value));
+                Ok(Symbolic::composite(Vec::new(), fields.collect::<Translated<_>>()?))
+            }
+            ExprKind::Default(subtype) => self.default_value(*subtype),
+            ExprKind::First { array, dimension }
+            | ExprKind::Last { array, dimension }
+            | ExprKind::Length { array, dimension } => {
+                let array = self.expression(array)?;
+                let bounds =
+                    &array.as_composite().ok_or_else(|| self.undefined())?.dimensions[*dimension];
+                let position = match expr.kind {
+                    ExprKind::First { .. } => bounds.first.clone(),
+                    ExprKind::Last { .. } => bounds.last.clone(),
+                    _ => bounds.length().into(),
+                };
+                Ok(Scalar::position(self.scalar_type(expr.ty)?, &position).into())
+            }
+            ExprKind::String { .. } | ExprKind::Image { .. } | ExprKind::Value(_) => {
+                Err(self.lacks("strings"))
+            }
+            ExprKind::Discriminant(_) | ExprKind::Constrained(_) => {
+                Err(self.lacks("discriminants"))
+            }
+            ExprKind::Unary(..)
+            | ExprKind::Binary(..)
+            | ExprKind::Compare(..)
+            | ExprKind::Convert { .. } => Err(self.lacks("operators on arrays and records")),
+            _ => Err(self.lacks("access types")),
+        }
+    }
+
+    fn varying_bounds(&self) -> Diagnostic {
+        self.lacks("arrays whose bounds depend on the arguments")
+    }
+
+    fn dimension(&mut self, range: &'p Range) -> Translated<Dimension> {
+        Dimension::known(&self.range(range)?).ok_or_else(|| self.varying_bounds())
+    }
+
+    /// The dimensions of a constrained array subtype.
+    fn dimensions(&mut self, id: SubtypeId) -> Translated<Option<Vec<Dimension>>> {
+        let subtype = &self.program[id];
+        let (Constraint::Index(bounds), Some(array)) =
+            (&subtype.constraint, self.program.array(subtype.ty))
+        else {
+            return Ok(None);
+        };
+        let dimensions = bounds.iter().zip(&array.indices).map(|(bounds, index)| {
+            let ty = self.scalar_type(self.program[*index].ty)?;
+            let bounds = [self.bound(&bounds.low, ty)?, self.bound(&bounds.high, ty)?];
+            Dimension::known(&bounds).ok_or_else(|| self.varying_bounds())
+        });
+        dimensions.collect::<Translated<_>>().map(Some)
+    }
+
+    /// Converts a composite value to `subtype`.
+    pub fn slide(&mut self, value: Symbolic, subtype: SubtypeId) -> Translated<Symbolic> {
+        match self.dimensions(subtype)? {
+            Some(dimensions) => self.with_dimensions(value, dimensions),
+            None => Ok(value),
+        }
+    }
+
+    /// `value` with other bounds, after a length check.
+    pub fn with_dimensions(
+        &mut self,
+        value: Symbolic,
+        new: Vec<Dimension>,
+    ) -> Translated<Symbolic> {
+        let Some(old) = value.as_composite().filter(|old| old.dimensions != new) else {
+            return Ok(value);
+        };
+        let count = self.component_count(&new)?;
+        if old.dimensions.iter().map(Dimension::length).eq(new.iter().map(Dimension::length)) {
+            return Ok(Symbolic::composite(new, old.components.clone()));
+        }
+        self.fail()?;
+        let filler = old.components.first().cloned().unwrap_or(Symbolic::Undefined);
+        Ok(Symbolic::composite(new, vec![filler; count]))
+    }
+
+    /// How many components an array has; the step limit is charged for them.
+    fn component_count(&mut self, dimensions: &[Dimension]) -> Translated<usize> {
+        let count = dimensions.iter().map(Dimension::length).fold(1, usize::saturating_mul);
+        self.spend(count).map(|()| count)
+    }
+
+    fn slice(&mut self, array: &'p Expr, range: &'p Range) -> Translated<Symbolic> {
+        let array = self.expression(array)?;
+        let whole = array.as_composite().ok_or_else(|| self.undefined())?;
+        let part = vec![self.dimension(range)?];
+        let offsets = [&part[0].first, &part[0].last].map(|it| whole.dimensions[0].offset(it));
+        let components = match (self.component_count(&part)?, offsets) {
+            (0, _) => Vec::new(),
+            (_, [Some(first), Some(last)]) => whole.components[first..=last].to_vec(),
+            (count, _) => {
+                self.fail()?;
+                vec![whole.components.first().cloned().unwrap_or(Symbolic::Undefined); count]
+            }
+        };
+        Ok(Symbolic::composite(part, components))
+    }
+
+    fn array_aggregate(
+        &mut self,
+        ty: TypeId,
+        bounds: &'p [Range],
+        row: &'p Row,
+    ) -> Translated<Symbolic> {
+        let index_subtypes = self.program.array(ty).map_or(&[][..], |array| &array.indices);
+        let mut dimensions = Vec::new();
+        for (range, index_subtype) in bounds.iter().zip(index_subtypes) {
+            let dimension = self.dimension(range)?;
+            if dimension.length() > 0 {
+                for bound in dimension.bounds(self.scalar_type(range.low.ty)?) {
+                    self.check_range(bound, *index_subtype)?;
+                }
+            }
+            dimensions.push(dimension);
+        }
+        let mut components = Vec::with_capacity(self.component_count(&dimensions)?);
+        self.row(row, &dimensions, &mut components)?;
+        Ok(Symbolic::composite(dimensions, components))
+    }
+
+    fn row(
+        &mut self,
+        row: &'p Row,
+        dimensions: &[Dimension],
+        out: &mut Vec<Symbolic>,
+    ) -> Translated<()> {
+        let dimension = &dimensions[0];
+        self.component_count(&dimensions[..1])?;
+        let mut items = vec![row.others.as_deref(); dimension.length()];
+        let mut fits = row.positional.len() <= items.len();
+        for (slot, item) in items.iter_mut().zip(&row.positional) {
+            *slot = Some(item);
+        }
+        for (intervals, item) in &row.named {
+            for interval in intervals {
+                match [interval.start(), interval.end()].map(|it| dimension.offset(it)) {
+                    [Some(first), Some(last)] => items[first..=last].fill(Some(item)),
+                    _ => fits = false,
+                }
+            }
+        }
+        if !fits {
+            self.fail()?;
+        }
+        for item in items {
+            match item.ok_or_else(|| self.lacks("aggregates that do not fill their bounds"))? {
+                Item::Component(value) => out.push(self.expression(value)?),
+                Item::Row(row) => self.row(row, &dimensions[1..], out)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn plain_record(&self, ty: TypeId) -> Translated<&'p RecordType> {
+        let record = self.program.record(ty).filter(|record| record.discriminants == 0);
+        record.ok_or_else(|| self.lacks("discriminants"))
+    }
+
+    /// The value of an object that is declared without one.
+    pub fn default_value(&mut self, id: SubtypeId) -> Translated<Symbolic> {
+        let ty = self.program[id].ty;
+        self.spend(1)?;
+        crate::with_stack(|| match &self.program[ty].kind {
+            TypeKind::Scalar(_) => Ok(Symbolic::Undefined),
+            TypeKind::Array(array) => {
+                let dimensions = self.dimensions(id)?.ok_or_else(|| self.varying_bounds())?;
+                let components = 0..self.component_count(&dimensions)?;
+                let components = components.map(|_| self.default_value(array.component));
+                Ok(Symbolic::composite(dimensions, components.collect::<Translated<_>>()?))
+            }
+            TypeKind::Record(_) => {
+                let fields =
+                    self.plain_record(ty)?.fields.iter().map(|field| match &field.default {
+                        Some(default) => self.expression(default),
+                        None => self.default_value(field.subtype),
+                    });
+                Ok(Symbolic::composite(Vec::new(), fields.collect::<Translated<_>>()?))
+            }
+            _ => Err(self.lacks("access types")),
+        })
+    }
+}

@@ -1,0 +1,109 @@
+//! Inlining of calls, and the computing of library-level constants.
+
+use std::rc::Rc;
+
+use fixlift_ir::Builder;
+
+use super::branch::Target;
+use super::value::Symbolic;
+use super::{Translated, Translator};
+use crate::typed::{Body, Call, Callee, Expr, Mode, ObjectId, ObjectKind, SubprogramId};
+use crate::{Diagnostic, quote};
+
+impl<'p> Translator<'p> {
+    pub fn call(&mut self, call: &'p Call) -> Translated<Symbolic> {
+        let Callee::Direct(id) = call.callee else { return Err(self.lacks("access types")) };
+        let parameters = &self.program[id].profile.parameters;
+        let arguments = (parameters.iter().zip(&call.arguments))
+            .map(|(parameter, argument)| match parameter.mode {
+                Mode::In => self.expression(argument),
+                Mode::Out | Mode::InOut => Ok(Symbolic::Alias(Rc::new(self.place(argument)?))),
+            })
+            .collect::<Translated<_>>()?;
+        self.inline(id, arguments)
+    }
+
+    pub fn bind_parameters(&mut self, id: SubprogramId, values: Vec<Symbolic>) -> Translated<()> {
+        let subprogram = &self.program[id];
+        self.spend(self.calls.len() / 64)?;
+        if self.calls.contains(&id) {
+            let help = format!(
+                "{} calls itself; write a loop with static bounds",
+                quote(&subprogram.name)
+            );
+            return Err(self.lacks("recursion").help(help));
+        }
+        self.calls.push(id);
+        self.state.variables.extend(subprogram.parameters.iter().copied().zip(values));
+        Ok(())
+    }
+
+    pub fn inline(&mut self, id: SubprogramId, arguments: Vec<Symbolic>) -> Translated<Symbolic> {
+        let subprogram = &self.program[id];
+        let block = match &subprogram.body {
+            Body::Block(block) => block,
+            Body::Unavailable(reason) => return Err(reason.clone()),
+            Body::Intrinsic(_) => {
+                return Err(self.lacks(&format!("calls of {}", quote(&subprogram.name))));
+            }
+        };
+        self.bind_parameters(id, arguments)?;
+        let callers_result = self.state.result.take();
+        let guards = self.open_block(block)?;
+        let has_returned = self.state.jumps.get(&Target::Return).and_then(|it| it.known_truth());
+        if subprogram.profile.result.is_some() && has_returned != Some(true) {
+            let feature = "functions that can reach their end without a `return`";
+            return Err(Diagnostic::unsupported(&subprogram.span, feature)
+                .help("end it with a `return`, or with `raise Constraint_Error;`"));
+        }
+        for parameter in &subprogram.parameters {
+            self.state.variables.remove(parameter);
+        }
+        self.close(guards, Some(Target::Return))?;
+        self.calls.pop();
+        let result = std::mem::replace(&mut self.state.result, callers_result);
+        Ok(match (result, subprogram.profile.result) {
+            (Some(result), _) => result,
+            (None, Some(subtype)) => self.filler(self.program[subtype].ty),
+            (None, None) => Symbolic::Undefined,
+        })
+    }
+
+    /// The value of a constant that was declared outside the function.
+    pub fn library_constant(&mut self, id: ObjectId) -> Translated<Symbolic> {
+        if let Some(value) = self.constants.get(&id) {
+            return Ok(value.clone());
+        }
+        let object = &self.program[id];
+        let (ObjectKind::Declared(Some(initial)) | ObjectKind::Renaming(initial)) = &object.kind
+        else {
+            return Err(self.library_variable(id));
+        };
+        if !object.constant {
+            return Err(self.library_variable(id));
+        }
+        // A constant that depends on itself finds itself undefined.
+        self.constants.insert(id, Symbolic::Undefined);
+        let value = self.elaborate(initial).inspect_err(|_| drop(self.constants.remove(&id)))?;
+        self.constants.insert(id, value.clone());
+        Ok(value)
+    }
+
+    pub fn library_variable(&self, id: ObjectId) -> Diagnostic {
+        self.lacks("variables of a package")
+            .related(&self.program[id].span, "declared here")
+            .help("make it a constant, or pass it as a parameter")
+    }
+
+    /// Computes `expr` now, apart from the function and its variables.
+    pub fn elaborate(&mut self, expr: &'p Expr) -> Translated<Symbolic> {
+        let scratch = Builder::new("", None, self.program.modes);
+        let builder = std::mem::replace(&mut self.builder, scratch);
+        let (state, calls) = (std::mem::take(&mut self.state), std::mem::take(&mut self.calls));
+        let was_elaborating = std::mem::replace(&mut self.is_elaborating, true);
+        let value = self.expression(expr);
+        (self.builder, self.state, self.calls) = (builder, state, calls);
+        self.is_elaborating = was_elaborating;
+        value
+    }
+}

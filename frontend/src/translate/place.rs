@@ -1,0 +1,249 @@
+//! Reading and writing variables and their components.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use fixlift_ir::{BigInt, Subtype, Table, Type, Value};
+
+use super::value::{Composite, Dimension, Scalar, Symbolic};
+use super::{Translated, Translator};
+use crate::typed::{Expr, ExprKind, ObjectId};
+
+/// A variable, or a part of one.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Place {
+    object: ObjectId,
+    path: Vec<Selector>,
+}
+
+/// Picks one component of a composite value.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Selector {
+    Known(usize),
+    /// The component at `index - first`. The index has passed its check.
+    Computed {
+        index: Scalar,
+        first: BigInt,
+    },
+    /// An index that has failed its check.
+    Nowhere,
+}
+
+impl<'p> Translator<'p> {
+    pub fn object(&mut self, id: ObjectId) -> Translated<Symbolic> {
+        match self.state.variables.get(&id).cloned() {
+            None => self.library_constant(id),
+            Some(Symbolic::Alias(place)) => self.read(&place),
+            Some(value) => Ok(value),
+        }
+    }
+
+    fn read(&mut self, place: &Place) -> Translated<Symbolic> {
+        let whole = self.object(place.object)?;
+        place.path.iter().try_fold(whole, |value, selector| self.component(&value, selector))
+    }
+
+    pub fn is_variable(&self, name: &Expr) -> bool {
+        match &name.kind {
+            ExprKind::Object(id) => {
+                !self.program[*id].constant
+                    || matches!(self.state.variables.get(id), Some(Symbolic::Alias(_)))
+            }
+            ExprKind::Index { array: whole, .. }
+            | ExprKind::Slice { array: whole, .. }
+            | ExprKind::Field { record: whole, .. }
+            | ExprKind::Retype(whole) => self.is_variable(whole),
+            ExprKind::Constrain { value, .. } => {
+                self.program.scalar(name.ty).is_none() && self.is_variable(value)
+            }
+            _ => false,
+        }
+    }
+
+    pub fn place(&mut self, name: &'p Expr) -> Translated<Place> {
+        self.at(&name.span, |this| match &name.kind {
+            ExprKind::Object(id) => match this.state.variables.get(id) {
+                Some(Symbolic::Alias(place)) => Ok(Place::clone(place)),
+                Some(_) => Ok(Place { object: *id, path: Vec::new() }),
+                None => Err(this.library_variable(*id)),
+            },
+            ExprKind::Field { record, field } => {
+                let mut place = this.place(record)?;
+                place.path.push(Selector::Known(*field));
+                Ok(place)
+            }
+            ExprKind::Index { array, indices } => {
+                let mut place = this.place(array)?;
+                let array = this.read(&place)?;
+                place.path.push(this.selector(&array, indices)?);
+                Ok(place)
+            }
+            ExprKind::Constrain { value, subtype } => {
+                let place = this.place(value)?;
+                let variable = this.read(&place)?;
+                let slides = !this.slide(variable.clone(), *subtype)?.is_plainly(&variable);
+                if slides {
+                    Err(this.lacks("variables passed with other bounds"))
+                } else {
+                    Ok(place)
+                }
+            }
+            _ => Err(this.lacks("slices, conversions and access values as variables")),
+        })
+    }
+
+    pub fn assign(&mut self, place: &Place, value: &Symbolic) -> Translated<()> {
+        // Taking the value out leaves it unshared, so that it changes in place.
+        let mut whole = self.state.variables.remove(&place.object).unwrap_or(Symbolic::Undefined);
+        self.store(&mut whole, &place.path, value)?;
+        self.state.variables.insert(place.object, whole);
+        Ok(())
+    }
+
+    fn store(&mut self, whole: &mut Symbolic, path: &[Selector], new: &Symbolic) -> Translated<()> {
+        let ([selector, rest @ ..], Symbolic::Composite(composite)) = (path, &mut *whole) else {
+            *whole = match whole.as_composite() {
+                Some(old) => self.with_dimensions(new.clone(), old.dimensions.clone())?,
+                None => new.clone(),
+            };
+            return Ok(());
+        };
+        if Rc::strong_count(composite) > 1 {
+            self.spend(composite.components.len())?;
+        }
+        let components = &mut Rc::make_mut(composite).components;
+        match selector {
+            Selector::Nowhere => {}
+            Selector::Known(offset) => self.store(&mut components[*offset], rest, new)?,
+            Selector::Computed { index, first } => {
+                for (offset, component) in components.iter_mut().enumerate() {
+                    let mut changed = component.clone();
+                    self.store(&mut changed, rest, new)?;
+                    *component = self.where_equal(index, &(first + offset), &changed, component)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn where_equal(
+        &mut self,
+        index: &Scalar,
+        position: &BigInt,
+        then: &Symbolic,
+        otherwise: &Symbolic,
+    ) -> Translated<Symbolic> {
+        let is_equal = self.equal(index, &Scalar::position(&self.type_of(index), position))?;
+        let condition = self.condition(&is_equal)?;
+        self.merge(condition, then, otherwise)
+    }
+
+    /// Evaluates `indices`, and checks them against the bounds of `array`.
+    pub fn selector(&mut self, array: &Symbolic, indices: &'p [Expr]) -> Translated<Selector> {
+        let dimensions = &array.as_composite().ok_or_else(|| self.undefined())?.dimensions;
+        let indices = indices.iter().map(|it| self.scalar(it)).collect::<Translated<Vec<_>>>()?;
+        let mut known_offset = Some(0);
+        for (index, dimension) in indices.iter().zip(dimensions) {
+            let offset = index.known_position().map(|position| dimension.offset(position));
+            if offset == Some(None) || dimension.length() == 0 {
+                return self.fail().map(|()| Selector::Nowhere);
+            }
+            let known = known_offset.zip(offset.flatten());
+            known_offset = known.map(|(outer, offset)| outer * dimension.length() + offset);
+        }
+        if let Some(offset) = known_offset {
+            return Ok(Selector::Known(offset));
+        }
+        let indices = (indices.iter().zip(dimensions))
+            .map(|(index, dimension)| self.check_index(index, dimension))
+            .collect::<Translated<Vec<_>>>()?;
+        Ok(match (&indices[..], &dimensions[..]) {
+            ([index], [only]) => {
+                Selector::Computed { index: index.clone(), first: only.first.clone() }
+            }
+            _ => Selector::Computed { index: self.flatten(&indices, dimensions)?, first: 0.into() },
+        })
+    }
+
+    fn check_index(&mut self, index: &Scalar, dimension: &Dimension) -> Translated<Scalar> {
+        let base = Subtype::base(&self.type_of(index));
+        let [first, last] = [&dimension.first, &dimension.last].map(|it| Value::Count(it.clone()));
+        let bounds = base.constrain("the array's index range", first, last).unwrap_or(base);
+        self.apply(&[index], &|builder, nodes| builder.check_range(nodes[0], &bounds))
+    }
+
+    /// The offset of a component of an array with several dimensions.
+    fn flatten(&mut self, indices: &[Scalar], dimensions: &[Dimension]) -> Translated<Scalar> {
+        let offsets = Subtype::signed("Offset", i64::MIN, i64::MAX).expect("64 bits suffice");
+        let ty: &Type = offsets.ty();
+        let mut offset = Scalar::position(ty, &0.into());
+        for (index, dimension) in indices.iter().zip(dimensions) {
+            let length = Scalar::position(ty, &dimension.length().into());
+            let first = Scalar::position(ty, &dimension.first);
+            offset = self.apply(&[&offset, &length, index, &first], &|builder, nodes| {
+                let row = builder.multiply(nodes[0], nodes[1], ty, None)?;
+                let position = builder.convert(nodes[2], ty, None)?;
+                let column = builder.subtract(position, nodes[3])?;
+                builder.add(row, column)
+            })?;
+        }
+        Ok(offset)
+    }
+
+    pub fn component(&mut self, whole: &Symbolic, selector: &Selector) -> Translated<Symbolic> {
+        let components = &whole.as_composite().ok_or_else(|| self.undefined())?.components;
+        match selector {
+            Selector::Known(offset) => Ok(components[*offset].clone()),
+            Selector::Nowhere => Ok(components.first().cloned().unwrap_or(Symbolic::Undefined)),
+            Selector::Computed { index, first } => {
+                self.pick(&components.iter().collect::<Vec<_>>(), index, first)
+            }
+        }
+    }
+
+    /// `items[index - first]`: a look-up in a table of constants, else a chain of selects.
+    fn pick(
+        &mut self,
+        items: &[&Symbolic],
+        index: &Scalar,
+        first: &BigInt,
+    ) -> Translated<Symbolic> {
+        self.spend(items.len())?;
+        if let Some(parts) = items.iter().map(|it| it.as_composite()).collect::<Option<Vec<_>>>() {
+            return self.pick_each_component(&parts, index, first);
+        }
+        let known = items.iter().map(|item| item.as_scalar()?.known().cloned());
+        if let (Some(entries), Some(entry)) = (known.collect(), items[0].as_scalar()) {
+            let (table, ty) =
+                (self.share(Table { first: first.clone(), entries }), self.type_of(entry));
+            let entry =
+                self.apply(&[index], &|builder, nodes| builder.lookup(&table, &ty, nodes[0]));
+            return entry.map(Into::into);
+        }
+        items.iter().enumerate().skip(1).try_fold(items[0].clone(), |picked, (offset, item)| {
+            self.where_equal(index, &(first + offset), item, &picked)
+        })
+    }
+
+    fn pick_each_component(
+        &mut self,
+        items: &[&Composite],
+        index: &Scalar,
+        first: &BigInt,
+    ) -> Translated<Symbolic> {
+        let components = (0..items[0].components.len()).map(|offset| {
+            let column: Vec<_> = items.iter().map(|item| &item.components[offset]).collect();
+            self.pick(&column, index, first)
+        });
+        Ok(Symbolic::composite(items[0].dimensions.clone(), components.collect::<Translated<_>>()?))
+    }
+
+    /// One copy of each table, however often it is read.
+    fn share(&mut self, table: Table) -> Arc<Table> {
+        let recent = self.tables.iter().rev().take(64).find(|known| ***known == table).cloned();
+        recent.unwrap_or_else(|| {
+            self.tables.push(Arc::new(table));
+            Arc::clone(&self.tables[self.tables.len() - 1])
+        })
+    }
+}

@@ -1,0 +1,136 @@
+//! Adding scalar operations to the function, or folding them.
+
+use fixlift_ir::{
+    Builder, Check, IllTyped, Logical, NodeId, Relation, Subtype, Type, Value, model,
+};
+
+use super::value::{Scalar, Symbolic};
+use super::{Translated, Translator};
+use crate::Diagnostic;
+use crate::typed::{Bound, Constraint, SubtypeId};
+
+/// What one evaluation by the model counts as, against the step limit.
+const STEPS_TO_FOLD: usize = 24;
+
+type Build<'a> = &'a dyn Fn(&mut Builder, &[NodeId]) -> Result<NodeId, IllTyped>;
+
+impl Translator<'_> {
+    pub fn node(&mut self, scalar: &Scalar) -> Translated<NodeId> {
+        let constant = match scalar {
+            Scalar::Computed { node, .. } => return Ok(*node),
+            Scalar::Constant(constant) => constant,
+        };
+        let builder = self.builder.at(constant.span.as_ref().unwrap_or(&self.span).clone());
+        let node = builder.constant(&constant.ty, constant.value.clone(), constant.written.clone());
+        self.built(node)
+    }
+
+    pub fn type_of(&self, scalar: &Scalar) -> Type {
+        match scalar {
+            Scalar::Constant(constant) => constant.ty.clone(),
+            Scalar::Computed { node, .. } => self.builder.node(*node).ty.clone(),
+        }
+    }
+
+    pub fn expect_scalar(&self, value: Symbolic) -> Translated<Scalar> {
+        match value {
+            Symbolic::Scalar(scalar) => Ok(scalar),
+            Symbolic::Undefined => Err(self.undefined()),
+            _ => Err(self.lacks("operators on arrays and records")),
+        }
+    }
+
+    pub fn undefined(&self) -> Diagnostic {
+        self.lacks("reading a variable before it is assigned").help("give it an initial value")
+    }
+
+    /// The result of the operation that `build` makes of `operands`.
+    pub fn apply(&mut self, operands: &[&Scalar], build: Build) -> Translated<Scalar> {
+        let folded = self.fold(operands, build)?;
+        match folded {
+            Some((ty, value)) if ty.is_discrete() || self.is_elaborating => {
+                return Ok(Scalar::constant(&ty, value));
+            }
+            None if self.is_elaborating => return Err(self.lacks("constants that fail a check")),
+            _ => {}
+        }
+        let nodes = operands.iter().map(|it| self.node(it)).collect::<Translated<Vec<_>>>()?;
+        self.operations += 1;
+        let node = build(self.builder.at(self.span.clone()), &nodes);
+        Ok(Scalar::Computed { node: self.built(node)?, known: folded.map(|(_, value)| value) })
+    }
+
+    /// The model's result, if the operands are known and no check fails.
+    fn fold(&mut self, operands: &[&Scalar], build: Build) -> Translated<Option<(Type, Value)>> {
+        let Some(values) = operands.iter().map(|it| it.known()).collect::<Option<Vec<_>>>() else {
+            return Ok(None);
+        };
+        self.spend(STEPS_TO_FOLD)?;
+        let mut builder = Builder::new("", None, self.program.modes);
+        let nodes = (operands.iter().zip(values))
+            .map(|(operand, value)| builder.constant(&self.type_of(operand), value.clone(), None))
+            .collect::<Result<Vec<_>, _>>();
+        let result = self.built(nodes.and_then(|nodes| build(&mut builder, &nodes)))?;
+        let ty = builder.node(result).ty.clone();
+        let function = self.built(builder.finish(result, &Subtype::base(&ty)))?;
+        Ok(model::evaluate(&function, &[]).ok().map(|value| (ty, value)))
+    }
+
+    pub fn equal(&mut self, left: &Scalar, right: &Scalar) -> Translated<Scalar> {
+        self.apply(&[left, right], &|it, nodes| it.compare(Relation::Equal, nodes[0], nodes[1]))
+    }
+
+    pub fn within(&mut self, value: &Scalar, [low, high]: &[Scalar; 2]) -> Translated<Scalar> {
+        if low.known().is_some() && low.known() == high.known() {
+            return self.equal(value, low);
+        }
+        self.apply(&[value, low, high], &|it, nodes| it.within(nodes[0], nodes[1], nodes[2]))
+    }
+
+    pub fn either(&mut self, left: Scalar, right: Scalar) -> Translated<Scalar> {
+        match (left.known_truth(), right.known_truth()) {
+            (Some(true), _) | (_, Some(false)) => Ok(left),
+            (Some(false), _) | (_, Some(true)) => Ok(right),
+            _ => self.apply(&[&left, &right], &|it, n| it.logical(Logical::Or, n[0], n[1])),
+        }
+    }
+
+    /// Fails the range check unless `condition` holds.
+    pub fn require(&mut self, condition: &Scalar) -> Translated<()> {
+        self.apply(&[condition], &|it, nodes| it.require(nodes[0], Check::Range)).map(drop)
+    }
+
+    pub fn fail(&mut self) -> Translated<()> {
+        self.require(&Scalar::truth(false))
+    }
+
+    pub fn bound(&mut self, bound: &Bound, ty: &Type) -> Translated<Scalar> {
+        match bound {
+            Bound::Static(value) => Ok(Scalar::constant(ty, value.clone())),
+            Bound::Object(object) => self.object(*object).and_then(|it| self.expect_scalar(it)),
+            Bound::Discriminant(_) => Err(self.lacks("discriminants")),
+        }
+    }
+
+    /// The range of a scalar subtype, unless that is static.
+    pub fn dynamic_range(&mut self, id: SubtypeId) -> Translated<Option<[Scalar; 2]>> {
+        let subtype = &self.program[id];
+        match &subtype.constraint {
+            Constraint::Range(bounds) if bounds.values().is_none() => {
+                let ty = self.scalar_type(subtype.ty)?;
+                Ok(Some([self.bound(&bounds.low, ty)?, self.bound(&bounds.high, ty)?]))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    pub fn check_range(&mut self, value: Scalar, id: SubtypeId) -> Translated<Scalar> {
+        if let Some(range) = self.dynamic_range(id)? {
+            let is_within = self.within(&value, &range)?;
+            self.require(&is_within)?;
+        } else if let Some(subtype) = self.program[id].static_scalar() {
+            return self.apply(&[&value], &|it, nodes| it.check_range(nodes[0], subtype));
+        }
+        Ok(value)
+    }
+}

@@ -1,0 +1,195 @@
+//! Statements. A jump sets a flag, and all that it skips is put in a branch on that flag.
+
+use std::rc::Rc;
+
+use super::branch::{Guard, Target};
+use super::value::{Dimension, Scalar, Symbolic};
+use super::{Translated, Translator};
+use crate::typed::{
+    Block, Expr, Loop, ObjectId, ObjectKind, Range, Scheme, Statement, StatementKind,
+};
+
+/// A `while` loop that the arguments can still end after this many turns has no static bound.
+const MAX_OPEN_EXITS: usize = 256;
+
+impl<'p> Translator<'p> {
+    pub fn statements(&mut self, statements: &'p [Statement]) -> Translated<()> {
+        let mut guards = Vec::new();
+        self.open_statements(statements, &mut guards)?;
+        self.close(guards, None)
+    }
+
+    /// Translates `statements`, and leaves the branches around the last of them open.
+    fn open_statements(
+        &mut self,
+        statements: &'p [Statement],
+        guards: &mut Vec<Guard>,
+    ) -> Translated<()> {
+        for statement in statements {
+            if !self.guard(guards)? {
+                break;
+            }
+            self.at(&statement.span, |this| this.statement(statement))?;
+        }
+        Ok(())
+    }
+
+    pub fn open_block(&mut self, block: &'p Block) -> Translated<Vec<Guard>> {
+        if let Some(handler) = block.handlers.iter().find_map(|it| it.statements.first()) {
+            return self.at(&handler.span, |this| Err(this.lacks("exception handlers")));
+        }
+        let mut guards = Vec::new();
+        self.open_statements(&block.declarations, &mut guards)?;
+        self.open_statements(&block.statements, &mut guards)?;
+        self.forget(&block.declarations);
+        self.forget(&block.statements);
+        Ok(guards)
+    }
+
+    /// Ends the life of the objects that `statements` declare, so that nothing merges them.
+    pub fn forget(&mut self, statements: &[Statement]) {
+        for statement in statements {
+            if let StatementKind::Declare(object) = &statement.kind {
+                self.state.variables.remove(object);
+            }
+        }
+    }
+
+    fn statement(&mut self, statement: &'p Statement) -> Translated<()> {
+        match &statement.kind {
+            StatementKind::Declare(object) => self.declare(*object),
+            StatementKind::Evaluate(expr) => self.expression(expr).map(drop),
+            StatementKind::Assign { target, value } => {
+                let place = self.place(target)?;
+                let value = self.defined(value)?;
+                self.assign(&place, &value)
+            }
+            StatementKind::Call(call) => self.call(call).map(drop),
+            StatementKind::If { arms, otherwise } => self.if_arms(arms, otherwise).map(drop),
+            StatementKind::Case(case) => self.case(case, |this, body| this.arm(body)).map(drop),
+            StatementKind::Loop(statement) => self.unroll(statement),
+            StatementKind::Block(block) => {
+                self.open_block(block).and_then(|it| self.close(it, None))
+            }
+            StatementKind::Exit(label) => self.jump(Target::exit(*label)),
+            StatementKind::Return(value) => {
+                self.state.result = value.as_ref().map(|value| self.defined(value)).transpose()?;
+                self.jump(Target::Return)
+            }
+            StatementKind::Raise(raise) => {
+                self.raise(raise).and_then(|()| self.jump(Target::Return))
+            }
+            StatementKind::Label(_) => Ok(()),
+            StatementKind::Goto(_) => Err(self.lacks("goto statements")),
+            StatementKind::Reraise => Err(self.lacks("exception handlers")),
+        }
+    }
+
+    fn jump(&mut self, target: Target) -> Translated<()> {
+        self.state.jumps.insert(target, Scalar::truth(true));
+        Ok(())
+    }
+
+    fn defined(&mut self, expr: &'p Expr) -> Translated<Symbolic> {
+        match self.program.scalar(expr.ty) {
+            Some(_) => self.scalar(expr).map(Into::into),
+            None => self.expression(expr),
+        }
+    }
+
+    fn declare(&mut self, id: ObjectId) -> Translated<()> {
+        let object = &self.program[id];
+        let value = match &object.kind {
+            ObjectKind::Renaming(name) if self.is_variable(name) => {
+                Symbolic::Alias(Rc::new(self.place(name)?))
+            }
+            ObjectKind::Declared(Some(value)) | ObjectKind::Renaming(value) => {
+                self.expression(value)?
+            }
+            _ => self.default_value(object.subtype)?,
+        };
+        self.state.variables.insert(id, value);
+        Ok(())
+    }
+
+    fn arm(&mut self, body: &'p [Statement]) -> Translated<Symbolic> {
+        self.statements(body).map(|()| Symbolic::Undefined)
+    }
+
+    fn if_arms(
+        &mut self,
+        arms: &'p [(Expr, Vec<Statement>)],
+        otherwise: &'p [Statement],
+    ) -> Translated<Symbolic> {
+        let [(condition, body), rest @ ..] = arms else { return self.arm(otherwise) };
+        let condition = self.scalar(condition)?;
+        self.branch(&condition, |this| this.arm(body), |this| this.if_arms(rest, otherwise))
+    }
+
+    fn unroll(&mut self, statement: &'p Loop) -> Translated<()> {
+        let exit = Target::exit(statement.label);
+        let mut guards = Vec::new();
+        match &statement.scheme {
+            Scheme::For { parameter, range, reverse } => {
+                self.unroll_for(*parameter, range, *reverse, &statement.body, &mut guards)?;
+            }
+            Scheme::While(condition) => {
+                self.unroll_while(Some(condition), exit, &statement.body, &mut guards)?;
+            }
+            Scheme::Forever => self.unroll_while(None, exit, &statement.body, &mut guards)?,
+        }
+        self.forget(&statement.body);
+        self.close(guards, Some(exit))
+    }
+
+    fn unroll_for(
+        &mut self,
+        parameter: ObjectId,
+        range: &'p Range,
+        reverse: bool,
+        body: &'p [Statement],
+        guards: &mut Vec<Guard>,
+    ) -> Translated<()> {
+        let ty = self.scalar_type(range.low.ty)?;
+        let bounds = self.range(range)?;
+        let positions = Dimension::known(&bounds).ok_or_else(|| self.unbounded_loop())?;
+        for turn in 0..positions.length() {
+            if !self.guard(guards)? {
+                break;
+            }
+            self.spend(4)?;
+            let position = if reverse { &positions.last - turn } else { &positions.first + turn };
+            self.state.variables.insert(parameter, Scalar::position(ty, &position).into());
+            self.open_statements(body, guards)?;
+        }
+        self.state.variables.remove(&parameter);
+        Ok(())
+    }
+
+    fn unroll_while(
+        &mut self,
+        condition: Option<&'p Expr>,
+        exit: Target,
+        body: &'p [Statement],
+        guards: &mut Vec<Guard>,
+    ) -> Translated<()> {
+        while self.guard(guards)? {
+            self.spend(4)?;
+            if guards.len() > MAX_OPEN_EXITS {
+                return Err(self.unbounded_loop());
+            }
+            if let Some(condition) = condition {
+                let goes_on = self.scalar(condition)?;
+                let leave = |this: &mut Self| this.jump(exit).map(|()| Symbolic::Undefined);
+                self.branch(&goes_on, |_| Ok(Symbolic::Undefined), leave)?;
+            }
+            self.open_statements(body, guards)?;
+        }
+        Ok(())
+    }
+
+    fn unbounded_loop(&self) -> crate::Diagnostic {
+        self.lacks("loops without static bounds")
+            .help("write `for Turn in 1 .. N loop exit when ...;`, with a constant N")
+    }
+}

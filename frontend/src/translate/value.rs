@@ -1,0 +1,141 @@
+//! What expressions and variables stand for during translation.
+
+use std::rc::Rc;
+
+use fixlift_ir::{BigInt, NodeId, Rational, Span, Type, Value};
+use num_traits::{Signed, ToPrimitive};
+
+use super::place::Place;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Symbolic {
+    /// The value of a variable that has not been assigned.
+    Undefined,
+    Scalar(Scalar),
+    /// An array, whose last index varies fastest; or a record, which has no dimensions.
+    Composite(Rc<Composite>),
+    /// What a renaming or an `in out` parameter holds in place of a value.
+    Alias(Rc<Place>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Scalar {
+    /// It becomes a node only if an operation needs one, so a loop's counter leaves no trace.
+    Constant(Rc<Constant>),
+    /// An operation on real constants is `known` and still has its node, so that its rounding
+    /// counts toward the function's error bound.
+    Computed { node: NodeId, known: Option<Value> },
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Constant {
+    pub ty: Type,
+    pub value: Value,
+    pub written: Option<Rational>,
+    pub span: Option<Span>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Composite {
+    pub dimensions: Vec<Dimension>,
+    pub components: Vec<Symbolic>,
+}
+
+/// The positions of an array's bounds.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Dimension {
+    pub first: BigInt,
+    pub last: BigInt,
+}
+
+impl Symbolic {
+    pub fn composite(dimensions: Vec<Dimension>, components: Vec<Symbolic>) -> Self {
+        Self::Composite(Rc::new(Composite { dimensions, components }))
+    }
+
+    pub fn as_scalar(&self) -> Option<&Scalar> {
+        match self {
+            Self::Scalar(scalar) => Some(scalar),
+            _ => None,
+        }
+    }
+
+    pub fn as_composite(&self) -> Option<&Composite> {
+        match self {
+            Self::Composite(composite) => Some(composite),
+            _ => None,
+        }
+    }
+
+    /// Whether the two are the same without a look at any component.
+    pub fn is_plainly(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Composite(this), Self::Composite(other)) => Rc::ptr_eq(this, other),
+            (Self::Scalar(Scalar::Constant(this)), Self::Scalar(Scalar::Constant(other))) => {
+                (&this.value, &this.written) == (&other.value, &other.written)
+            }
+            _ => self == other,
+        }
+    }
+}
+
+impl From<Scalar> for Symbolic {
+    fn from(scalar: Scalar) -> Self {
+        Self::Scalar(scalar)
+    }
+}
+
+impl Scalar {
+    pub fn constant(ty: &Type, value: Value) -> Self {
+        Self::Constant(Rc::new(Constant { ty: ty.clone(), value, written: None, span: None }))
+    }
+
+    pub fn position(ty: &Type, position: &BigInt) -> Self {
+        Self::constant(ty, Value::Count(position.clone()))
+    }
+
+    pub fn truth(truth: bool) -> Self {
+        Self::constant(&Type::boolean(), truth.into())
+    }
+
+    /// Stands where the IR needs a value that no run can use.
+    pub fn filler(ty: &Type) -> Self {
+        Self::constant(ty, Value::from_bits(0, ty.layout()))
+    }
+
+    pub fn known(&self) -> Option<&Value> {
+        match self {
+            Self::Constant(constant) => Some(&constant.value),
+            Self::Computed { known, .. } => known.as_ref(),
+        }
+    }
+
+    pub fn known_position(&self) -> Option<&BigInt> {
+        self.known()?.count()
+    }
+
+    pub fn known_truth(&self) -> Option<bool> {
+        self.known().map(Value::is_true)
+    }
+}
+
+impl Dimension {
+    pub fn known([first, last]: &[Scalar; 2]) -> Option<Self> {
+        Some(Self { first: first.known_position()?.clone(), last: last.known_position()?.clone() })
+    }
+
+    pub fn bounds(&self, ty: &Type) -> [Scalar; 2] {
+        [&self.first, &self.last].map(|bound| Scalar::position(ty, bound))
+    }
+
+    /// Saturates, for the step limit to refuse.
+    pub fn length(&self) -> usize {
+        let length: BigInt = &self.last - &self.first + 1;
+        if length.is_positive() { length.to_usize().unwrap_or(usize::MAX) } else { 0 }
+    }
+
+    /// How far `position` lies from the first, if it lies within the bounds.
+    pub fn offset(&self, position: &BigInt) -> Option<usize> {
+        (position - &self.first).to_usize().filter(|_| *position <= self.last)
+    }
+}
