@@ -8,6 +8,7 @@ mod compare;
 mod divide;
 mod float;
 mod int;
+mod lanes;
 mod multiply;
 mod power;
 mod row;
@@ -19,6 +20,7 @@ use cranelift_codegen::ir::{InstBuilder, Type, Value, types};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use fixlift_ir::Layout;
 
+pub(crate) use lanes::emit_block;
 pub(crate) use row::{Row, emit_row};
 pub(crate) use tables::Tables;
 

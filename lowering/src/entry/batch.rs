@@ -13,8 +13,9 @@ use fixlift_ir::Layout;
 use super::{MEMORY, Report, build, checked_row, parameter_layouts};
 use crate::Plan;
 use crate::embed::branch_if;
-use crate::emit::{Row, Tables, emit_row, value_type};
-use crate::plan::Block as BlockPlan;
+use crate::emit::{Row, Tables, emit_block, emit_row, value_type};
+use crate::plan::lanes::VectorPlan;
+use crate::plan::{Block as BlockPlan, Step};
 
 const LONGEST_STRETCH: i64 = 1024;
 
@@ -106,7 +107,7 @@ impl<'a, 'f> Loop<'a, 'f> {
         columns: &[Value],
         rows: Value,
     ) -> Self {
-        let BlockPlan::Scalar(gathered) = &plan.block;
+        let gathered = if let BlockPlan::Scalar(steps) = &plan.block { &steps[..] } else { &[] };
         let layouts =
             parameter_layouts(plan.function).chain([plan.function.result_subtype().ty().layout()]);
         Self {
@@ -126,7 +127,7 @@ impl<'a, 'f> Loop<'a, 'f> {
     /// Emits the loop. Returns the empty blocks that failed checks branch to, with their codes.
     fn emit(&mut self, code: fn(fixlift_ir::Failure) -> u32) -> Vec<(u32, Block)> {
         let [resume, blocks, doubt, single] = [(); 4].map(|()| self.builder.create_block());
-        let block_rows = 1;
+        let block_rows = i64::from(self.plan.block.rows());
         // A block starts below this row. Signed, as it is negative when there are few rows.
         let block_limit = self.builder.ins().iadd_imm_s(self.rows, 1 - block_rows);
         self.builder.ins().jump(resume, &[]);
@@ -136,7 +137,10 @@ impl<'a, 'f> Loop<'a, 'f> {
         self.go_on_below(block_limit, blocks, after_blocks);
 
         self.builder.switch_to_block(blocks);
-        self.block(doubt);
+        match &self.plan.block {
+            BlockPlan::Scalar(steps) => self.scalar_block(steps, doubt),
+            BlockPlan::Vector(plan) => self.vector_block(plan, doubt),
+        }
         self.advance(block_rows);
         self.go_on_below(block_limit, blocks, after_blocks);
 
@@ -162,8 +166,18 @@ impl<'a, 'f> Loop<'a, 'f> {
         exits.collect()
     }
 
-    fn block(&mut self, doubt: Block) {
-        let BlockPlan::Scalar(steps) = &self.plan.block;
+    fn vector_block(&mut self, plan: &VectorPlan, doubt: Block) {
+        let addresses = self.addresses();
+        let outcome = emit_block(self.builder, plan, self.plan.target.features(), &addresses);
+        if let Some(is_in_doubt) = outcome.is_in_doubt {
+            branch_if(self.builder, is_in_doubt, doubt);
+        }
+        for (register, offset) in outcome.result.into_iter().zip((0..).step_by(16)) {
+            self.builder.ins().store(MEMORY, register, addresses[addresses.len() - 1], offset);
+        }
+    }
+
+    fn scalar_block(&mut self, steps: &[Step], doubt: Block) {
         let arguments = self.load_arguments();
         let row =
             Row { function: self.plan.function, steps, tables: &self.tables, marks_nodes: true };

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use super::lanes::{Lane, Technique};
 use super::{Block, ConstantDivider, Divider, Division, Fit, Method, VariableDivider, Verdict};
 
 impl Display for Method {
@@ -119,6 +120,24 @@ impl Display for Block {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Scalar(_) => f.write_str("scalar code, one failure test a row"),
+            Self::Vector(plan) => write!(f, "vector code, {} rows to a failure test", plan.rows),
         }
+    }
+}
+
+impl Display for Technique {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Shift => "integer product and shift",
+            Self::Direct => "floating-point ratio, provably exact",
+            Self::Corrected => "floating-point estimate, corrected by the exact remainder",
+            Self::Bracket => "floating-point bounds that must round alike",
+        })
+    }
+}
+
+impl Display for Lane {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", if self.is_float() { 'f' } else { 'i' }, self.bits())
     }
 }

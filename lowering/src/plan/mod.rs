@@ -9,6 +9,7 @@ mod divider;
 mod facts;
 mod fit;
 mod floats;
+pub mod lanes;
 mod planner;
 mod scaling;
 
@@ -56,7 +57,9 @@ impl<'f> Plan<'f> {
         let features = target.features();
         let steps = planner::plan(function, features, arguments, Failures::Reported);
         let gathered = planner::plan(function, features, arguments, Failures::Gathered);
-        Self { function, target: target.clone(), steps, block: Block::Scalar(gathered) }
+        let block = lanes::plan(function, &gathered, features)
+            .map_or(Block::Scalar(gathered), Block::Vector);
+        Self { function, target: target.clone(), steps, block }
     }
 
     /// The step that computes `node` in the code for one row.
@@ -81,6 +84,18 @@ pub(crate) fn row_steps(function: &Function, target: &Target) -> Vec<Step> {
 pub enum Block {
     /// One row at a time, with neighbouring checks merged.
     Scalar(Vec<Step>),
+    /// Several rows at a time.
+    Vector(lanes::VectorPlan),
+}
+
+impl Block {
+    /// The rows that one turn of the loop does.
+    pub fn rows(&self) -> u32 {
+        match self {
+            Self::Scalar(_) => 1,
+            Self::Vector(plan) => plan.rows,
+        }
+    }
 }
 
 /// How one node is computed.

@@ -1,0 +1,337 @@
+//! A vector plan, instruction by instruction, in 128-bit registers.
+
+use cranelift_codegen::ir::condcodes::FloatCC;
+use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, SourceLoc, Type, Value, types};
+use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
+use fixlift_ir::Rounding;
+
+use super::row::{float_condition, integer_condition};
+use crate::plan::lanes::{Binary, Doubt, Instruction, Lane, LaneOp, Reg, Shift, Unary, VectorPlan};
+use crate::{Architecture, Features};
+
+const VECTOR_BYTES: usize = 16;
+
+/// A block's rows are read before they are written, and no other block's are touched, so its loads
+/// may move to where they are needed.
+const COLUMN: MemFlagsData = MemFlagsData::new().with_notrap().with_readonly().with_can_move();
+
+/// What a block leaves to its caller.
+pub(crate) struct BlockOutcome {
+    /// Whether the block is in doubt; `None` if it never is.
+    pub is_in_doubt: Option<Value>,
+    /// The registers of the result column, in the order of memory.
+    pub result: Vec<Value>,
+}
+
+/// Emits a block whose first row's arguments lie at `addresses`.
+pub(crate) fn emit_block(
+    builder: &mut FunctionBuilder,
+    plan: &VectorPlan,
+    features: Features,
+    addresses: &[Value],
+) -> BlockOutcome {
+    let mut emitter = LaneEmitter { builder, plan, features, addresses, registers: Vec::new() };
+    for instruction in &plan.instructions {
+        emitter.builder.set_srcloc(SourceLoc::new(instruction.node.index() as u32));
+        let count = (plan.rows * instruction.lane.bits()) as usize / (8 * VECTOR_BYTES);
+        let registers = (0..count).map(|index| emitter.register(instruction, index)).collect();
+        emitter.registers.push(registers);
+    }
+    emitter.builder.set_srcloc(SourceLoc::default());
+    BlockOutcome { is_in_doubt: emitter.is_in_doubt(), result: emitter.result() }
+}
+
+fn vector_type(lane: Lane) -> Type {
+    match lane {
+        Lane::I8 => types::I8X16,
+        Lane::I16 => types::I16X8,
+        Lane::I32 => types::I32X4,
+        Lane::I64 => types::I64X2,
+        Lane::F32 => types::F32X4,
+        Lane::F64 => types::F64X2,
+    }
+}
+
+struct LaneEmitter<'a, 'f> {
+    builder: &'a mut FunctionBuilder<'f>,
+    plan: &'a VectorPlan,
+    features: Features,
+    addresses: &'a [Value],
+    /// For each instruction so far, its rows in order.
+    registers: Vec<Vec<Value>>,
+}
+
+impl<'f> LaneEmitter<'_, 'f> {
+    fn ins(&mut self) -> FuncInstBuilder<'_, 'f> {
+        self.builder.ins()
+    }
+
+    fn get(&self, reg: Reg, index: usize) -> Value {
+        self.registers[reg.0 as usize][index]
+    }
+
+    fn instruction(&self, reg: Reg) -> Instruction {
+        self.plan.instructions[reg.0 as usize]
+    }
+
+    /// Register `index` of an instruction's result.
+    fn register(&mut self, instruction: &Instruction, index: usize) -> Value {
+        let (lane, ty) = (instruction.lane, vector_type(instruction.lane));
+        match instruction.op {
+            LaneOp::Load(column) => self.load(ty, column, index),
+            LaneOp::LoadWord(column, word) => {
+                let [first, second] = [0, 1].map(|row| self.load(ty, column, 2 * index + row));
+                self.shuffle(first, second, 8, &[word, word + 2], ty)
+            }
+            LaneOp::Splat(bits) => self.splat(bits, lane),
+            LaneOp::Unary(op, operand) => self.unary(op, operand, lane, index),
+            LaneOp::Binary(Binary::MultiplyWide { is_signed }, left, right) => {
+                let [left, right] =
+                    [left, right].map(|operand| self.widen(operand, is_signed, index));
+                self.ins().imul(left, right)
+            }
+            LaneOp::Binary(op, left, right) => {
+                self.binary(op, self.get(left, index), self.get(right, index))
+            }
+            LaneOp::MultiplyAdd(left, right, addend) => {
+                let [left, right, addend] =
+                    [left, right, addend].map(|operand| self.get(operand, index));
+                self.ins().fma(left, right, addend)
+            }
+            LaneOp::Select(mask, then, otherwise) => {
+                let operands = [mask, then, otherwise].map(|operand| self.get(operand, index));
+                self.select(operands, ty)
+            }
+        }
+    }
+
+    fn load(&mut self, ty: Type, column: usize, index: usize) -> Value {
+        let address = self.addresses[column];
+        self.ins().load(ty, COLUMN, address, (index * VECTOR_BYTES) as i32)
+    }
+
+    fn splat(&mut self, bits: u64, lane: Lane) -> Value {
+        let bytes = bits
+            .to_le_bytes()
+            .into_iter()
+            .take(lane.bits() as usize / 8)
+            .cycle()
+            .take(VECTOR_BYTES);
+        let constant = self.builder.func.dfg.constants.insert(bytes.collect());
+        self.ins().vconst(vector_type(lane), constant)
+    }
+
+    fn cast(&mut self, value: Value, ty: Type) -> Value {
+        match self.builder.func.dfg.value_type(value) == ty {
+            true => value,
+            false => self.ins().bitcast(
+                ty,
+                MemFlagsData::new().with_endianness(Endianness::Little),
+                value,
+            ),
+        }
+    }
+
+    /// Picks elements of `size` bytes from the concatenation of two registers.
+    fn shuffle(
+        &mut self,
+        first: Value,
+        second: Value,
+        size: usize,
+        picks: &[usize],
+        ty: Type,
+    ) -> Value {
+        let bytes =
+            picks.iter().flat_map(|pick| pick * size..(pick + 1) * size).map(|byte| byte as u8);
+        let mask = self.builder.func.dfg.immediates.push(bytes.collect());
+        let [first, second] = [first, second].map(|value| self.cast(value, types::I8X16));
+        let shuffled = self.ins().shuffle(first, second, mask);
+        self.cast(shuffled, ty)
+    }
+
+    fn widen(&mut self, operand: Reg, is_signed: bool, index: usize) -> Value {
+        let narrow = self.get(operand, index / 2);
+        match (is_signed, index % 2) {
+            (true, 0) => self.ins().swiden_low(narrow),
+            (true, _) => self.ins().swiden_high(narrow),
+            (false, 0) => self.ins().uwiden_low(narrow),
+            (false, _) => self.ins().uwiden_high(narrow),
+        }
+    }
+
+    /// Loads half a register of a column and widens it, in one instruction.
+    fn load_widened(&mut self, column: usize, from: Lane, is_signed: bool, index: usize) -> Value {
+        let (address, offset) = (self.addresses[column], (index * VECTOR_BYTES / 2) as i32);
+        match (from, is_signed) {
+            (Lane::I8, true) => self.ins().sload8x8(COLUMN, address, offset),
+            (Lane::I8, false) => self.ins().uload8x8(COLUMN, address, offset),
+            (Lane::I16, true) => self.ins().sload16x4(COLUMN, address, offset),
+            (Lane::I16, false) => self.ins().uload16x4(COLUMN, address, offset),
+            (_, true) => self.ins().sload32x2(COLUMN, address, offset),
+            (_, false) => self.ins().uload32x2(COLUMN, address, offset),
+        }
+    }
+
+    /// A register whose low half is half `index` of a value in 32-bit lanes.
+    fn half(&mut self, operand: Reg, index: usize) -> Value {
+        let Instruction { op, lane, .. } = self.instruction(operand);
+        let whole = self.get(operand, index / 2);
+        match op {
+            _ if index.is_multiple_of(2) => whole,
+            LaneOp::Load(column) => {
+                let address = self.addresses[column];
+                let half =
+                    self.ins().load(types::F64, COLUMN, address, (index * VECTOR_BYTES / 2) as i32);
+                let half = self.ins().scalar_to_vector(types::F64X2, half);
+                self.cast(half, vector_type(lane))
+            }
+            _ => self.shuffle(whole, whole, 4, &[2, 3, 2, 3], vector_type(lane)),
+        }
+    }
+
+    fn unary(&mut self, op: Unary, operand: Reg, lane: Lane, index: usize) -> Value {
+        let (source, ty) = (self.instruction(operand), vector_type(lane));
+        if source.lane.bits() < lane.bits() {
+            return match (op, source.op, source.lane) {
+                (Unary::Widen { is_signed }, LaneOp::Load(column), from) => {
+                    self.load_widened(column, from, is_signed, index)
+                }
+                (Unary::Widen { is_signed }, ..) => self.widen(operand, is_signed, index),
+                (.., Lane::F32) => {
+                    let half = self.half(operand, index);
+                    self.ins().fvpromote_low(half)
+                }
+                _ => {
+                    // x86-64 converts only a low half in one instruction.
+                    let wide = if self.features.architecture == Architecture::X86_64 {
+                        let half = self.half(operand, index);
+                        self.ins().swiden_low(half)
+                    } else {
+                        self.widen(operand, true, index)
+                    };
+                    self.ins().fcvt_from_sint(ty, wide)
+                }
+            };
+        }
+        if source.lane.bits() > lane.bits() {
+            let [first, second] = [0, 1].map(|half| self.get(operand, 2 * index + half));
+            return match op {
+                Unary::Pack { is_signed: true } => self.ins().snarrow(first, second),
+                Unary::Pack { is_signed: false } => self.ins().unarrow(first, second),
+                Unary::LowHalves => self.shuffle(first, second, 4, &[0, 2, 4, 6], ty),
+                _ => {
+                    let [first, second] = [first, second].map(|half| self.ins().fvdemote(half));
+                    self.shuffle(first, second, 8, &[0, 2], ty)
+                }
+            };
+        }
+        let value = self.get(operand, index);
+        match op {
+            Unary::Reinterpret => self.cast(value, ty),
+            Unary::Convert => self.ins().fcvt_from_sint(ty, value),
+            Unary::Negate if lane.is_float() => self.ins().fneg(value),
+            Unary::Negate => self.ins().ineg(value),
+            Unary::Abs if lane.is_float() => {
+                // Cranelift's `fabs` would build this mask anew each time.
+                let magnitude_bits = self.splat(u64::MAX >> (65 - lane.bits()), lane);
+                self.ins().band(value, magnitude_bits)
+            }
+            Unary::Abs => self.ins().iabs(value),
+            Unary::Not => self.ins().bnot(value),
+            Unary::Round(Rounding::Floor) => self.ins().floor(value),
+            Unary::Round(Rounding::Ceiling) => self.ins().ceil(value),
+            Unary::Round(_) => self.ins().trunc(value),
+            Unary::Shift(Shift::Left, bits) => self.ins().ishl_imm_u(value, i64::from(bits)),
+            Unary::Shift(Shift::RightSigned, bits) => self.ins().sshr_imm_u(value, i64::from(bits)),
+            Unary::Shift(Shift::RightUnsigned, bits) => {
+                self.ins().ushr_imm_u(value, i64::from(bits))
+            }
+            Unary::Widen { .. } | Unary::Pack { .. } | Unary::LowHalves => {
+                unreachable!("{op:?} changes the size")
+            }
+        }
+    }
+
+    fn binary(&mut self, op: Binary, left: Value, right: Value) -> Value {
+        let is_float = self.builder.func.dfg.value_type(left).lane_type().is_float();
+        match op {
+            Binary::Add if is_float => self.ins().fadd(left, right),
+            Binary::Add => self.ins().iadd(left, right),
+            Binary::Subtract if is_float => self.ins().fsub(left, right),
+            Binary::Subtract => self.ins().isub(left, right),
+            Binary::Multiply if is_float => self.ins().fmul(left, right),
+            Binary::Multiply => self.ins().imul(left, right),
+            Binary::Divide => self.ins().fdiv(left, right),
+            Binary::AddSaturating => self.ins().sadd_sat(left, right),
+            Binary::SubtractSaturating => self.ins().ssub_sat(left, right),
+            Binary::And => self.ins().band(left, right),
+            Binary::Or => self.ins().bor(left, right),
+            Binary::Xor => self.ins().bxor(left, right),
+            Binary::Min { .. } if is_float => self.left_if_less([left, right], [left, right]),
+            Binary::Max { .. } if is_float => self.left_if_less([right, left], [left, right]),
+            Binary::Min { is_signed: true } => self.ins().smin(left, right),
+            Binary::Min { is_signed: false } => self.ins().umin(left, right),
+            Binary::Max { is_signed: true } => self.ins().smax(left, right),
+            Binary::Max { is_signed: false } => self.ins().umax(left, right),
+            Binary::Compare { relation, .. } if is_float => {
+                self.ins().fcmp(float_condition(relation), left, right)
+            }
+            Binary::Compare { relation, is_signed: true } => {
+                self.ins().icmp(integer_condition(relation), left, right)
+            }
+            Binary::Compare { relation, .. } => {
+                self.ins().icmp(integer_condition(relation).unsigned(), left, right)
+            }
+            // AArch64 has no unordered vector comparison.
+            Binary::Exceeds if self.features.architecture == Architecture::Aarch64 => {
+                let is_within = self.ins().fcmp(FloatCC::LessThanOrEqual, left, right);
+                self.ins().bnot(is_within)
+            }
+            Binary::Exceeds => self.ins().fcmp(FloatCC::UnorderedOrGreaterThan, left, right),
+            Binary::MultiplyWide { .. } => unreachable!("it changes the size"),
+        }
+    }
+
+    /// The form that Cranelift turns into `minpd` and `maxpd`.
+    fn left_if_less(&mut self, [lower, upper]: [Value; 2], [left, right]: [Value; 2]) -> Value {
+        let is_less = self.ins().fcmp(FloatCC::LessThan, lower, upper);
+        let mask = self.cast(is_less, self.builder.func.dfg.value_type(left));
+        self.ins().bitselect(mask, left, right)
+    }
+
+    fn select(&mut self, operands: [Value; 3], ty: Type) -> Value {
+        let has_blend =
+            self.features.architecture == Architecture::X86_64 && self.features.rich_vectors;
+        let [mask, then, otherwise] = operands.map(|value| self.cast(value, types::I8X16));
+        let picked = match has_blend {
+            true => self.ins().blendv(mask, then, otherwise),
+            false => self.ins().bitselect(mask, then, otherwise),
+        };
+        self.cast(picked, ty)
+    }
+
+    fn is_in_doubt(&mut self) -> Option<Value> {
+        let parts: Vec<_> = self.plan.doubts.iter().map(|doubt| self.doubt(doubt)).collect();
+        let all = parts.into_iter().reduce(|all, part| self.ins().bor(all, part))?;
+        Some(self.ins().vany_true(all))
+    }
+
+    fn doubt(&mut self, doubt: &Doubt) -> Value {
+        let registers: Vec<_> =
+            doubt.values.iter().flat_map(|reg| &self.registers[reg.0 as usize]).copied().collect();
+        let any = registers.into_iter().reduce(|any, register| self.ins().bor(any, register));
+        let bits = self.splat(doubt.bits, doubt.lane);
+        let relevant = self.ins().band(any.expect("a doubt has a value"), bits);
+        self.cast(relevant, types::I8X16)
+    }
+
+    fn result(&mut self) -> Vec<Value> {
+        let columns: Vec<_> =
+            self.plan.result.iter().map(|reg| self.registers[reg.0 as usize].clone()).collect();
+        let [low, high] = &columns[..] else { return columns.concat() };
+        let rows =
+            low.iter().zip(high).flat_map(|(&low, &high)| [0, 1].map(|row| (low, high, row)));
+        rows.map(|(low, high, row)| self.shuffle(low, high, 8, &[row, row + 2], types::I64X2))
+            .collect()
+    }
+}

@@ -1,0 +1,408 @@
+//! Rounded ratios of counts in floating-point lanes. A float never decides a result here unless the
+//! comment beside it proves that it cannot be wrong.
+//!
+//! Throughout, the exact ratio is `q = n / d` for integers `n = x * y * N` and `d = z * D`, and `e`
+//! is the relative error of one operation, 2^-precision. A *boundary* is a multiple of one half.
+//! Unless `q` is on a boundary, it is at least `1 / 2d` from each, or relatively `1 / 2n`.
+
+use fixlift_ir::{Rational, Relation, Rounding, Type};
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use super::guard::is_plausible;
+use super::scale::Job;
+use super::{Binary, Counts, Lane, Reg, Technique, Unary, Vectoriser};
+use crate::Interval;
+use crate::interval::{exact_log2, power_of_two, twos_in};
+use crate::plan::{Fit, Ratio};
+
+/// [`Technique::Corrected`] needs `|d| <= 2^48`.
+const CORRECTED_DIVISOR_BITS: u32 = 48;
+/// [`Technique::Bracket`] doubts about one row in `2^49 / |q|`, and every `q` on a boundary. It is
+/// used for quotients up to this size, and for denominators that make boundaries rare.
+const BRACKET_QUOTIENT_BITS: u32 = 40;
+const BRACKET_DENOMINATOR_BITS: u64 = 20;
+/// Constants up to this size keep every binary64 value on the way normal and finite.
+const CONSTANT_BITS: u64 = 500;
+
+/// The most that `|n| + D` may be for [`Technique::Direct`].
+fn direct_limit(lane: Lane) -> BigInt {
+    power_of_two(lane.precision() - 4)
+}
+
+/// The signed range of the most bits whose magnitudes are at most `reach`.
+fn signed_within(reach: &BigInt) -> Option<Interval> {
+    reach.is_positive().then(|| Interval::signed(reach.bits() as u32))
+}
+
+pub(super) fn is_exact_in_f64(value: &BigInt) -> bool {
+    value.is_zero()
+        || value.bits() <= CONSTANT_BITS && value.bits() - u64::from(twos_in(value)) <= 53
+}
+
+impl Job<'_> {
+    fn is_direct(&self, lane: Lane) -> bool {
+        self.ratio.dividends().reach() + &self.ratio.denominator <= direct_limit(lane)
+    }
+
+    /// The results for which `technique` is right in binary64, whatever else the operands could give.
+    fn quotient_limit(&self, technique: Technique) -> Option<Interval> {
+        match technique {
+            // A result of at most this size has `|q| < limit / D - 1`, and so `|n| + D < limit`.
+            Technique::Direct if self.ratio.divisor.is_none() && !self.is_direct(Lane::F64) => {
+                match self.ratio.denominator.is_one() {
+                    true => Some(Lane::F64.whole_numbers()),
+                    false => {
+                        signed_within(&(direct_limit(Lane::F64) / &self.ratio.denominator - 3))
+                    }
+                }
+            }
+            Technique::Bracket => Some(Interval::signed(BRACKET_QUOTIENT_BITS + 1)),
+            _ => Some(Lane::F64.whole_numbers()),
+        }
+    }
+
+    /// The values of the operand at `place` for which `technique` is right.
+    fn operand_limit(&self, technique: Technique, place: usize) -> Option<Interval> {
+        let Ratio { factors, numerator, denominator, divisor, .. } = self.ratio;
+        let reach = match technique {
+            Technique::Corrected if *divisor == Some(place) => {
+                power_of_two(CORRECTED_DIVISOR_BITS) / denominator
+            }
+            Technique::Corrected if factors.get(1) == Some(&place) && !numerator.is_zero() => {
+                power_of_two(53 + twos_in(numerator)) / numerator.abs()
+            }
+            _ => return Some(Lane::F64.whole_numbers()),
+        };
+        signed_within(&reach)?.intersect(&Lane::F64.whole_numbers())
+    }
+
+    /// The results that are not certain to fail the check.
+    fn passing(&self) -> Option<Interval> {
+        let rounded = self.ratio.rounded(self.rounding);
+        if let Fit::Check { bounds, .. } = self.fit {
+            rounded.intersect(bounds)
+        } else {
+            Some(rounded)
+        }
+    }
+
+    fn places(&self) -> impl Iterator<Item = usize> {
+        self.ratio.factors.iter().copied().chain(self.ratio.divisor)
+    }
+
+    /// Whether `technique` is right for all values, or for all that are plausible.
+    fn suits(&self, technique: Technique, ty: &Type) -> bool {
+        let is_enough = |limit: Option<Interval>, range: &Interval, ty| {
+            limit.is_some_and(|limit| limit.covers(range) || is_plausible(&limit, ty))
+        };
+        self.passing()
+            .is_some_and(|passing| is_enough(self.quotient_limit(technique), &passing, ty))
+            && self.places().all(|place| {
+                let (counts, ty) = &self.operands[place];
+                is_enough(self.operand_limit(technique, place), &counts.range, ty)
+            })
+    }
+}
+
+impl Vectoriser<'_> {
+    /// The cheapest technique in floating-point lanes that suits the job.
+    pub(super) fn real_technique(&self, job: Job) -> Option<(Technique, Lane)> {
+        let Ratio { numerator, denominator, divisor, .. } = job.ratio;
+        if numerator.bits().max(denominator.bits()) > CONSTANT_BITS {
+            return None;
+        }
+        if job.is_direct(Lane::F32)
+            && job.places().all(|place| Lane::F32.holds(&job.operands[place].0.range))
+        {
+            return Some((Technique::Direct, Lane::F32));
+        }
+        let can_correct = self.features.fused_multiply_add
+            && is_exact_in_f64(numerator)
+            && *denominator <= power_of_two(CORRECTED_DIVISOR_BITS);
+        let candidates = [
+            (
+                Technique::Direct,
+                job.is_direct(Lane::F64) || (divisor.is_none() && is_exact_in_f64(numerator)),
+            ),
+            (Technique::Corrected, can_correct),
+            (Technique::Bracket, denominator.bits() > BRACKET_DENOMINATOR_BITS),
+        ];
+        let ty = &self.function[self.code.node].ty;
+        let (technique, _) = candidates
+            .into_iter()
+            .find(|&(technique, applies)| applies && job.suits(technique, ty))?;
+        Some((technique, Lane::F64))
+    }
+
+    pub(super) fn scale_in_floats(
+        &mut self,
+        job: Job,
+        technique: Technique,
+        lane: Lane,
+    ) -> Option<Counts> {
+        let mut operands = Vec::new();
+        for place in job.places() {
+            let (counts, ty) = &job.operands[place];
+            operands.push(self.assume(counts, &job.operand_limit(technique, place)?, ty)?);
+        }
+        let divisor = match job.ratio.divisor {
+            Some(_) => Some(self.in_lane(&operands.pop()?, lane)?),
+            None => None,
+        };
+        let reg = match technique {
+            Technique::Corrected => self.corrected(job, &operands, divisor)?,
+            _ => {
+                let product = self.real_product(&operands, &job.ratio.product, lane)?;
+                match technique {
+                    Technique::Direct => self.direct(job, product, divisor),
+                    _ => self.bracket(job, product, divisor),
+                }
+            }
+        };
+
+        let rounded = Counts { reg, range: job.ratio.rounded(job.rounding) };
+        let limit = job.quotient_limit(technique)?;
+        let is_guarded = job.passing()? != rounded.range || !limit.covers(&rounded.range);
+        // A zero divisor gives an infinity or a NaN, which any guard on the result catches.
+        if let Some(divisor) = divisor.filter(|_| job.checks_divisor && !is_guarded) {
+            let is_zero = self.code.with_float(
+                Binary::Compare { relation: Relation::Equal, is_signed: true },
+                divisor,
+                0.0,
+            );
+            self.doubt_where(is_zero);
+        }
+        self.settle(&rounded, &limit, job.fit)
+    }
+
+    /// Applies `fit` to results that are right if they lie within `limit`, and are otherwise outside it.
+    pub(super) fn settle(
+        &mut self,
+        rounded: &Counts,
+        limit: &Interval,
+        fit: &Fit,
+    ) -> Option<Counts> {
+        let ty = &self.function[self.code.node].ty;
+        match fit {
+            Fit::Check { bounds, .. } if limit.covers(&rounded.range.intersect(bounds)?) => {
+                self.guard(rounded, bounds)
+            }
+            _ => {
+                let assumed = self.assume(rounded, limit, ty)?;
+                self.fit(&assumed, fit)
+            }
+        }
+    }
+
+    /// `x * y`, rounded at most once. Short integers are multiplied first, to be converted once.
+    pub(super) fn real_product(
+        &mut self,
+        factors: &[Counts],
+        product: &Interval,
+        lane: Lane,
+    ) -> Option<Reg> {
+        match factors {
+            [] => Some(self.code.float(1.0, lane)),
+            [only] => self.in_lane(only, lane),
+            [left, right, ..]
+                if lane == Lane::F64
+                    && factors
+                        .iter()
+                        .all(|it| self.lane(it).bits() <= 16 && it.range.signed_bits() <= 16) =>
+            {
+                let (a, b) = (self.in_lane(left, Lane::I16)?, self.in_lane(right, Lane::I16)?);
+                let reg = self.code.binary(Binary::MultiplyWide { is_signed: true }, a, b);
+                self.in_lane(&Counts { reg, range: product.clone() }, lane)
+            }
+            [left, right, ..] => {
+                let (a, b) = (self.in_lane(left, lane)?, self.in_lane(right, lane)?);
+                Some(self.code.binary(Binary::Multiply, a, b))
+            }
+        }
+    }
+
+    /// `value * factor`, with no instruction for a factor of 1.
+    pub(super) fn times(&mut self, value: Reg, factor: &Rational) -> Reg {
+        if factor.is_one() {
+            value
+        } else {
+            self.code.with_float(Binary::Multiply, value, to_f64(factor))
+        }
+    }
+
+    fn over(&mut self, value: Reg, divisor: Option<Reg>) -> Reg {
+        divisor.map_or(value, |divisor| self.code.binary(Binary::Divide, value, divisor))
+    }
+
+    /// With `|n| + D <= 2^(precision - 4)`, the product `x * y` is exact and a relative error below
+    /// `8e` crosses no boundary. What is left is to treat a `q` on a boundary rightly.
+    fn direct(&mut self, job: Job, product: Reg, divisor: Option<Reg>) -> Reg {
+        let lane = self.code.lane(product);
+        let Ratio { numerator, denominator, .. } = job.ratio;
+        let factor = Rational::new_raw(numerator.clone(), denominator.clone());
+        let is_dyadic = exact_log2(denominator).is_some();
+        let has_ties = divisor.is_some() || denominator.is_even();
+        match job.rounding {
+            // An exact product. If it was rounded, it is too large to pass the guard.
+            _ if divisor.is_none() && denominator.is_one() => self.times(product, &factor),
+            // `(D - 1) / 2D` centres the values that round alike on their result, each at least
+            // `1 / 2D` from a tie. Four roundings move them by less than `4e * (|q| + 1)`.
+            Rounding::Floor | Rounding::Ceiling if divisor.is_none() => {
+                let centre = to_f64(&Rational::new_raw(denominator - 1, denominator * 2));
+                let centre = self
+                    .code
+                    .float(if job.rounding == Rounding::Floor { -centre } else { centre }, lane);
+                let factor = self.code.float(to_f64(&factor), lane);
+                let centred = self.multiply_add(product, factor, centre);
+                self.round(centred, Rounding::Even)
+            }
+            // One correctly rounded operation on exact operands keeps a boundary in place. (If
+            // `z * D` is not exact, then `|q| < 1/8`, and only its sign matters.)
+            Rounding::Floor | Rounding::Ceiling | Rounding::Even | Rounding::Truncate
+                if is_dyadic || (job.rounding != Rounding::Truncate && has_ties) =>
+            {
+                let (factor, divisor) = match is_dyadic {
+                    true => (factor, divisor),
+                    false => {
+                        let denominator = self.code.number(denominator, lane);
+                        let whole = divisor.map_or(denominator, |z| {
+                            self.code.binary(Binary::Multiply, z, denominator)
+                        });
+                        (numerator.clone().into(), Some(whole))
+                    }
+                };
+                let scaled = self.times(product, &factor);
+                let quotient = self.over(scaled, divisor);
+                self.round(quotient, job.rounding)
+            }
+            // Stretching by `4e`, give or take three roundings, moves a boundary just away from
+            // zero: a whole `q` survives truncation, and a tie goes away from zero.
+            _ => {
+                let stretch = Rational::new_raw(
+                    power_of_two(lane.precision()) + 4,
+                    power_of_two(lane.precision()),
+                );
+                let factor = self.code.float(to_f64(&(factor * stretch)), lane);
+                if divisor.is_none() && job.rounding != Rounding::Truncate {
+                    let magic = self.code.float(lane.magic(), lane);
+                    let biased = self.multiply_add(product, factor, magic);
+                    return self.unbiased(biased);
+                }
+                let scaled = self.code.binary(Binary::Multiply, product, factor);
+                let quotient = self.over(scaled, divisor);
+                self.round(
+                    quotient,
+                    if job.rounding == Rounding::Truncate {
+                        Rounding::Truncate
+                    } else {
+                        Rounding::Even
+                    },
+                )
+            }
+        }
+    }
+
+    /// `left * right + addend`, rounded once or twice.
+    fn multiply_add(&mut self, left: Reg, right: Reg, addend: Reg) -> Reg {
+        if self.features.fused_multiply_add {
+            return self.code.multiply_add(left, right, addend);
+        }
+        let product = self.code.binary(Binary::Multiply, left, right);
+        self.code.binary(Binary::Add, product, addend)
+    }
+
+    /// For `n = a * b` with exact `a` and `b`, an exact `|d| <= 2^48`, and `|q|` up to 2^51.
+    ///
+    /// A fused multiply-add gives the product's error exactly. The estimate `q0` is a multiple of a
+    /// half within 1.5 of `q`, so `r = n - q0 * d` and the partial sum on its way are multiples of a
+    /// half below 2^50, and exact. The rest `r / d` is found to within `5e`; a nudge of `8e = 2^-50`
+    /// outweighs that, and both together stay below `1 / 2d`. Adding the rest to `q0 + magic` rounds
+    /// the total. A larger `q` gives a result that is as large, and fails the guard.
+    fn corrected(&mut self, job: Job, factors: &[Counts], divisor: Option<Reg>) -> Option<Reg> {
+        const NUDGE: f64 = 4.0 * f64::EPSILON;
+        let lane = Lane::F64;
+        let Ratio { numerator, denominator, .. } = job.ratio;
+        let a = self.real_product(&factors[..factors.len().min(1)], &job.ratio.product, lane)?;
+        let b = match factors.get(1) {
+            Some(second) => {
+                let second = self.in_lane(second, lane)?;
+                self.times(second, &numerator.clone().into())
+            }
+            None => self.code.number(numerator, lane),
+        };
+        let (d, inverse) = match divisor {
+            Some(z) => {
+                let (d, one) =
+                    (self.times(z, &denominator.clone().into()), self.code.float(1.0, lane));
+                (d, self.code.binary(Binary::Divide, one, d))
+            }
+            None => (
+                self.code.number(denominator, lane),
+                self.code.float(1.0 / denominator.to_f64()?, lane),
+            ),
+        };
+
+        let (product, magic) =
+            (self.code.binary(Binary::Multiply, a, b), self.code.float(lane.magic(), lane));
+        let biased = self.code.multiply_add(product, inverse, magic);
+        let estimate = self.unbiased(biased);
+        let [minus_product, minus_estimate] =
+            [product, estimate].map(|it| self.code.unary(Unary::Negate, it));
+        let error = self.code.multiply_add(a, b, minus_product);
+        let partial = self.code.multiply_add(minus_estimate, d, product);
+        let remainder = self.code.binary(Binary::Add, partial, error);
+
+        let down = NUDGE - 0.5;
+        let rest = match job.rounding {
+            // A division keeps a tie exact.
+            Rounding::Even => self.code.binary(Binary::Divide, remainder, d),
+            Rounding::Floor | Rounding::Ceiling => {
+                let nudge = self
+                    .code
+                    .float(if job.rounding == Rounding::Floor { down } else { -down }, lane);
+                self.code.multiply_add(remainder, inverse, nudge)
+            }
+            Rounding::Truncate | Rounding::Nearest => {
+                let mut nudge = self
+                    .code
+                    .float(if job.rounding == Rounding::Truncate { down } else { NUDGE }, lane);
+                let divisor = divisor
+                    .filter(|_| job.ratio.divisors.as_ref().is_some_and(Interval::is_signed));
+                if divisor.is_some() || job.ratio.dividends().is_signed() {
+                    let signs =
+                        divisor.map_or(product, |z| self.code.binary(Binary::Xor, product, z));
+                    let sign = self.code.with_bits(Binary::And, signs, lane.sign_bit());
+                    nudge = self.code.binary(Binary::Xor, nudge, sign);
+                }
+                self.code.multiply_add(remainder, inverse, nudge)
+            }
+        };
+        let total = self.code.binary(Binary::Add, biased, rest);
+        Some(self.unbiased(total))
+    }
+
+    /// Five roundings leave a nonzero `q` strictly between the estimate times `1 - 8e` and `1 + 8e`.
+    /// Rounding is monotonic, so if both round alike, so does `q`, and it is no tie.
+    fn bracket(&mut self, job: Job, product: Reg, divisor: Option<Reg>) -> Reg {
+        let factor = Rational::new_raw(job.ratio.numerator.clone(), job.ratio.denominator.clone());
+        let quotient = self.over(product, divisor);
+        let rounding =
+            if job.rounding == Rounding::Nearest { Rounding::Even } else { job.rounding };
+        let [inner, outer] = [-1, 1].map(|side| {
+            let bound = self.times(
+                quotient,
+                &(&factor * Rational::new_raw(power_of_two(50) + side, power_of_two(50))),
+            );
+            self.round(bound, rounding)
+        });
+        let differ = self.code.compare(Relation::NotEqual, inner, outer);
+        self.doubt_where(differ);
+        outer
+    }
+}
+
+fn to_f64(value: &Rational) -> f64 {
+    value.to_f64().expect("the constant is within binary64's range")
+}

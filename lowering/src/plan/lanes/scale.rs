@@ -1,0 +1,252 @@
+//! Products, quotients, remainders and powers of counts in lanes: the choice of technique, and the
+//! one that stays in integers.
+
+use fixlift_ir::{Rounding, Type};
+use num_bigint::BigInt;
+use num_traits::{One, Signed};
+
+use super::{Binary, Counts, Lane, Reg, Shift, Technique, Vectoriser};
+use crate::Interval;
+use crate::interval::{exact_log2, power_of_two};
+use crate::plan::{Fit, Ratio};
+
+/// A ratio to be rounded in lanes.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a> {
+    pub ratio: &'a Ratio,
+    /// The operands that the ratio's places refer to, with their types.
+    pub operands: &'a [(Counts, &'a Type)],
+    pub rounding: Rounding,
+    pub fit: &'a Fit,
+    /// Whether a zero divisor must put the block in doubt.
+    pub checks_divisor: bool,
+}
+
+impl Vectoriser<'_> {
+    /// The rounded ratio, with its fit.
+    pub(super) fn scale(&mut self, job: Job) -> Option<Counts> {
+        let Ratio { divisor, denominator, numerator, factors, .. } = job.ratio;
+        let shift = exact_log2(denominator).filter(|_| divisor.is_none());
+        let is_trivial = shift == Some(0) && factors.len() < 2 && exact_log2(numerator).is_some();
+        let by_shift = shift.and_then(|bits| Some((bits, self.shift_lane(job, bits)?)));
+        let real = self
+            .real_technique(job)
+            .filter(|_| by_shift.is_none() || (self.policy.prefers_floats && !is_trivial));
+        if let Some((technique, lane)) = real {
+            self.techniques.push((self.code.node, technique, lane));
+            return self.scale_in_floats(job, technique, lane);
+        }
+        let (bits, lane) = by_shift?;
+        if let (&[only], 0, true) = (&factors[..], bits, numerator.is_one()) {
+            return self.fit(&job.operands[only].0, job.fit);
+        }
+        self.techniques.push((self.code.node, Technique::Shift, lane));
+        self.scale_by_shift(job, bits, lane)
+    }
+
+    /// The narrowest lanes that hold the dividend with its bias, or as much of it as survives a wrap.
+    fn shift_lane(&self, job: Job, bits: u32) -> Option<Lane> {
+        let dividends = job.ratio.dividends();
+        let is_floor = job.rounding == Rounding::Floor
+            || (job.rounding == Rounding::Truncate && !dividends.is_signed());
+        let biased = &dividends
+            + &Interval::new(0, if is_floor { BigInt::ZERO } else { power_of_two(bits) - 1 });
+        let needed = match job.fit {
+            Fit::Wrap { bits: kept, .. } if bits == 0 => biased.bits().min(*kept),
+            _ => biased.bits().max(bits + 1),
+        };
+        let operands = job.ratio.factors.iter().map(|&place| job.operands[place].0.range.bits());
+        // x86-64 can neither multiply nor shift bytes.
+        Lane::integer(operands.fold(needed.max(16), u32::max))
+    }
+
+    fn scale_by_shift(&mut self, job: Job, bits: u32, lane: Lane) -> Option<Counts> {
+        let Ratio { factors, numerator, product, .. } = job.ratio;
+        let mut terms: Vec<Counts> =
+            factors.iter().map(|&place| job.operands[place].0.clone()).collect();
+        if let [left, right] = &terms[..] {
+            let own_lane =
+                Lane::integer(product.bits().max(left.range.union(&right.range).bits()).max(16));
+            let own_lane = own_lane.filter(|own| own.bits() < lane.bits()).unwrap_or(lane);
+            terms =
+                vec![Counts { reg: self.multiply(left, right, own_lane)?, range: product.clone() }];
+        }
+        let product = terms.pop().unwrap_or_else(|| self.constant(1));
+        let dividend = match lane.holds(&product.range) {
+            true => {
+                let numerator = self.constant(numerator.clone());
+                self.multiply(&product, &numerator, lane)?
+            }
+            false if numerator.is_one() => product.reg,
+            false => self.code.with_number(Binary::Multiply, product.reg, numerator.clone()),
+        };
+        let dividend = Counts { reg: dividend, range: job.ratio.dividends() };
+        match job.fit {
+            Fit::Wrap { bits: kept, is_signed } if bits == 0 && *kept <= lane.bits() => {
+                Some(self.wrap(dividend.reg, *kept, *is_signed))
+            }
+            _ if bits == 0 => self.fit(&dividend, job.fit),
+            _ => self.round_by_shift(&dividend, bits, job),
+        }
+    }
+
+    /// The product modulo the size of `lane`, which holds `left`, and `right` unless it is a constant.
+    fn multiply(&mut self, left: &Counts, right: &Counts, lane: Lane) -> Option<Reg> {
+        if let Some(bits) =
+            right.range.as_point().and_then(exact_log2).filter(|bits| *bits < lane.bits())
+        {
+            let reg = self.in_lane(left, lane)?;
+            return Some(self.code.shift(Shift::Left, reg, bits));
+        }
+        let (both, half) = (left.range.union(&right.range), Lane::integer(lane.bits() / 2)?);
+        let is_wide_already = |counts: &Counts| {
+            counts.range.as_point().is_none() && self.lane(counts).bits() >= lane.bits()
+        };
+        let widening_pays = match lane {
+            Lane::I64 => !self.features.multiply_i64_lanes,
+            _ => !is_wide_already(left) && !is_wide_already(right),
+        };
+        // Without SSE4.1 only the unsigned product of 32-bit lanes is one instruction.
+        if half.holds(&both) && widening_pays {
+            let (a, b) = (self.in_lane(left, half)?, self.in_lane(right, half)?);
+            return Some(self.code.binary(
+                Binary::MultiplyWide { is_signed: both.is_signed() },
+                a,
+                b,
+            ));
+        }
+        let a = self.in_lane(left, lane)?;
+        let b = match right.range.as_point() {
+            Some(value) => self.code.number(value, lane),
+            None => self.in_lane(right, lane)?,
+        };
+        Some(self.code.binary(Binary::Multiply, a, b))
+    }
+
+    /// The biases are those of the scalar code. The check comes before the shift, so that lanes
+    /// which are about to be narrowed need no arithmetic shift.
+    fn round_by_shift(&mut self, dividend: &Counts, bits: u32, job: Job) -> Option<Counts> {
+        let lane = self.lane(dividend);
+        let (unit, is_signed) = (power_of_two(bits), dividend.range.is_signed());
+        let before_shift =
+            |counts: &Interval| Interval::new(&counts.min << bits, ((&counts.max + 1) << bits) - 1);
+        let checked =
+            if let Fit::Check { bounds, .. } = job.fit { Some(before_shift(bounds)) } else { None };
+        let bias = match job.rounding {
+            Rounding::Floor => None,
+            Rounding::Truncate if !is_signed => None,
+            Rounding::Truncate => {
+                // Where the top `bits` bits all copy the sign, they are the bias. Where they do not,
+                // the dividend is twice as far out as the check allows, and fails it with any bias.
+                let top_is_sign = dividend.range.signed_bits() + bits <= lane.bits() + 1
+                    || checked.as_ref().is_some_and(|checked| {
+                        checked.signed_bits() + bits <= lane.bits() && checked.bits() > bits + 1
+                    });
+                let signs = if top_is_sign { dividend.reg } else { self.sign_mask(dividend.reg) };
+                Some(self.code.shift(Shift::RightUnsigned, signs, lane.bits() - bits))
+            }
+            Rounding::Ceiling => Some(self.code.number(&(&unit - 1), lane)),
+            Rounding::Nearest if !is_signed => Some(self.code.number(&(&unit >> 1), lane)),
+            Rounding::Nearest => {
+                let signs = self.sign_mask(dividend.reg);
+                Some(self.code.with_number(Binary::Add, signs, &unit >> 1))
+            }
+            Rounding::Even => {
+                let floor = self.code.shift(Shift::RightUnsigned, dividend.reg, bits);
+                let is_odd = self.code.with_bits(Binary::And, floor, 1);
+                Some(self.code.with_number(Binary::Add, is_odd, (&unit >> 1) - 1))
+            }
+        };
+        let mut biased = match bias {
+            Some(bias) => Counts {
+                reg: self.code.binary(Binary::Add, dividend.reg, bias),
+                range: &dividend.range + &Interval::new(0, &unit - 1),
+            },
+            None => dividend.clone(),
+        };
+        let mut range = job.ratio.rounded(job.rounding);
+        if let (Some(checked), Fit::Check { bounds, .. }) = (&checked, job.fit)
+            && !bounds.covers(&range)
+        {
+            biased = self.guard(&biased, checked)?;
+            range = range.intersect(bounds)?;
+        }
+        let shift =
+            if biased.range.is_signed() { Shift::RightSigned } else { Shift::RightUnsigned };
+        let reg = self.code.shift(shift, biased.reg, bits);
+        self.fit(&Counts { reg, range }, job.fit)
+    }
+
+    /// `left mod right` or `left rem right`. A zero divisor puts the block in doubt.
+    pub(super) fn remainder(
+        &mut self,
+        left: &Counts,
+        right: &Counts,
+        is_modulo: bool,
+    ) -> Option<Counts> {
+        if let Some(bits) = right.range.as_point().and_then(exact_log2)
+            && (is_modulo || !left.range.is_signed())
+        {
+            return self.fit(left, &Fit::Wrap { bits, is_signed: false });
+        }
+        let function = self.function;
+        let ty = &function[self.code.node].ty;
+        let limit = Interval::signed(Lane::F64.precision() - 5);
+        let operands =
+            [(self.assume(left, &limit, ty)?, ty), (self.assume(right, &limit, ty)?, ty)];
+        let [(left, _), (right, _)] = &operands;
+        let constant = right.range.as_point();
+        let ratio = Ratio {
+            factors: vec![0],
+            divisor: constant.is_none().then_some(1),
+            numerator: constant.map_or(BigInt::one(), BigInt::signum),
+            denominator: constant.map_or(BigInt::one(), BigInt::abs),
+            product: left.range.clone(),
+            divisors: constant.is_none().then(|| right.range.clone()),
+        };
+        ratio.denominator.is_positive().then_some(())?;
+        let rounding = if is_modulo { Rounding::Floor } else { Rounding::Truncate };
+        let job = Job {
+            ratio: &ratio,
+            operands: &operands,
+            rounding,
+            fit: &Fit::Fits,
+            checks_divisor: right.range.has_zero(),
+        };
+        let (technique, lane) =
+            self.real_technique(job).filter(|(technique, _)| *technique == Technique::Direct)?;
+        self.techniques.push((self.code.node, technique, lane));
+        let quotient = self.scale_in_floats(job, technique, lane)?;
+
+        // `|quotient * right| <= |left| + |right|`, so both operations are exact.
+        let [a, b, quotient] = [left, right, &quotient].map(|counts| self.in_lane(counts, lane));
+        let taken = self.code.binary(Binary::Multiply, quotient?, b?);
+        let signs = if is_modulo { &right.range } else { &left.range }.union(&Interval::point(0));
+        let range = signs.clamp(&Interval::symmetric(right.range.reach() - 1));
+        Some(Counts { reg: self.code.binary(Binary::Subtract, a?, taken), range })
+    }
+
+    /// `left * right` for two integers of the node's type, with `fit`.
+    pub(super) fn product(&mut self, left: &Counts, right: &Counts, fit: &Fit) -> Option<Counts> {
+        let function = self.function;
+        let ty = &function[self.code.node].ty;
+        let magnitudes = left.range.abs();
+        let is_square = left.reg == right.reg && left.range == right.range;
+        let ratio = Ratio {
+            factors: vec![0, 1],
+            divisor: None,
+            numerator: BigInt::one(),
+            denominator: BigInt::one(),
+            product: if is_square { &magnitudes * &magnitudes } else { &left.range * &right.range },
+            divisors: None,
+        };
+        let operands = [(left.clone(), ty), (right.clone(), ty)];
+        self.scale(Job {
+            ratio: &ratio,
+            operands: &operands,
+            rounding: Rounding::Truncate,
+            fit,
+            checks_divisor: false,
+        })
+    }
+}

@@ -1,0 +1,168 @@
+//! Sums, differences, magnitudes, minima and maxima of counts in lanes.
+
+use fixlift_ir::Relation;
+
+use super::{Binary, Counts, Lane, Reg, Unary, Vectoriser};
+use crate::Interval;
+use crate::interval::power_of_two;
+use crate::plan::Fit;
+
+impl Vectoriser<'_> {
+    /// `left + right` or `left - right`, with its fit.
+    pub(super) fn sum(
+        &mut self,
+        left: &Counts,
+        right: &Counts,
+        subtracts: bool,
+        fit: &Fit,
+    ) -> Option<Counts> {
+        let op = if subtracts { Binary::Subtract } else { Binary::Add };
+        let exact = if subtracts { &left.range - &right.range } else { &left.range + &right.range };
+        let operands = left.range.union(&right.range);
+        let type_lane = Lane::of(self.function[self.code.node].ty.layout());
+        // Lanes wider than the type's are only worth it if an operand is there already.
+        let is_at_hand = |lane: &Lane| {
+            lane.bits() <= type_lane.bits() && !lane.is_float()
+                || [left, right]
+                    .iter()
+                    .any(|it| it.range.as_point().is_none() && self.lane(it) == *lane)
+        };
+        let exact_lane = self.common_lane(&[left, right], &exact.union(&operands));
+        let exact_lane = exact_lane.filter(|lane| {
+            matches!(fit, Fit::Reduce { .. })
+                || (is_at_hand(lane) && (!self.policy.narrows || lane.bits() <= type_lane.bits()))
+        });
+        let lane = exact_lane.unwrap_or(type_lane);
+        let (a, b) = (self.in_lane(left, lane)?, self.in_lane(right, lane)?);
+        let wrapped = self.code.binary(op, a, b);
+        if lane.holds(&exact) {
+            return self.fit(&Counts { reg: wrapped, range: exact }, fit);
+        }
+
+        let all = Interval::signed(lane.bits());
+        match fit {
+            Fit::Wrap { bits, is_signed } if *bits <= lane.bits() => {
+                Some(self.wrap(wrapped, *bits, *is_signed))
+            }
+            _ if !all.covers(&operands) => None,
+            Fit::Saturate(bounds) if *bounds == all => Some(Counts {
+                reg: self.saturating([a, b], wrapped, subtracts),
+                range: exact.clamp(&all),
+            }),
+            _ => {
+                let bounds = match fit {
+                    Fit::Check { bounds, .. } if all.covers(bounds) => bounds.clone(),
+                    _ => {
+                        self.assumptions.push((self.code.node, all.clone()));
+                        all.clone()
+                    }
+                };
+                // If a sum that wraps lands outside the bounds anyway, their guard catches it.
+                let size = power_of_two(lane.bits());
+                if &exact.max - &size < bounds.min && &exact.min + &size > bounds.max {
+                    let guarded = self.guard(&Counts { reg: wrapped, range: all }, &bounds)?;
+                    return self.fit(
+                        &Counts { reg: wrapped, range: guarded.range.intersect(&exact)? },
+                        fit,
+                    );
+                }
+                let overflows = self.overflow_signs([a, b], wrapped, subtracts, &right.range);
+                self.doubt_where(overflows);
+                self.fit(&Counts { reg: wrapped, range: exact.intersect(&all)? }, fit)
+            }
+        }
+    }
+
+    /// Lanes whose sign bit is set where `wrapped` is not the exact sum or difference.
+    fn overflow_signs(
+        &mut self,
+        [a, b]: [Reg; 2],
+        wrapped: Reg,
+        subtracts: bool,
+        right: &Interval,
+    ) -> Reg {
+        let lane = self.code.lane(wrapped);
+        let has_one_sign = !right.is_signed() || right.max <= 0.into();
+        if has_one_sign && (lane != Lane::I64 || self.features.compare_i64_lanes) {
+            // The result can only move one way from `a`, unless it wraps.
+            let wrong_way =
+                if right.is_signed() == subtracts { Relation::Less } else { Relation::Greater };
+            return self.code.compare(wrong_way, wrapped, a);
+        }
+        if lane.bits() <= 16 {
+            // A result that wraps has the other sign than one that saturates.
+            let saturated = self.saturating([a, b], wrapped, subtracts);
+            return self.code.binary(Binary::Xor, saturated, wrapped);
+        }
+        // A sum overflows if its sign is neither operand's. `a - b = r` overflows if `r + b = a` does.
+        let (total, first, second) = if subtracts { (a, wrapped, b) } else { (wrapped, a, b) };
+        let [first, second] =
+            [first, second].map(|term| self.code.binary(Binary::Xor, total, term));
+        self.code.binary(Binary::And, first, second)
+    }
+
+    fn saturating(&mut self, [a, b]: [Reg; 2], wrapped: Reg, subtracts: bool) -> Reg {
+        let lane = self.code.lane(wrapped);
+        if lane.bits() <= 16 {
+            return self.code.binary(
+                if subtracts { Binary::SubtractSaturating } else { Binary::AddSaturating },
+                a,
+                b,
+            );
+        }
+        // An overflow goes the way of `a`'s sign.
+        let overflows =
+            self.overflow_signs([a, b], wrapped, subtracts, &Interval::signed(lane.bits()));
+        let [overflows, is_negative] = [overflows, a].map(|signs| self.sign_mask(signs));
+        let bound = self.code.with_bits(Binary::Xor, is_negative, !lane.sign_bit());
+        self.code.select(overflows, bound, wrapped)
+    }
+
+    /// The exact magnitude: that of the lowest value fits the same lanes as an unsigned number.
+    pub(super) fn abs(&mut self, counts: &Counts) -> Option<Counts> {
+        if !counts.range.is_signed() {
+            return Some(counts.clone());
+        }
+        let range = counts.range.abs();
+        let lane = self
+            .common_lane(&[counts], &counts.range)
+            .filter(|lane| lane.holds(&range))
+            .unwrap_or(Lane::I64);
+        let reg = self.in_lane(counts, lane)?;
+        Some(Counts { reg: self.code.unary(Unary::Abs, reg), range })
+    }
+
+    pub(super) fn extreme(
+        &mut self,
+        left: &Counts,
+        right: &Counts,
+        is_min: bool,
+    ) -> Option<Counts> {
+        for (lower, upper) in [(left, right), (right, left)] {
+            if lower.range.max <= upper.range.min {
+                return Some(if is_min { lower } else { upper }.clone());
+            }
+        }
+        let ([a, b], is_signed) = self.comparable(left, right)?;
+        Some(match is_min {
+            true => Counts {
+                reg: self.code.binary(Binary::Min { is_signed }, a, b),
+                range: left.range.lesser(&right.range),
+            },
+            false => Counts {
+                reg: self.code.binary(Binary::Max { is_signed }, a, b),
+                range: left.range.greater(&right.range),
+            },
+        })
+    }
+
+    /// Both operands in the same lanes, and whether those compare as signed.
+    pub(super) fn comparable(&mut self, left: &Counts, right: &Counts) -> Option<([Reg; 2], bool)> {
+        let range = left.range.union(&right.range);
+        let lane = self.common_lane(&[left, right], &range)?;
+        Some((
+            [self.in_lane(left, lane)?, self.in_lane(right, lane)?],
+            range.signed_bits() <= lane.bits(),
+        ))
+    }
+}
