@@ -78,10 +78,10 @@ impl Kernel {
         mut result: ColumnMut,
         on_failure: OnFailure,
     ) -> Result<Vec<RowFailure>, ShapeError> {
-        self.check_count(arguments.len())?;
+        check_count(&self.function, arguments.len())?;
         let columns: Vec<_> =
             arguments.iter().map(|column| column.raw()).chain([result.raw()]).collect();
-        let rows = self.check_columns(&columns)?;
+        let rows = check_columns(&self.function, &columns)?;
         let starts: Vec<_> = columns.iter().map(|column| column.start).collect();
         // SAFETY: the columns were just checked, and are borrowed for the whole call.
         Ok(unsafe { self.run_unchecked(&starts, rows, on_failure) })
@@ -89,7 +89,7 @@ impl Kernel {
 
     /// Runs the function on one row.
     pub fn call(&self, arguments: &[Value]) -> Result<Result<Value, Failure>, ShapeError> {
-        self.check_count(arguments.len())?;
+        check_count(&self.function, arguments.len())?;
         // Any value fits a cell, and lies at its start on a little-endian machine.
         let mut cells = vec![0u128; arguments.len() + 1];
         for ((cell, argument), parameter) in
@@ -111,41 +111,6 @@ impl Kernel {
                 self.function.result_subtype().ty().layout(),
             )),
         })
-    }
-
-    fn check_count(&self, found: usize) -> Result<(), ShapeError> {
-        let expected = self.function.parameters().len();
-        if found == expected { Ok(()) } else { Err(ShapeError::Count { expected, found }) }
-    }
-
-    /// The number of rows, if the columns of the arguments and the result fit the function.
-    fn check_columns(&self, columns: &[RawColumn]) -> Result<usize, ShapeError> {
-        let rows = columns[columns.len() - 1].rows;
-        let parameters = self
-            .function
-            .parameters()
-            .iter()
-            .map(|parameter| (parameter.name.as_str(), &parameter.subtype));
-        for ((name, subtype), column) in
-            parameters.chain([("the result", self.function.result_subtype())]).zip(columns)
-        {
-            let expected = subtype.ty().layout();
-            if column.layout != expected {
-                return Err(ShapeError::Layout {
-                    name: name.to_owned(),
-                    expected,
-                    found: column.layout,
-                });
-            }
-            if column.rows != rows {
-                return Err(ShapeError::Rows {
-                    name: name.to_owned(),
-                    expected: rows,
-                    found: column.rows,
-                });
-            }
-        }
-        Ok(rows)
     }
 
     /// # Safety
@@ -183,6 +148,41 @@ impl Kernel {
             }
         }
     }
+}
+
+pub(crate) fn check_count(function: &Function, found: usize) -> Result<(), ShapeError> {
+    let expected = function.parameters().len();
+    if found == expected { Ok(()) } else { Err(ShapeError::Count { expected, found }) }
+}
+
+/// The number of rows, if the columns of the arguments and the result fit the function.
+pub(crate) fn check_columns(
+    function: &Function,
+    columns: &[RawColumn],
+) -> Result<usize, ShapeError> {
+    let rows = columns[columns.len() - 1].rows;
+    let parameters =
+        function.parameters().iter().map(|parameter| (parameter.name.as_str(), &parameter.subtype));
+    for ((name, subtype), column) in
+        parameters.chain([("the result", function.result_subtype())]).zip(columns)
+    {
+        let expected = subtype.ty().layout();
+        if column.layout != expected {
+            return Err(ShapeError::Layout {
+                name: name.to_owned(),
+                expected,
+                found: column.layout,
+            });
+        }
+        if column.rows != rows {
+            return Err(ShapeError::Rows {
+                name: name.to_owned(),
+                expected: rows,
+                found: column.rows,
+            });
+        }
+    }
+    Ok(rows)
 }
 
 impl fmt::Debug for Kernel {

@@ -4,10 +4,12 @@
 //! `fixlift` crate instead.
 
 mod column;
+mod entries;
 mod jit;
 mod kernel;
 
 pub use column::{Column, ColumnMut};
+pub use entries::Entries;
 pub use fixlift_lowering::{Target, TargetError};
 pub use jit::CompileError;
 pub use kernel::{Kernel, OnFailure, RowFailure, ShapeError};

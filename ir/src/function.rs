@@ -4,6 +4,7 @@
 //! is evaluated, used or not, exactly when the conditions of its [`Scope`] hold; the first check to
 //! fail is the one reported.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -235,6 +236,32 @@ impl Op {
         };
         operands.into_iter().flatten()
     }
+
+    /// The rounding of a product, quotient or conversion.
+    pub fn rounding(&self) -> Option<Rounding> {
+        match self {
+            Self::Multiply { rounding, .. }
+            | Self::Divide { rounding, .. }
+            | Self::Convert { rounding, .. } => Some(*rounding),
+            _ => None,
+        }
+    }
+
+    /// The overflow rule, if the operation can overflow.
+    pub fn overflow(&self) -> Option<Overflow> {
+        match self {
+            Self::Negate { overflow, .. }
+            | Self::Abs { overflow, .. }
+            | Self::Add { overflow, .. }
+            | Self::Subtract { overflow, .. }
+            | Self::Multiply { overflow, .. }
+            | Self::Divide { overflow, .. }
+            | Self::Convert { overflow, .. }
+            | Self::Power { overflow, .. }
+            | Self::Adjacent { overflow, .. } => Some(*overflow),
+            _ => None,
+        }
+    }
 }
 
 /// One operation of a function.
@@ -299,6 +326,12 @@ impl Function {
     /// The node at this place in the order of evaluation.
     pub fn node_at(&self, index: usize) -> Option<NodeId> {
         (index < self.nodes.len()).then_some(NodeId(index as u32))
+    }
+
+    /// The types of the nodes, each once, in the order of their first use.
+    pub fn types(&self) -> impl Iterator<Item = &Type> {
+        let mut seen = HashSet::new();
+        self.nodes.iter().map(|node| &node.ty).filter(move |ty| seen.insert(*ty))
     }
 
     /// The scopes, parents first.

@@ -4,7 +4,10 @@
 //! crate instead.
 
 mod builder;
+mod display;
+pub mod error_bound;
 mod function;
+pub mod inputs;
 pub mod model;
 mod modes;
 mod source;

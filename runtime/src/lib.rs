@@ -1,1 +1,3 @@
 //! Internal to fixlift: columns, batches, threads and file formats.
+
+pub mod verify;

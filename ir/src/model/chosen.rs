@@ -19,8 +19,19 @@ use crate::{
 ///
 /// Unless there is one argument for each parameter.
 pub fn evaluate(function: &Function, arguments: &[Value]) -> Result<Value, Failure> {
+    let mut values = Vec::with_capacity(function.nodes().len());
+    trace(function, arguments, &mut values)?;
+    Ok(values.swap_remove(function.result().index()).expect("the result lies in no branch"))
+}
+
+/// Like [`evaluate`], but fills the empty `values` with the value of each node before the one that
+/// fails. A node of an untaken branch has none.
+pub(crate) fn trace(
+    function: &Function,
+    arguments: &[Value],
+    values: &mut Vec<Option<Value>>,
+) -> Result<(), Failure> {
     assert_eq!(arguments.len(), function.parameters().len(), "one argument for each parameter");
-    let mut values: Vec<Option<Value>> = Vec::with_capacity(function.nodes().len());
     let mut is_taken = Vec::with_capacity(function.scopes().len());
     for (id, node) in function.nodes() {
         for scope in &function.scopes()[is_taken.len()..] {
@@ -44,7 +55,7 @@ pub fn evaluate(function: &Function, arguments: &[Value]) -> Result<Value, Failu
         };
         values.push(value.transpose().map_err(|check| Failure { check, node: id })?);
     }
-    Ok(values.swap_remove(function.result().index()).expect("the result lies in no branch"))
+    Ok(())
 }
 
 /// The value of one node, given those of its operands. A parameter is its own operand.

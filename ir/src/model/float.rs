@@ -1,5 +1,7 @@
 //! Floating-point operations, each as its exact value rounded once.
 
+use std::cmp::Ordering;
+
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
 
@@ -27,6 +29,28 @@ pub fn nearest_float(exact: &Rational, layout: Layout) -> f64 {
     let magnitude = significand * power_of_two(last_bit.min(1023));
     let magnitude = if magnitude > greatest { f64::INFINITY } else { magnitude };
     if exact.numer().is_negative() { -magnitude } else { magnitude }
+}
+
+/// The model interval of `exact`: the values of the format just below and just above it. Both are
+/// infinite if even the nearest value is.
+pub(super) fn floats_around(exact: &Rational, layout: Layout) -> [f64; 2] {
+    let nearest = nearest_float(exact, layout);
+    let order =
+        |real: Rational| (real.numer() * exact.denom()).cmp(&(exact.numer() * real.denom()));
+    match Rational::from_float(nearest).map(order) {
+        None | Some(Ordering::Equal) => [nearest, nearest],
+        Some(Ordering::Less) => [nearest, adjacent(nearest, true, layout)],
+        Some(Ordering::Greater) => [adjacent(nearest, false, layout), nearest],
+    }
+}
+
+/// The distance from the value nearest to `exact` to the next of greater magnitude, which is no
+/// less than that between the two values around `exact`. `None` beyond the format's range.
+pub(crate) fn float_spacing(exact: &Rational, layout: Layout) -> Option<Rational> {
+    let nearest = nearest_float(exact, layout).abs();
+    let above = adjacent(nearest, true, layout);
+    let other = if above.is_finite() { above } else { adjacent(nearest, false, layout) };
+    Rational::from_float((other - nearest).abs())
 }
 
 fn power_of_two(exponent: i64) -> f64 {

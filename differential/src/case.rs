@@ -1,0 +1,93 @@
+//! Names for random functions, and the runner that tries and shrinks them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use fixlift_ir::Function;
+use proptest::prelude::{Strategy, any};
+use proptest::strategy::ValueTree;
+use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner};
+
+use crate::generate::generate;
+
+const MOST_STEPS: usize = 6;
+
+/// One random function. With fewer steps the same seed gives the first part of it, so the shortest
+/// case that fails ends in the operation that is wrong.
+#[derive(Clone, Copy, Debug)]
+pub struct Case {
+    /// Chooses the types and the operations.
+    pub seed: u64,
+    /// The number of operations, where a whole conditional counts as one.
+    pub steps: usize,
+}
+
+impl Case {
+    /// Builds the function.
+    pub fn function(self) -> Function {
+        generate(self.seed, self.steps)
+    }
+}
+
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.seed, self.steps)
+    }
+}
+
+impl FromStr for Case {
+    type Err = ();
+
+    fn from_str(text: &str) -> Result<Self, ()> {
+        let (seed, steps) = text.split_once(':').ok_or(())?;
+        Ok(Self { seed: seed.parse().map_err(drop)?, steps: steps.parse().map_err(drop)? })
+    }
+}
+
+/// The cases that [`for_all_cases`] would try.
+pub fn cases(usual_count: u32) -> Vec<Case> {
+    if let Some(case) = setting("FIXLIFT_CASE") {
+        return vec![case];
+    }
+    let mut runner = runner(usual_count);
+    let count = runner.config().cases;
+    (0..count).map(|_| strategy().new_tree(&mut runner).expect("no filter").current()).collect()
+}
+
+/// Holds `property` on `usual_count` random functions, and panics with the shortest that fails.
+///
+/// The variables `FIXLIFT_KERNELS` and `FIXLIFT_SEED` change how many are tried and which;
+/// `FIXLIFT_CASE` names a single one.
+pub fn for_all_cases(usual_count: u32, property: impl Fn(Case, &Function) -> Result<(), String>) {
+    let holds = |case: Case| property(case, &case.function()).map_err(TestCaseError::fail);
+    let outcome = match setting("FIXLIFT_CASE") {
+        Some(case) => holds(case).map_err(|why| TestError::Fail(why.to_string().into(), case)),
+        None => runner(usual_count).run(&strategy(), holds),
+    };
+    match outcome {
+        Ok(()) => {}
+        Err(TestError::Abort(why)) => panic!("{why}"),
+        Err(TestError::Fail(why, case)) => {
+            panic!("{why}\n{}repeat with FIXLIFT_CASE={case}", case.function())
+        }
+    }
+}
+
+fn strategy() -> impl Strategy<Value = Case> {
+    (any::<u64>().no_shrink(), 1..=MOST_STEPS).prop_map(|(seed, steps)| Case { seed, steps })
+}
+
+fn runner(usual_count: u32) -> TestRunner {
+    TestRunner::new(Config {
+        cases: setting("FIXLIFT_KERNELS").unwrap_or(usual_count),
+        rng_seed: RngSeed::Fixed(setting("FIXLIFT_SEED").unwrap_or(0)),
+        max_shrink_iters: 64,
+        failure_persistence: None,
+        ..Config::default()
+    })
+}
+
+fn setting<T: FromStr>(variable: &str) -> Option<T> {
+    let text = std::env::var(variable).ok()?;
+    Some(text.parse().unwrap_or_else(|_| panic!("cannot read {variable}={text}")))
+}

@@ -1,0 +1,25 @@
+//! Machine code against the model, and both against the standard and GNAT.
+
+mod error_bound;
+mod generator;
+mod operations;
+mod permitted;
+mod random;
+
+use fixlift_backend::Target;
+use fixlift_ir::Function;
+use fixlift_ir::inputs::Row;
+use fixlift_runtime::verify::{Subject, Tally};
+
+/// This machine's CPU first, and then each older kind whose code it can run.
+fn targets() -> Vec<Target> {
+    let cpus = ["native", "baseline", "x86-64-v2", "x86-64-v3"];
+    let targets = cpus.into_iter().filter_map(|cpu| Target::new(None, Some(cpu)).ok());
+    targets.filter(Target::runs_on_host).collect()
+}
+
+/// Compares all of a function's code for one target with the model.
+fn compare(function: &Function, target: &Target, rows: &[Row]) -> Result<Tally, String> {
+    let subject = Subject::compile(function, target).map_err(|it| format!("{target}: {it}"))?;
+    subject.compare(rows).map_err(|mismatch| format!("{target}: {mismatch:?}"))
+}
