@@ -5,8 +5,14 @@
 
 mod column;
 mod entries;
+#[cfg(feature = "inspect")]
+pub mod inspect;
 mod jit;
 mod kernel;
+#[cfg(feature = "objects")]
+pub mod object;
+#[cfg(any(feature = "inspect", feature = "objects"))]
+mod offline;
 
 pub use column::{Column, ColumnMut};
 pub use entries::Entries;

@@ -25,7 +25,7 @@ pub use modes::{Modes, Overflow, Rounding};
 pub use num_bigint::BigInt;
 pub use source::{Position, SourceFile, Span};
 pub use subtype::{DeclarationError, Subtype};
-pub use types::{Kind, Layout, Type};
+pub use types::{AsDeclared, Kind, Layout, Type};
 pub use value::Value;
 
 /// An exact real number.

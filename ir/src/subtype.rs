@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_traits::{One, Pow, Signed};
 
 use crate::types::power_of_ten;
-use crate::{Kind, Layout, Rational, Type, Value};
+use crate::{AsDeclared, Kind, Layout, Rational, Type, Value};
 
 const MAX_DECIMAL_DIGITS: u32 = 38;
 const MAX_SCALE: u32 = 300;
@@ -56,7 +56,6 @@ struct Definition {
     range: Option<(Value, Value)>,
     delta: Option<Rational>,
     digits: Option<u32>,
-    declared_bounds: Option<(Rational, Rational)>,
 }
 
 impl Subtype {
@@ -86,10 +85,11 @@ impl Subtype {
         let (least, greatest) = layout.signed_range();
         let [first, last] =
             bounds.map(|bound| Value::Count(bound.clamp(least.clone(), greatest.clone())));
-        Ok(Self::base(&Type::new(name, Kind::Ordinary, layout, small)).change(name, |it| {
+        let declared = AsDeclared { delta: delta.clone(), low, high };
+        let ty = Type::new(name, Kind::Ordinary, layout, small).declared_as(declared);
+        Ok(Self::base(&ty).change(name, |it| {
             it.range = Some((first, last));
             it.delta = Some(delta);
-            it.declared_bounds = Some((low, high));
         }))
     }
 
@@ -175,7 +175,6 @@ impl Subtype {
             range: None,
             delta: ty.is_fixed().then(|| ty.small().clone()),
             digits,
-            declared_bounds: None,
         }))
     }
 
@@ -187,10 +186,7 @@ impl Subtype {
         if !fits(&first) || !fits(&last) || first.compare(&last).is_none() {
             return Err(DeclarationError::BoundOutside(self.name().to_owned()));
         }
-        Ok(self.change(name, |it| {
-            it.range = Some((first, last));
-            it.declared_bounds = None;
-        }))
+        Ok(self.change(name, |it| it.range = Some((first, last))))
     }
 
     /// `subtype name is self`.
@@ -264,11 +260,6 @@ impl Subtype {
         let delta = self.delta()?;
         let scaled = std::iter::successors(Some(delta.numer() * 10), |it: &BigInt| Some(it * 10));
         Some(1 + scaled.take_while(|it| it < delta.denom()).count() as u32)
-    }
-
-    /// The bounds as an ordinary fixed-point type's declaration gave them, before they moved.
-    pub fn declared_bounds(&self) -> Option<&(Rational, Rational)> {
-        self.0.declared_bounds.as_ref()
     }
 
     /// Whether `value` passes the subtype's range check.

@@ -93,6 +93,17 @@ pub enum Kind {
     Float,
 }
 
+/// What the declaration of an ordinary fixed-point type asked for, which is not always what it got.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct AsDeclared {
+    /// The delta.
+    pub delta: Rational,
+    /// The lower bound.
+    pub low: Rational,
+    /// The upper bound.
+    pub high: Rational,
+}
+
 /// A base type. Cheap to clone; two types are equal only if they come from one declaration.
 #[derive(Clone)]
 pub struct Type(Arc<Definition>);
@@ -105,6 +116,7 @@ struct Definition {
     small: Rational,
     first: Value,
     last: Value,
+    declared: Option<AsDeclared>,
 }
 
 impl Type {
@@ -124,7 +136,20 @@ impl Type {
                 (Value::Float(-last), Value::Float(last))
             }
         };
-        Self(Arc::new(Definition { name: name.to_owned(), kind, layout, small, first, last }))
+        Self(Arc::new(Definition {
+            name: name.to_owned(),
+            kind,
+            layout,
+            small,
+            first,
+            last,
+            declared: None,
+        }))
+    }
+
+    pub(crate) fn declared_as(mut self, declared: AsDeclared) -> Self {
+        Arc::make_mut(&mut self.0).declared = Some(declared);
+        self
     }
 
     /// The predefined `Boolean`, which is the type of every relation.
@@ -157,6 +182,11 @@ impl Type {
     /// What one count is worth; 1 unless the type is fixed-point.
     pub fn small(&self) -> &Rational {
         &self.0.small
+    }
+
+    /// The delta and the bounds of an ordinary fixed-point type, as they were written.
+    pub fn as_declared(&self) -> Option<&AsDeclared> {
+        self.0.declared.as_ref()
     }
 
     /// The lower bound of the base range.

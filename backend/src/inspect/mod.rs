@@ -1,0 +1,100 @@
+//! A plan and its code, for an engineer who must sign off the arithmetic.
+
+mod accuracy;
+mod assembly;
+mod clif;
+mod report;
+mod surprises;
+mod text;
+
+use anstyle::{AnsiColor, Style};
+use cranelift_codegen::ir;
+use fixlift_ir::{Function, NodeId, Op};
+use fixlift_lowering::{Plan, entry};
+
+use crate::offline::one_line;
+pub use accuracy::error_bound_of;
+pub use assembly::assembly;
+pub use clif::clif;
+pub use report::Report;
+
+/// The characters kept from each end of a long piece of source text.
+const QUOTED_END: usize = 40;
+
+/// One of the two entries of a function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Entry {
+    /// The code for one row.
+    Scalar,
+    /// The loop over columns.
+    Batch,
+}
+
+impl Entry {
+    fn of(self, plan: &Plan) -> ir::Function {
+        match self {
+            Self::Scalar => entry::scalar(plan),
+            Self::Batch => entry::batch(plan),
+        }
+    }
+
+    fn title(self, plan: &Plan) -> String {
+        let entry = if self == Self::Scalar { "scalar" } else { "batch" };
+        format!("{}, {entry} entry, for {}", one_line(plan.function.name()), plan.target)
+    }
+}
+
+/// The styles of a plan or a listing.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Palette {
+    heading: Style,
+    source: Style,
+    warning: Style,
+    good: Style,
+    faint: Style,
+}
+
+impl Palette {
+    /// For a terminal. The default palette writes no escape codes.
+    pub const COLOURED: Self = Self {
+        heading: Style::new().bold(),
+        source: AnsiColor::Cyan.on_default(),
+        warning: AnsiColor::Yellow.on_default(),
+        good: AnsiColor::Green.on_default(),
+        faint: Style::new().dimmed(),
+    };
+}
+
+fn styled(style: Style, text: impl std::fmt::Display) -> String {
+    format!("{style}{text}{style:#}")
+}
+
+/// The node's source text on one short line, or its operation if it has no text.
+fn source_text(function: &Function, id: NodeId) -> String {
+    let node = &function[id];
+    match (&node.op, &node.span) {
+        (Op::Parameter(index), _) => one_line(&function.parameters()[*index].name),
+        (Op::CheckRange { subtype, .. }, Some(span)) => {
+            format!("{} in {}", quoted(span.text()), one_line(subtype.name()))
+        }
+        (_, Some(span)) => quoted(span.text()),
+        (op, None) => one_line(&op.to_string()),
+    }
+}
+
+fn quoted(text: &str) -> String {
+    let head = text.char_indices().nth(QUOTED_END).map_or(text.len(), |(at, _)| at);
+    let tail = text.char_indices().nth_back(QUOTED_END).map_or(0, |(at, _)| at);
+    match head + " ... ".len() < tail {
+        true => format!("{} ... {}", one_line(&text[..head]), one_line(&text[tail..])),
+        false => one_line(text),
+    }
+}
+
+/// The comment above the instructions of one node, or of none.
+fn caption(function: &Function, index: usize) -> String {
+    match function.node_at(index) {
+        Some(id) => format!("; {id}  {}", source_text(function, id)),
+        None => "; --".to_owned(),
+    }
+}

@@ -1,0 +1,259 @@
+//! A plan as data, with every number as text so that no reader rounds it.
+
+use fixlift_ir::text::print;
+use fixlift_ir::{Function, Kind, NodeId, Op, Span, Subtype, Type, Value, model};
+use fixlift_lowering::plan::{Block, Fit, Method, PlannedCheck, Verdict};
+use fixlift_lowering::{Interval, Plan};
+use serde::Serialize;
+
+use super::accuracy::Accuracy;
+use super::source_text;
+use super::surprises::{Surprise, surprises};
+use crate::offline::{class, number, one_line, profile};
+
+/// All that `inspect` says of one function. `docs/inspect.md` describes its fields.
+#[derive(Debug, Serialize)]
+pub struct Report {
+    pub(super) function: String,
+    pub(super) profile: String,
+    pub(super) position: Option<String>,
+    pub(super) target: String,
+    pub(super) cpu: String,
+    pub(super) rounding: &'static str,
+    pub(super) overflow: &'static str,
+    pub(super) types: Vec<TypeReport>,
+    pub(super) operations: Vec<Operation>,
+    pub(super) batch: String,
+    pub(super) surprises: Vec<Surprise>,
+    pub(super) can_raise: bool,
+    pub(super) error_bound: Accuracy,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct TypeReport {
+    pub name: String,
+    pub class: &'static str,
+    pub bits: u32,
+    pub small: Option<String>,
+    pub range: Range,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Range {
+    pub first: String,
+    pub last: String,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Operation {
+    pub id: String,
+    pub kind: Role,
+    pub source: String,
+    pub position: Option<String>,
+    pub operation: String,
+    #[serde(rename = "type")]
+    pub ty: String,
+    /// The innermost condition under which it is evaluated.
+    pub only_if: Option<String>,
+    pub scale: Option<Scale>,
+    pub rounding: Option<&'static str>,
+    pub value: Option<String>,
+    pub range: Option<Range>,
+    pub width: u32,
+    pub method: String,
+    pub batch: Vec<String>,
+    pub checks: Vec<CheckReport>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Role {
+    Parameter,
+    Constant,
+    Check,
+    Operation,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Scale {
+    pub factor: String,
+    pub compatible: bool,
+    pub demanded: &'static str,
+    pub delivered: &'static str,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct CheckReport {
+    pub check: &'static str,
+    pub kept: bool,
+    pub verdict: String,
+}
+
+impl Report {
+    /// Describes a plan.
+    pub fn new(plan: &Plan) -> Self {
+        let (function, modes) = (plan.function, plan.target.modes());
+        Self {
+            function: function.name().to_owned(),
+            profile: one_line(&profile(function)),
+            position: function.span().map(position),
+            target: plan.target.triple().to_string(),
+            cpu: plan.target.cpu().to_owned(),
+            rounding: modes.rounding.name(),
+            overflow: modes.overflow.name(),
+            types: subtypes(function).iter().map(TypeReport::new).collect(),
+            operations: function.nodes().map(|(id, _)| Operation::new(plan, id)).collect(),
+            batch: plan.block.to_string(),
+            surprises: surprises(plan),
+            can_raise: plan.can_raise(),
+            error_bound: Accuracy::new(plan),
+        }
+    }
+}
+
+pub(super) fn position(span: &Span) -> String {
+    one_line(&span.position().to_string())
+}
+
+/// Each subtype that the function names, and the base of each type that has none among those.
+fn subtypes(function: &Function) -> Vec<Subtype> {
+    let checked = function.nodes().filter_map(|(_, node)| match &node.op {
+        Op::CheckRange { subtype, .. } => Some(subtype),
+        _ => None,
+    });
+    let parameters = function.parameters().iter().map(|parameter| &parameter.subtype);
+    let mut subtypes: Vec<Subtype> = Vec::new();
+    for subtype in parameters.chain(checked).chain([function.result_subtype()]) {
+        if !subtypes.contains(subtype) {
+            subtypes.push(subtype.clone());
+        }
+    }
+    for ty in function.types().filter(|ty| **ty != Type::boolean()) {
+        if !subtypes.iter().any(|subtype| subtype.ty() == ty) {
+            subtypes.push(Subtype::base(ty));
+        }
+    }
+    subtypes
+}
+
+impl TypeReport {
+    fn new(subtype: &Subtype) -> Self {
+        let ty = subtype.ty();
+        Self {
+            name: one_line(subtype.name()),
+            class: class(ty),
+            bits: ty.layout().bits(),
+            small: ty.is_fixed().then(|| number(ty.small())),
+            range: Range {
+                first: value_text(ty, subtype.first()),
+                last: value_text(ty, subtype.last()),
+            },
+        }
+    }
+}
+
+pub(super) fn value_text(ty: &Type, value: &Value) -> String {
+    one_line(&print(&Subtype::base(ty), value))
+}
+
+impl Range {
+    /// The part of `counts` that `ty` holds.
+    fn of_counts(ty: &Type, counts: &Interval) -> Option<Self> {
+        let (first, last) = ty.base_counts()?;
+        let [first, last] = [&counts.min, &counts.max]
+            .map(|count| value_text(ty, &Value::Count(count.clamp(first, last).clone())));
+        Some(Self { first, last })
+    }
+}
+
+impl std::fmt::Display for Range {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} .. {}", self.first, self.last)
+    }
+}
+
+impl Operation {
+    fn new(plan: &Plan, id: NodeId) -> Self {
+        let (function, step) = (plan.function, plan.step(id));
+        let node = &function[id];
+        let (kind, ty) = match &node.op {
+            Op::Parameter(index) => (Role::Parameter, function.parameters()[*index].subtype.name()),
+            Op::Constant { .. } => (Role::Constant, node.ty.name()),
+            Op::CheckRange { .. } | Op::Require { .. } => (Role::Check, node.ty.name()),
+            _ => (Role::Operation, node.ty.name()),
+        };
+        let has_value = !matches!(step.method, Method::Unreachable | Method::Fails(_));
+        let scope = node.scope.map(|scope| function[scope]);
+        Self {
+            id: id.to_string(),
+            kind,
+            source: source_text(function, id),
+            position: node.span.as_ref().map(position),
+            operation: one_line(&node.op.to_string()),
+            ty: one_line(ty),
+            only_if: scope
+                .map(|it| format!("{}{}", if it.holds { "" } else { "not " }, it.condition)),
+            scale: Scale::new(function, id),
+            rounding: node.op.rounding().map(|rounding| rounding.name()),
+            value: match &step.method {
+                Method::Constant(value) => Some(value_text(&node.ty, value)),
+                _ => None,
+            },
+            range: step
+                .range
+                .as_ref()
+                .filter(|_| has_value)
+                .and_then(|it| Range::of_counts(&node.ty, it)),
+            width: step.width,
+            method: match &step.fit {
+                Fit::Wrap { .. } | Fit::Reduce { .. } => format!("{}, {}", step.method, step.fit),
+                _ => step.method.to_string(),
+            },
+            batch: in_batch(plan, id),
+            checks: step.checks.iter().map(CheckReport::new).collect(),
+        }
+    }
+}
+
+/// What the batch loop does at a node, where that differs from the code for one row.
+fn in_batch(plan: &Plan, id: NodeId) -> Vec<String> {
+    let Block::Vector(vector) = &plan.block else { return Vec::new() };
+    let techniques = (vector.techniques.iter().filter(|(node, ..)| *node == id))
+        .map(|(_, technique, lane)| format!("{technique}, in {lane} lanes"));
+    let assumptions = (vector.assumptions.iter().filter(|(node, _)| *node == id))
+        .map(|(_, counts)| format!("counts outside {counts} send their block to the scalar code"));
+    techniques.chain(assumptions).collect()
+}
+
+impl Scale {
+    fn new(function: &Function, id: NodeId) -> Option<Self> {
+        let node = &function[id];
+        let is_real = |node: NodeId| function[node].ty.is_fixed();
+        if !is_real(id) && !node.op.operands().any(is_real) {
+            return None;
+        }
+        let factor = model::scale_factor(function, id)?;
+        let compatible = model::are_compatible(function, id)?;
+        let perfect = match node.ty.kind() {
+            Kind::Ordinary => "the perfect result set",
+            _ => "the one perfect result",
+        };
+        let demanded = if compatible { perfect } else { "only the close result set" };
+        Some(Self {
+            factor: factor.to_string(),
+            compatible,
+            demanded,
+            delivered: "a perfect result",
+        })
+    }
+}
+
+impl CheckReport {
+    fn new(planned: &PlannedCheck) -> Self {
+        Self {
+            check: planned.check.name(),
+            kept: planned.verdict == Verdict::Kept,
+            verdict: planned.verdict.to_string(),
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! What the source says that its author may not have meant.
+
+use std::collections::HashSet;
+
+use fixlift_ir::text::print_exact;
+use fixlift_ir::{AsDeclared, BigInt, NodeId, Op, Rational, Type, Value};
+use fixlift_lowering::Plan;
+use fixlift_lowering::plan::Method;
+use serde::Serialize;
+
+use super::report::{position, value_text};
+use super::source_text;
+use crate::offline::{number, one_line};
+
+/// A number whose decimals are longer than this is shown as its type prints it.
+const LONGEST_EXACT: usize = 24;
+
+#[derive(Debug, Serialize)]
+pub(super) struct Surprise {
+    pub kind: &'static str,
+    pub position: Option<String>,
+    pub message: String,
+}
+
+pub(super) fn surprises(plan: &Plan) -> Vec<Surprise> {
+    let declared = plan.function.types().filter_map(|ty| Some((ty, ty.as_declared()?)));
+    let of_types = declared.flat_map(|(ty, declared)| {
+        let bounds = [("lower", &declared.low), ("upper", &declared.high)];
+        small(ty, declared).into_iter().chain(bounds.into_iter().filter_map(|it| bound(ty, it)))
+    });
+    let of_nodes = plan.function.nodes().filter_map(|(id, _)| operation(plan, id));
+    // A function that is called twice has its surprises twice.
+    let mut told = HashSet::new();
+    of_types.chain(of_nodes).filter(|surprise| told.insert(surprise.message.clone())).collect()
+}
+
+fn small(ty: &Type, declared: &AsDeclared) -> Option<Surprise> {
+    let small = ty.small();
+    let is_default = (small.numer() * small.denom()).magnitude().count_ones() == 1
+        && small * BigInt::from(2) > declared.delta;
+    (is_default && *small != declared.delta).then(|| {
+        let (name, delta) = (one_line(ty.name()), number(&declared.delta));
+        let message = format!(
+            "{name} has a delta of {delta} but a small of {}, the power of two below it; \
+             a Small aspect would make the two equal",
+            number(small)
+        );
+        Surprise { kind: "small_is_not_delta", position: None, message }
+    })
+}
+
+fn bound(ty: &Type, (side, written): (&str, &Rational)) -> Option<Surprise> {
+    let (first, last) = ty.base_counts()?;
+    let smalls = written / ty.small();
+    let outward = if side == "lower" { smalls.floor() } else { smalls.ceil() }.to_integer();
+    let count = (&outward).clamp(first, last).clone();
+    let (kind, fate) = match (count == outward, smalls.is_integer()) {
+        (true, true) => return None,
+        (true, false) => {
+            ("bound_moved_out", "is no multiple of small, and moved outward".to_owned())
+        }
+        (false, _) => (
+            "bound_pulled_in",
+            format!("does not fit in {} bits, and was pulled in", ty.layout().bits()),
+        ),
+    };
+    let (name, written, value) =
+        (one_line(ty.name()), exactly(written), became(ty, &Value::Count(count)));
+    let message = format!("the {side} bound of {name}, {written}, {fate} to {value}");
+    Some(Surprise { kind, position: None, message })
+}
+
+fn operation(plan: &Plan, id: NodeId) -> Option<Surprise> {
+    let node = &plan.function[id];
+    let (kind, message) = match (&node.op, &plan.step(id).method) {
+        (Op::Constant { value, written: Some(written) }, _) => {
+            let (written, name) = (exactly(written), one_line(node.ty.name()));
+            let value = became(&node.ty, value);
+            (
+                "literal_rounded",
+                format!("{written} is not representable in {name}, and became {value}"),
+            )
+        }
+        (_, method @ Method::Fails(_)) => {
+            ("always_fails", format!("`{}` {method}", source_text(plan.function, id)))
+        }
+        _ => return None,
+    };
+    Some(Surprise { kind, position: node.span.as_ref().map(position), message })
+}
+
+fn exactly(number: &Rational) -> String {
+    print_exact(number) + if number.is_integer() { ".0" } else { "" }
+}
+
+/// A value in enough digits to show that it is not what was written.
+fn became(ty: &Type, value: &Value) -> String {
+    match (value, ty.real(value).map(|real| exactly(&real))) {
+        (_, Some(exact)) if exact.len() <= LONGEST_EXACT && !exact.contains('/') => exact,
+        (Value::Float(float), _) => format!("about {float:.19e}"),
+        (Value::Count(count), _) => {
+            format!("{count} * {}, about {}", number(ty.small()), value_text(ty, value))
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Object files that stand alone, and their C headers.
+
+mod header;
+mod names;
+mod unwind;
+
+use fixlift_ir::Function;
+use fixlift_lowering::{Architecture, Plan, entry};
+use object::write::{MachOBuildVersion, Object, StandardSection, Symbol, SymbolSection};
+use object::{BinaryFormat, Endianness, SectionKind, SymbolFlags, SymbolKind, SymbolScope};
+
+use crate::{CompileError, Target, offline};
+pub use header::c_type;
+use unwind::Frames;
+
+/// Each entry starts a cache line, so that its speed does not depend on its neighbours.
+const ENTRY_ALIGNMENT: u64 = 64;
+
+/// Why there is no object file.
+#[derive(Debug, thiserror::Error)]
+#[expect(missing_docs, reason = "each message says what the variant means")]
+pub enum ObjectError {
+    #[error("there is no function to build")]
+    NoFunctions,
+    #[error("`{function}` would get the C symbol `{symbol}`, which is not ASCII; rename it")]
+    NotAscii { function: String, symbol: String },
+    #[error("`{function}` would get the symbol `{symbol}`, which C or C++ reserves; rename it")]
+    Reserved { function: String, symbol: String },
+    #[error(
+        "`{first}` and `{second}` would both get the symbol `{symbol}`; rename one, or build them apart"
+    )]
+    Clash { first: String, second: String, symbol: String },
+    #[error("objects are written as ELF or Mach-O, and {0} uses neither")]
+    Format(String),
+    #[error(transparent)]
+    Compile(#[from] CompileError),
+    #[error("cannot lay out the object: {0}")]
+    Layout(#[from] object::write::Error),
+    #[error("cannot lay out the unwind information: {0}")]
+    Unwind(#[from] gimli::write::Error),
+}
+
+/// The functions of one package that go into one object.
+pub struct Library<'a> {
+    /// The package's name, which starts each symbol.
+    pub package: &'a str,
+    /// Where the source came from, for the header's first comment.
+    pub source: &'a str,
+    /// Each function with a name of its own; that of an overload ends in `#` and a number.
+    pub functions: &'a [(String, Function)],
+}
+
+/// An object file and its header.
+#[derive(Clone, Debug)]
+pub struct Built {
+    /// The object's bytes.
+    pub object: Vec<u8>,
+    /// The header's text.
+    pub header: String,
+}
+
+/// A function with the symbol of its scalar entry.
+struct Export<'a> {
+    symbol: String,
+    plan: Plan<'a>,
+}
+
+impl Library<'_> {
+    /// Compiles both entries of each function.
+    pub fn build(&self, target: &Target) -> Result<Built, ObjectError> {
+        if self.functions.is_empty() {
+            return Err(ObjectError::NoFunctions);
+        }
+        let symbols = names::symbols(self.package, self.functions.iter().map(|(name, _)| name))?;
+        let exports: Vec<_> = (symbols.into_iter().zip(self.functions))
+            .map(|(symbol, (_, function))| Export { symbol, plan: Plan::new(function, target) })
+            .collect();
+        Ok(Built {
+            object: write(&exports, target)?,
+            header: header::write(self, &exports, target),
+        })
+    }
+}
+
+fn write(exports: &[Export], target: &Target) -> Result<Vec<u8>, ObjectError> {
+    let mut object = empty_object(target)?;
+    let text = object.section_id(StandardSection::Text);
+    let mut frames = Frames::new(target);
+    for Export { symbol, plan } in exports {
+        let batch = (names::batch(symbol), entry::batch(plan));
+        for (name, function) in [(symbol.clone(), entry::scalar(plan)), batch] {
+            let code = offline::compile(function, target)?;
+            let bytes = code.code_buffer();
+            let value = object.append_section_data(text, bytes, ENTRY_ALIGNMENT);
+            let symbol = object.add_symbol(Symbol {
+                name: name.into_bytes(),
+                value,
+                size: bytes.len() as u64,
+                kind: SymbolKind::Text,
+                scope: SymbolScope::Dynamic,
+                weak: false,
+                section: SymbolSection::Section(text),
+                flags: SymbolFlags::None,
+            });
+            frames.add(symbol, &code)?;
+        }
+    }
+    frames.write(&mut object)?;
+    Ok(object.write()?)
+}
+
+fn empty_object(target: &Target) -> Result<Object<'static>, ObjectError> {
+    let architecture = match target.features().architecture {
+        Architecture::X86_64 => object::Architecture::X86_64,
+        Architecture::Aarch64 => object::Architecture::Aarch64,
+    };
+    match target.triple().binary_format {
+        target_lexicon::BinaryFormat::Elf => {
+            let mut object = Object::new(BinaryFormat::Elf, architecture, Endianness::Little);
+            // Without this note the linker would make the program's stack executable.
+            object.add_section(Vec::new(), b".note.GNU-stack".to_vec(), SectionKind::Other);
+            Ok(object)
+        }
+        target_lexicon::BinaryFormat::Macho => {
+            let mut object = Object::new(BinaryFormat::MachO, architecture, Endianness::Little);
+            object.set_subsections_via_symbols();
+            // Apple's linker warns of an object that names no platform. Any version will do.
+            let mut version = MachOBuildVersion::default();
+            version.platform = object::macho::PLATFORM_MACOS;
+            object.set_macho_build_version(version);
+            Ok(object)
+        }
+        _ => Err(ObjectError::Format(target.triple().to_string())),
+    }
+}

@@ -1,0 +1,108 @@
+//! The `eh_frame` section, which lets debuggers and profilers walk the stack through an entry.
+//!
+//! `cranelift-object` writes absolute addresses here, which a position-independent program must
+//! patch as it loads, and writes none for Mach-O. These are relative, in both formats.
+
+use cranelift_codegen::CompiledCode;
+use cranelift_codegen::isa::unwind::UnwindInfo;
+use gimli::constants::{DW_EH_PE_absptr, DW_EH_PE_pcrel, DW_EH_PE_sdata4};
+use gimli::write::{
+    Address, CieId, EhFrame, EndianVec, FrameTable, RelocateWriter, RelocationTarget,
+};
+use object::write::{Object, Relocation, StandardSection, Symbol, SymbolId, SymbolSection};
+use object::{BinaryFormat, RelocationFlags, RelocationKind, SymbolFlags, SymbolKind, SymbolScope};
+
+use super::ObjectError;
+use crate::{CompileError, Target};
+
+pub(super) struct Frames<'a> {
+    target: &'a Target,
+    table: FrameTable,
+    common: CieId,
+    entries: Vec<SymbolId>,
+}
+
+impl<'a> Frames<'a> {
+    pub(super) fn new(target: &'a Target) -> Self {
+        let mut common = target.isa().create_systemv_cie().expect("both architectures have one");
+        // The width is the one that each format's own assembler uses.
+        let is_elf = target.triple().binary_format == target_lexicon::BinaryFormat::Elf;
+        common.fde_address_encoding =
+            DW_EH_PE_pcrel | if is_elf { DW_EH_PE_sdata4 } else { DW_EH_PE_absptr };
+        let mut table = FrameTable::default();
+        Self { target, common: table.add_cie(common), table, entries: Vec::new() }
+    }
+
+    pub(super) fn add(&mut self, entry: SymbolId, code: &CompiledCode) -> Result<(), CompileError> {
+        let info = code.create_unwind_info(&**self.target.isa());
+        let Ok(Some(UnwindInfo::SystemV(info))) = info else {
+            return Err(CompileError::Codegen(format!("no unwind information: {info:?}")));
+        };
+        let address = Address::Symbol { symbol: self.entries.len(), addend: 0 };
+        self.table.add_fde(self.common, info.to_fde(address));
+        self.entries.push(entry);
+        Ok(())
+    }
+
+    pub(super) fn write(self, object: &mut Object) -> Result<(), ObjectError> {
+        let mut frames =
+            EhFrame(Section { bytes: EndianVec::new(gimli::LittleEndian), places: Vec::new() });
+        self.table.write_eh_frame(&mut frames)?;
+        let section = object.section_id(StandardSection::EhFrame);
+        object.append_section_data(section, frames.0.bytes.slice(), 8);
+        // Mach-O has no relative relocation for data: it takes the difference of two symbols.
+        let start = (object.format() == BinaryFormat::MachO).then(|| {
+            object.add_symbol(Symbol {
+                name: b"frames".to_vec(),
+                value: 0,
+                size: 0,
+                kind: SymbolKind::Data,
+                scope: SymbolScope::Compilation,
+                weak: false,
+                section: SymbolSection::Section(section),
+                flags: SymbolFlags::None,
+            })
+        });
+        for place in frames.0.places {
+            let RelocationTarget::Symbol(entry) = place.target else {
+                unreachable!("a frame table names only entries")
+            };
+            let (kind, addend) = match start {
+                Some(_) => (RelocationKind::Absolute, -(place.offset as i64)),
+                None => (RelocationKind::Relative, 0),
+            };
+            let encoding = object::RelocationEncoding::Generic;
+            let flags = RelocationFlags::Generic { kind, encoding, size: 8 * place.size };
+            let relocation = Relocation {
+                offset: place.offset as u64,
+                symbol: self.entries[entry],
+                addend,
+                flags,
+            };
+            object.add_relocation_with_subtractor(section, relocation, start)?;
+        }
+        Ok(())
+    }
+}
+
+/// The section's bytes, and the places in them that name an entry.
+struct Section {
+    bytes: EndianVec<gimli::LittleEndian>,
+    places: Vec<gimli::write::Relocation>,
+}
+
+impl RelocateWriter for Section {
+    type Writer = EndianVec<gimli::LittleEndian>;
+
+    fn writer(&self) -> &Self::Writer {
+        &self.bytes
+    }
+
+    fn writer_mut(&mut self) -> &mut Self::Writer {
+        &mut self.bytes
+    }
+
+    fn relocate(&mut self, place: gimli::write::Relocation) {
+        self.places.push(place);
+    }
+}
