@@ -34,6 +34,9 @@ const MAX_OPERATIONS: usize = 100_000;
 /// Bounds the work that leaves no operation behind: empty loops, folding, copying of arrays.
 const MAX_STEPS: usize = 4_000_000;
 
+/// How many entries a table may have that is indexed by a computed value.
+const MAX_TABLE_ENTRIES: usize = 4_096;
+
 type Translated<T> = Result<T, Diagnostic>;
 
 struct Translator<'p> {
@@ -170,8 +173,12 @@ impl<'p> Translator<'p> {
     }
 }
 
-fn ill_typed(span: &Span, error: &IllTyped) -> Diagnostic {
-    Diagnostic::unsupported(span, format!("this operation ({error})"))
+/// Why the IR has refused the operation at `span`.
+pub fn ill_typed(span: &Span, error: &IllTyped) -> Diagnostic {
+    match error {
+        IllTyped::UniversalTooLong => Diagnostic::limit(span, error.to_string()),
+        _ => Diagnostic::unsupported(span, format!("this operation ({error})")),
+    }
 }
 
 /// The expression of an expression function.

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use fixlift_ir::{BigInt, Subtype, Table, Type, Value};
 
 use super::value::{Composite, Dimension, Scalar, Symbolic};
-use super::{Translated, Translator};
+use super::{MAX_TABLE_ENTRIES, Translated, Translator};
+use crate::Diagnostic;
 use crate::typed::{Expr, ExprKind, ObjectId};
 
 /// A variable, or a part of one.
@@ -208,6 +209,10 @@ impl<'p> Translator<'p> {
         index: &Scalar,
         first: &BigInt,
     ) -> Translated<Symbolic> {
+        if items.len() > MAX_TABLE_ENTRIES {
+            let message = format!("a look-up table has more than {MAX_TABLE_ENTRIES} entries");
+            return Err(Diagnostic::limit(&self.span, message));
+        }
         self.spend(items.len())?;
         if let Some(parts) = items.iter().map(|it| it.as_composite()).collect::<Option<Vec<_>>>() {
             return self.pick_each_component(&parts, index, first);

@@ -1,0 +1,98 @@
+//! The subprograms that the predefined library imports. Their declarations say what they do.
+
+use fixlift_frontend::typed::SubprogramId;
+use fixlift_ir::Type;
+
+use super::arguments::Arguments;
+use super::image::{self, Format};
+use super::{Host, Stop};
+
+/// The body of an imported subprogram.
+#[derive(Clone, Copy)]
+pub enum Intrinsic {
+    Open,
+    Close,
+    Delete,
+    Write,
+    Flush,
+    Peek,
+    Skip,
+    RealImage,
+    BasedImage,
+    ExceptionName,
+    RaiseOccurrence,
+}
+
+impl Intrinsic {
+    /// The intrinsic with this external name.
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "open" => Self::Open,
+            "close" => Self::Close,
+            "delete" => Self::Delete,
+            "write" => Self::Write,
+            "flush" => Self::Flush,
+            "peek" => Self::Peek,
+            "skip" => Self::Skip,
+            "real_image" => Self::RealImage,
+            "based_image" => Self::BasedImage,
+            "exception_name" => Self::ExceptionName,
+            "raise_occurrence" => Self::RaiseOccurrence,
+            _ => return None,
+        })
+    }
+}
+
+impl<'a> Host<'a> {
+    pub(super) fn intrinsic(
+        &mut self,
+        intrinsic: Intrinsic,
+        id: SubprogramId,
+        mut arguments: Arguments,
+    ) -> Result<(), Stop> {
+        match intrinsic {
+            Intrinsic::Open => {
+                let outcome = self.files.open(&arguments.string(), arguments.natural());
+                arguments.return_integer(outcome);
+            }
+            Intrinsic::Close => self.files.close(arguments.natural())?,
+            Intrinsic::Delete => {
+                let is_deleted = super::files::delete(&arguments.string());
+                arguments.return_bits(is_deleted.into());
+            }
+            Intrinsic::Write => self.files.write(arguments.natural(), &arguments.string())?,
+            Intrinsic::Flush => self.files.flush(arguments.natural())?,
+            Intrinsic::Peek => {
+                let byte = self.files.peek(arguments.natural(), arguments.natural())?;
+                arguments.return_integer(byte.map_or(-1, i32::from));
+            }
+            Intrinsic::Skip => self.files.skip(arguments.natural()),
+            Intrinsic::RealImage => {
+                let ty = self.first_parameter_type(id);
+                let value = arguments.scalar(ty.layout());
+                let (fore, aft, exp) =
+                    (arguments.natural(), arguments.natural(), arguments.natural());
+                return self
+                    .return_string(arguments, &image::real(ty, &value, Format { fore, aft, exp }));
+            }
+            Intrinsic::BasedImage => {
+                let value = arguments.scalar(self.first_parameter_type(id).layout());
+                let text = image::based(&value, arguments.natural() as u32);
+                return self.return_string(arguments, &text);
+            }
+            Intrinsic::ExceptionName => {
+                let name = self.exception_name(arguments.natural() as u32);
+                return self.return_string(arguments, name);
+            }
+            Intrinsic::RaiseOccurrence => {
+                return Err(Stop::Reraised(arguments.occurrence().into()));
+            }
+        }
+        Ok(())
+    }
+
+    fn first_parameter_type(&self, id: SubprogramId) -> &'a Type {
+        let subtype = self.program[id].profile.parameters[0].subtype;
+        self.program.scalar(self.program[subtype].ty).expect("the library declares a scalar")
+    }
+}

@@ -1,0 +1,33 @@
+//! `'Value` (RM 3.5(52-55)).
+
+use fixlift_ir::text::{Inexact, ReadOptions, Reader, parse_literal};
+use fixlift_ir::{Kind, Type, Value};
+
+use super::{image, latin_1};
+
+/// The value in the base range of `ty` that `text` spells.
+pub(super) fn value(ty: &Type, text: &[u8]) -> Option<Value> {
+    let text = latin_1(text);
+    let text = text.trim_matches([' ', '\t']);
+    let wanted = image::literal(text);
+    let position = match ty.kind() {
+        Kind::Boolean => ["FALSE", "TRUE"].iter().position(|name| *name == wanted),
+        Kind::Enumeration { literals } => {
+            literals.iter().position(|it| image::literal(it) == wanted)
+        }
+        Kind::Character => (0..=u8::MAX).position(|code| image::character(code) == wanted),
+        _ => return number(ty, text),
+    };
+    position.map(Value::from_count)
+}
+
+fn number(ty: &Type, text: &str) -> Option<Value> {
+    let magnitude = text.strip_prefix(['+', '-']).unwrap_or(text);
+    if ty.is_integer() && parse_literal(magnitude).ok()?.is_real {
+        return None;
+    }
+    // Excess digits are dropped, as in any other conversion to a decimal type.
+    let options = ReadOptions { inexact: Inexact::Truncate, ..ReadOptions::default() };
+    let exact = fixlift_ir::text::parse_number(text).ok()?;
+    Reader::new(ty, options).read_real(&exact).ok()
+}
