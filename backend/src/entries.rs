@@ -14,6 +14,7 @@ use crate::{Column, ColumnMut, CompileError, ShapeError, Target};
 pub struct Entries {
     function: Function,
     scalar: Entry,
+    scalar_places: Vec<Option<usize>>,
     batch: Entry,
 }
 
@@ -24,6 +25,7 @@ impl Entries {
         Ok(Self {
             function: plan.function.clone(),
             scalar: compile(entry::scalar(plan))?,
+            scalar_places: entry::scalar_places(plan),
             batch: compile(entry::batch(plan))?,
         })
     }
@@ -36,7 +38,9 @@ impl Entries {
             .map(|(parameter, argument)| argument.to_bits(parameter.subtype.ty().layout()))
             .collect();
         cells.push((&raw mut result).expose_provenance() as u128);
-        // SAFETY: there is a cell for each parameter, and the last points to room for any result.
+        let cells: Vec<_> =
+            self.scalar_places.iter().map(|it| it.map_or(0, |at| cells[at])).collect();
+        // SAFETY: there is a cell for each parameter, and the result's points to room for any result.
         let status = unsafe { self.scalar.call(&cells) } as u32;
         Ok(match Check::ALL.into_iter().find(|&check| check as u32 == status) {
             Some(check) => Err(check),

@@ -3,7 +3,10 @@
 //! Each instruction's source location is the index of the node that it computes; loads, stores and
 //! loop control have none. What only a failure reaches is in cold blocks.
 
+mod abi;
 mod batch;
+
+use std::collections::BTreeMap;
 
 use cranelift_codegen::ir::{
     self, AbiParam, Block, InstBuilder, MemFlagsData, Signature, Type, Value, types,
@@ -11,6 +14,7 @@ use cranelift_codegen::ir::{
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use fixlift_ir::{Check, Failure, Function, Layout};
 
+pub use abi::scalar_places;
 pub use batch::{batch, reporting_batch};
 
 use crate::Plan;
@@ -22,8 +26,13 @@ const MEMORY: MemFlagsData = MemFlagsData::new().with_notrap();
 
 /// `int32_t f(arguments..., result *)`: 0 with the result stored, or the status of the failed check.
 pub fn scalar(plan: &Plan) -> ir::Function {
-    let types = parameter_layouts(plan.function).map(value_type).chain([types::I64]);
+    let types: Vec<_> = parameter_layouts(plan.function).map(value_type).collect();
+    let places = scalar_places(plan);
+    let types =
+        places.iter().map(|place| *place.and_then(|it| types.get(it)).unwrap_or(&types::I64));
     build(plan, types, types::I32, |builder, parameters| {
+        let placed = places.iter().zip(parameters).filter_map(|(place, &it)| Some(((*place)?, it)));
+        let parameters: Vec<_> = BTreeMap::from_iter(placed).into_values().collect();
         let (result, arguments) = parameters.split_last().expect("the result is a parameter");
         let tables = Tables::copy_to_frame(builder, plan.function, [&plan.steps[..]]);
         let (value, exits) =
@@ -106,7 +115,7 @@ fn checked_row(
     arguments: &[Value],
     code: fn(Failure) -> u32,
 ) -> (Value, impl Iterator<Item = (u32, Block)> + use<>) {
-    let mut exits = std::collections::BTreeMap::new();
+    let mut exits = BTreeMap::new();
     let row = Row { function: plan.function, steps: &plan.steps, tables, marks_nodes: true };
     let value = emit_row(builder, row, arguments, &mut |builder, fails, failure| {
         let exit = *exits.entry(code(failure)).or_insert_with(|| builder.create_block());
