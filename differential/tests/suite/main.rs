@@ -1,10 +1,12 @@
 //! Machine code against the model, and both against the standard and GNAT.
 
+mod called_from_c;
 mod error_bound;
 mod generator;
 mod operations;
 mod permitted;
 mod random;
+mod toolchain;
 
 use fixlift_backend::Target;
 use fixlift_ir::Function;

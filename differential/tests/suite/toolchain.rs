@@ -1,0 +1,48 @@
+//! Other people's compilers, and the programs that they make.
+
+use std::path::Path;
+use std::process::{Command, Output};
+
+use fixlift_backend::Target;
+
+/// A C compiler, and the way to run what it links.
+pub struct Toolchain {
+    triple: Option<&'static str>,
+    compiler: &'static str,
+    emulator: &'static [&'static str],
+}
+
+impl Toolchain {
+    pub const HOST: Self = Self { triple: None, compiler: "cc", emulator: &[] };
+    pub const AARCH64: Self = Self {
+        triple: Some("aarch64-unknown-linux-gnu"),
+        compiler: "aarch64-linux-gnu-gcc",
+        emulator: &["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"],
+    };
+
+    pub fn target(&self, cpu: &str) -> Target {
+        Target::new(self.triple, Some(cpu)).unwrap()
+    }
+
+    /// Compiles and links in `folder` with no warning, and gives the command that runs the program.
+    pub fn link(&self, folder: &Path, arguments: &[&str]) -> Command {
+        let mut compiler = Command::new(self.compiler);
+        compiler.current_dir(folder).arg("-std=c99").args(WARNINGS).args(arguments);
+        let said = succeed(compiler.args(["-o", "program"])).stderr;
+        assert!(said.is_empty(), "the linker warned: {}", String::from_utf8_lossy(&said));
+        let program = folder.join("program");
+        let mut words = self.emulator.iter().map(Path::new).chain([&*program]);
+        let mut command = Command::new(words.next().unwrap());
+        command.args(words);
+        command
+    }
+}
+
+pub const WARNINGS: [&str; 5] = ["-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Werror"];
+
+pub fn succeed(command: &mut Command) -> Output {
+    let output = command.output().unwrap_or_else(|why| panic!("cannot run {command:?}: {why}"));
+    let said = [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it)).join("");
+    assert!(output.status.success(), "{command:?} ended with {}:\n{said}", output.status);
+    output
+}
