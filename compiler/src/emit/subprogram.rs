@@ -9,7 +9,7 @@ use cranelift_codegen::ir::{
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use fixlift_frontend::typed::{Body, Expr, SubprogramId};
 use fixlift_frontend::{Diagnostic, quote};
-use fixlift_ir::{Layout, SourceFile, Span};
+use fixlift_ir::{Kind, Layout, SourceFile, Span};
 
 use super::call::signature;
 use super::exception::Fault;
@@ -100,6 +100,7 @@ impl<'e, 'a> Emitter<'e, 'a> {
                 self.block(block);
                 self.run_off_end(id);
             }
+            Body::Intrinsic(name) if name == "same_bits" => self.unchecked_conversion(id),
             Body::Intrinsic(name) => self.intrinsic(id, name),
             Body::Unavailable(reason) => self.refuse(reason.clone()),
         }
@@ -161,6 +162,24 @@ impl<'e, 'a> Emitter<'e, 'a> {
         };
         let status = self.call_host(Service::Intrinsic(intrinsic, id), self.incoming);
         self.leave_for(self.epilogue, &[status]);
+    }
+
+    /// The result takes the argument's place in the block, so there is nothing to do.
+    fn unchecked_conversion(&mut self, id: SubprogramId) {
+        let program = self.program;
+        let profile = &program[id].profile;
+        let [source, target] = [Some(profile.parameters[0].subtype), profile.result]
+            .map(|it| program.scalar(program[it?].ty));
+        let is_harmless = source.zip(target).is_some_and(|(source, target)| {
+            let takes_any_bits = target.is_numeric() || *target.kind() == Kind::Character;
+            takes_any_bits && source.layout().bits() == target.layout().bits()
+        });
+        if !is_harmless {
+            self.unsupported(
+                "unchecked conversions, but of a scalar to a number or character of its size",
+            );
+        }
+        self.return_statement(None);
     }
 
     pub fn return_statement(&mut self, value: Option<&Expr>) {

@@ -52,6 +52,10 @@ impl Arguments {
         self.bits(Layout::I32) as i32
     }
 
+    pub fn long_float(&mut self) -> f64 {
+        f64::from_bits(self.bits(Layout::F64) as u64)
+    }
+
     /// An `Integer` that is not negative.
     pub fn natural(&mut self) -> usize {
         self.integer().try_into().unwrap_or(0)

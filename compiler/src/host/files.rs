@@ -5,6 +5,8 @@ use std::fs::{File, OpenOptions};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::PathBuf;
 
+use tempfile::TempDir;
+
 use crate::Streams;
 
 const STANDARD_OUTPUT: usize = 1;
@@ -32,13 +34,25 @@ impl<'a> Channel<'a> {
 
 pub(super) struct Files<'a> {
     channels: Vec<Channel<'a>>,
+    /// The folder of the temporary files, and how many have been named.
+    temporaries: Option<(TempDir, usize)>,
 }
 
 impl<'a> Files<'a> {
     pub fn new(Streams { input, output, error }: Streams<'a>) -> Self {
         Self {
             channels: vec![Channel::input(input), Channel::output(output), Channel::output(error)],
+            temporaries: None,
         }
+    }
+
+    pub fn temporary_name(&mut self) -> io::Result<PathBuf> {
+        let (folder, count) = match &mut self.temporaries {
+            Some(temporaries) => temporaries,
+            none => none.insert((TempDir::new()?, 0)),
+        };
+        *count += 1;
+        Ok(folder.path().join(count.to_string()))
     }
 
     /// `mode` is the position of a `File_Mode`: input, output or append.

@@ -7,18 +7,40 @@ use super::arguments::Arguments;
 use super::image::{self, Format};
 use super::{Host, Stop};
 
+/// In the order of `Operation` in `Ada.Numerics.Generic_Elementary_Functions`.
+const ELEMENTARY_FUNCTIONS: [fn(f64, f64) -> f64; 16] = [
+    |x, _| x.sqrt(),
+    |x, _| x.ln(),
+    |x, _| x.exp(),
+    f64::powf,
+    |x, _| x.sin(),
+    |x, _| x.cos(),
+    |x, _| x.tan(),
+    |x, _| x.asin(),
+    |x, _| x.acos(),
+    f64::atan2,
+    |x, _| x.sinh(),
+    |x, _| x.cosh(),
+    |x, _| x.tanh(),
+    |x, _| x.asinh(),
+    |x, _| x.acosh(),
+    |x, _| x.atanh(),
+];
+
 /// The body of an imported subprogram.
 #[derive(Clone, Copy)]
 pub enum Intrinsic {
     Open,
     Close,
     Delete,
+    TemporaryName,
     Write,
     Flush,
     Peek,
     Skip,
     RealImage,
     BasedImage,
+    ElementaryFunction,
     ExceptionName,
     RaiseOccurrence,
 }
@@ -30,12 +52,14 @@ impl Intrinsic {
             "open" => Self::Open,
             "close" => Self::Close,
             "delete" => Self::Delete,
+            "temporary_name" => Self::TemporaryName,
             "write" => Self::Write,
             "flush" => Self::Flush,
             "peek" => Self::Peek,
             "skip" => Self::Skip,
             "real_image" => Self::RealImage,
             "based_image" => Self::BasedImage,
+            "elementary_function" => Self::ElementaryFunction,
             "exception_name" => Self::ExceptionName,
             "raise_occurrence" => Self::RaiseOccurrence,
             _ => return None,
@@ -60,6 +84,10 @@ impl<'a> Host<'a> {
                 let is_deleted = super::files::delete(&arguments.string());
                 arguments.return_bits(is_deleted.into());
             }
+            Intrinsic::TemporaryName => {
+                let name = self.files.temporary_name()?;
+                return self.return_bytes(arguments, name.as_os_str().as_encoded_bytes());
+            }
             Intrinsic::Write => self.files.write(arguments.natural(), &arguments.string())?,
             Intrinsic::Flush => self.files.flush(arguments.natural())?,
             Intrinsic::Peek => {
@@ -79,6 +107,11 @@ impl<'a> Host<'a> {
                 let value = arguments.scalar(self.first_parameter_type(id).layout());
                 let text = image::based(&value, arguments.natural() as u32);
                 return self.return_string(arguments, &text);
+            }
+            Intrinsic::ElementaryFunction => {
+                let function = ELEMENTARY_FUNCTIONS[arguments.natural()];
+                let result = function(arguments.long_float(), arguments.long_float());
+                arguments.return_bits(result.to_bits().into());
             }
             Intrinsic::ExceptionName => {
                 let name = self.exception_name(arguments.natural() as u32);

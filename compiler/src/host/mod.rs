@@ -114,7 +114,11 @@ impl<'a> Host<'a> {
     /// Returns `text`, whose characters are all Latin-1, as a `String`.
     fn return_string(&mut self, arguments: Arguments, text: &str) -> Result<(), Stop> {
         let bytes: Vec<u8> = text.chars().map(|it| u8::try_from(it).unwrap_or(b'?')).collect();
-        let Some(address) = self.memory.push(&bytes) else {
+        self.return_bytes(arguments, &bytes)
+    }
+
+    fn return_bytes(&mut self, arguments: Arguments, bytes: &[u8]) -> Result<(), Stop> {
+        let Some(address) = self.memory.push(bytes) else {
             return Err(Stop::Raised(
                 identity(ExceptionId::STORAGE_ERROR),
                 b"out of memory".into(),

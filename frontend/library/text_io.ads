@@ -1,0 +1,2 @@
+with Ada.Text_IO;
+package Text_IO renames Ada.Text_IO;
