@@ -1,3 +1,24 @@
 //! Internal to fixlift: columns, batches, threads and file formats.
+//!
+//! This crate knows neither Ada syntax nor Cranelift. It promises no stable API; use the `fixlift`
+//! crate instead.
+#![cfg_attr(not(feature = "files"), allow(dead_code, reason = "only files show a notation"))]
 
+#[cfg(feature = "arrow")]
+pub mod arrow;
+mod binding;
+mod buffer;
+mod cell;
+mod evaluator;
+mod fault;
+#[cfg(feature = "files")]
+pub mod files;
+mod notation;
 pub mod verify;
+
+pub use binding::{BindError, Binding, nearest_name, same_name};
+pub use buffer::Buffer;
+pub use cell::{CellError, CellReader};
+pub use evaluator::{Engine, Evaluator, OnError, Outcomes, Status};
+pub use fault::{Raised, RowFault};
+pub use notation::{Convention, DecimalMark};

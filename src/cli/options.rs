@@ -1,6 +1,7 @@
 //! The flags of every command that compiles.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use fixlift_backend::{Target, TargetError};
 use fixlift_ir::{Modes, Overflow, Rounding};
 
 #[derive(clap::Args)]
@@ -29,13 +30,19 @@ impl CompileOptions {
         Modes { rounding: self.rounding, overflow: self.overflow }
     }
 
-    pub(super) fn cpu(&self) -> Option<&str> {
-        self.cpu.as_deref()
+    /// The machine to compile for, with the modes. The triple defaults to the host's.
+    pub(super) fn target(&self, triple: Option<&str>) -> Result<Target, TargetError> {
+        Ok(Target::new(triple, self.cpu.as_deref())?.with_modes(self.modes()))
+    }
+
+    /// As [`Self::target`], for code that will run on other machines than this one.
+    pub(super) fn target_or_baseline(&self, triple: Option<&str>) -> Result<Target, TargetError> {
+        Ok(Target::new(triple, self.cpu.as_deref().or(Some("baseline")))?.with_modes(self.modes()))
     }
 }
 
 /// Parses the name of one of `choices`.
-fn by_name<T: Copy + Send + Sync>(
+pub(super) fn by_name<T: Copy + Send + Sync>(
     choices: &'static [T],
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {

@@ -6,6 +6,7 @@ use anstyle::{AnsiColor, Style};
 use fixlift_frontend::Diagnostics;
 
 const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
+const NOTE: Style = AnsiColor::BrightGreen.on_default().bold();
 
 /// Prints `error` with its causes, in colour on a terminal.
 pub(super) fn error(error: &anyhow::Error) {
@@ -15,6 +16,11 @@ pub(super) fn error(error: &anyhow::Error) {
     };
     // If standard error is gone too, the exit status is all that is left to say it with.
     let _ = writeln!(anstream::stderr(), "{text}");
+}
+
+/// Prints a remark that is no error.
+pub(super) fn note(message: &str) {
+    let _ = writeln!(anstream::stderr(), "{NOTE}note{NOTE:#}: {message}");
 }
 
 /// Whether the reader of our output went away, as `head` does once it has enough.

@@ -11,7 +11,7 @@ mod read;
 mod tests;
 
 pub use number::{
-    Literal, MAX_EXPONENT, MAX_NUMBER_LENGTH, NumberError, parse_literal, parse_number,
+    Literal, MAX_EXPONENT, MAX_NUMBER_LENGTH, NumberError, is_number, parse_literal, parse_number,
 };
 pub use print::{Printer, print, print_exact};
 pub use read::{Inexact, ReadError, ReadOptions, Reader};

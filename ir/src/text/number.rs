@@ -55,6 +55,12 @@ pub fn parse_number(text: &str) -> Result<Rational, NumberError> {
     Ok(Number::scan(text, Syntax::Data)?.unreduced().reduced())
 }
 
+/// Whether `text` has the form that [`parse_number`] reads, be it within the limits or not.
+pub fn is_number(text: &str) -> bool {
+    let is_limit = |error| matches!(error, NumberError::TooLong | NumberError::ExponentTooLarge);
+    Number::scan(text, Syntax::Data).err().is_none_or(is_limit)
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Syntax {
     Ada,

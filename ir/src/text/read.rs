@@ -1,11 +1,13 @@
 //! From text, or from a number of another type, to a value.
 
+use num_traits::float::FloatCore;
 use num_traits::{One, Zero};
 
 use super::number::{Number, Syntax};
 use super::plain::Plain;
 use super::{NumberError, POWERS_OF_TEN, excerpt, narrow_ratio, nearest_quotient};
 use crate::model::{nearest_float, round};
+use crate::types::power_of_ten;
 use crate::{Kind, Layout, Rational, Rounding, Type, Value};
 
 /// What becomes of a number with more digits than its decimal or integer type holds.
@@ -18,6 +20,17 @@ pub enum Inexact {
     Round,
     /// The extra digits are dropped.
     Truncate,
+}
+
+impl Inexact {
+    /// The mode's name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Refuse => "refuse",
+            Self::Round => "round",
+            Self::Truncate => "truncate",
+        }
+    }
 }
 
 /// How numbers are taken.
@@ -158,6 +171,30 @@ impl Reader {
         self.plain_count(Plain { is_negative, mantissa, fraction_digits: scale })
     }
 
+    /// As [`Reader::read_plain`], for the exact value of a float.
+    pub fn read_binary(&self, float: f64) -> Option<u128> {
+        let (numerator, denominator) = match self.scaling {
+            _ if !float.is_finite() => return None,
+            Scaling::Decimal(scale) => (1, POWERS_OF_TEN[scale]),
+            Scaling::Ratio(numerator, denominator) => (numerator, denominator),
+            Scaling::None => return None,
+        };
+        let (significand, exponent, _) = FloatCore::integer_decode(float);
+        let exponent = if float == 0.0 { 0 } else { exponent };
+        let power = 1u128.checked_shl(exponent.unsigned_abs().into())?;
+        let (up, down) = if exponent < 0 { (1, power) } else { (power, 1) };
+        let dividend = u128::from(significand).checked_mul(denominator)?.checked_mul(up)?;
+        self.signed(float < 0.0, self.quotient(dividend, numerator.checked_mul(down)?)?)
+    }
+
+    /// Whether the integer n, at this decimal scale, is read as the count n.
+    pub fn counts_in_scale(&self, scale: i32) -> bool {
+        match self.scaling {
+            Scaling::Decimal(own) => usize::try_from(scale) == Ok(own),
+            _ => self.ty.is_fixed() && self.unit == power_of_ten(-scale),
+        }
+    }
+
     #[inline]
     fn plain_count(&self, number: Plain) -> Option<u128> {
         let Plain { is_negative, mantissa, fraction_digits } = number;
@@ -167,12 +204,7 @@ impl Reader {
                 mantissa.checked_mul(POWERS_OF_TEN[scale - fraction_digits])?
             }
             Scaling::Decimal(scale) => {
-                let divisor = *POWERS_OF_TEN.get(fraction_digits - scale)?;
-                match self.rounding {
-                    Some(Rounding::Nearest) => nearest_quotient(mantissa, divisor),
-                    None if mantissa % divisor != 0 => return None,
-                    _ => mantissa / divisor,
-                }
+                self.quotient(mantissa, *POWERS_OF_TEN.get(fraction_digits - scale)?)?
             }
             Scaling::Ratio(numerator, denominator) => nearest_quotient(
                 mantissa.checked_mul(denominator)?,
@@ -180,6 +212,20 @@ impl Reader {
             ),
             Scaling::None => return None,
         };
+        self.signed(is_negative, magnitude)
+    }
+
+    fn quotient(&self, dividend: u128, divisor: u128) -> Option<u128> {
+        match self.rounding {
+            Some(Rounding::Nearest) => Some(nearest_quotient(dividend, divisor)),
+            None if !dividend.is_multiple_of(divisor) => None,
+            _ => Some(dividend / divisor),
+        }
+    }
+
+    /// The bits of a count, if it lies in the base range.
+    #[inline]
+    fn signed(&self, is_negative: bool, magnitude: u128) -> Option<u128> {
         let bits = if is_negative { magnitude.wrapping_neg() } else { magnitude };
         (magnitude <= self.limits[usize::from(is_negative)]).then_some(bits)
     }

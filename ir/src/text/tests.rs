@@ -175,6 +175,20 @@ proptest! {
     }
 
     #[test]
+    fn the_short_cut_takes_a_float_at_its_exact_value(
+        subtype in numeric_subtypes(),
+        inexact in prop::sample::select(vec![Inexact::Refuse, Inexact::Round, Inexact::Truncate]),
+        (significand, shift, exponent) in (any::<i64>(), 10..64, -80..80),
+    ) {
+        let reader = Reader::new(subtype.ty(), ReadOptions { raw: false, inexact });
+        let float = (significand >> shift) as f64 * 2f64.powi(exponent);
+        if let Some(bits) = reader.read_binary(float) {
+            let exact = reader.read_real(&Rational::from_float(float).unwrap());
+            prop_assert_eq!(exact.map(|it| it.to_bits(subtype.ty().layout())), Ok(bits));
+        }
+    }
+
+    #[test]
     fn printed_values_read_back(subtype in numeric_subtypes(), raw: bool, bits: i128, shift in 0..128) {
         let layout = subtype.ty().layout();
         let value = Value::from_bits((bits >> shift) as u128, layout);

@@ -1,0 +1,64 @@
+//! The columns of a columnar output: the input's, the result and `error`.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, RecordBatch};
+use arrow_schema::{DataType, Field, FieldRef, Schema, SchemaRef};
+use fixlift_ir::text::excerpt;
+
+use crate::arrow::{ResultColumn, marks};
+use crate::files::{ERROR_COLUMN, Error, Job};
+use crate::{OnError, Outcomes};
+
+pub(super) struct Appender {
+    schema: SchemaRef,
+    /// How many columns come from the input: all or none.
+    kept: usize,
+    result: ResultColumn,
+    has_error_column: bool,
+}
+
+impl Appender {
+    /// Fails if two columns of the output `name` would have one name, which most readers refuse.
+    pub(super) fn new(job: &Job, input: &Schema, name: &str) -> Result<Self, Error> {
+        let result = ResultColumn::new(job.function.result_subtype(), job.read.raw);
+        let has_error_column = job.on_error == OnError::Mark;
+        let input = if job.result_only { &Schema::empty() } else { input };
+        let mut fields: Vec<FieldRef> = input.fields().to_vec();
+        fields.push(Field::new(&job.result_name, result.data_type(), true).into());
+        fields.extend(
+            has_error_column.then(|| Field::new(ERROR_COLUMN, DataType::Utf8, true).into()),
+        );
+        let mut names = HashSet::new();
+        if let Some(field) = fields.iter().find(|field| !names.insert(field.name())) {
+            let message = format!(
+                "two columns would be named `{}`; see --result-name and --result-only",
+                excerpt(field.name())
+            );
+            return Err(Error::File { name: name.to_owned(), message });
+        }
+        let schema = Arc::new(Schema::new_with_metadata(fields, input.metadata().clone()));
+        Ok(Self { schema, kept: input.fields().len(), result, has_error_column })
+    }
+
+    pub(super) fn schema(&self) -> &SchemaRef {
+        &self.schema
+    }
+
+    pub(super) fn kept(&self) -> usize {
+        self.kept
+    }
+
+    /// The columns that follow the input's.
+    pub(super) fn appended(&self, outcomes: Outcomes) -> impl Iterator<Item = ArrayRef> {
+        let marks = self.has_error_column.then(|| marks(&outcomes.statuses));
+        std::iter::once(self.result.array(outcomes)).chain(marks)
+    }
+
+    pub(super) fn batch(&self, input: &[ArrayRef], outcomes: Outcomes) -> RecordBatch {
+        let columns = input[..self.kept].iter().cloned().chain(self.appended(outcomes));
+        RecordBatch::try_new(Arc::clone(&self.schema), columns.collect())
+            .expect("the schema was made for these columns")
+    }
+}

@@ -1,0 +1,120 @@
+//! A Parquet file that several threads can read at once.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use bytes::Bytes;
+use parquet::arrow::ProjectionMask;
+use parquet::arrow::arrow_reader::{
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
+};
+use parquet::basic::Compression;
+use parquet::errors::ParquetError;
+use parquet::file::properties::{WriterProperties, WriterPropertiesBuilder};
+use parquet::file::reader::{ChunkReader, Length};
+
+use super::guard::guarded;
+use super::source::{BATCH_ROWS, Batches};
+use crate::files::Error;
+
+/// A row group is held in memory until it is whole.
+const ROW_GROUP_ROWS: usize = 1 << 17;
+
+/// What every reader of Parquet understands.
+pub(super) fn properties() -> WriterPropertiesBuilder {
+    WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .set_max_row_group_row_count(Some(ROW_GROUP_ROWS))
+}
+
+pub(super) struct ParquetFile {
+    pub(super) name: String,
+    pub(super) bytes: SharedFile,
+    pub(super) metadata: ArrowReaderMetadata,
+}
+
+impl ParquetFile {
+    pub(super) fn open(name: String, file: File) -> Result<Self, Error> {
+        let length = file.metadata().map_err(Error::reading(&name))?.len();
+        let bytes = SharedFile { file: Arc::new(Mutex::new(file)), position: 0, length };
+        let metadata =
+            guarded(&name, || ArrowReaderMetadata::load(&bytes, ArrowReaderOptions::new()))?;
+        Ok(Self { name, bytes, metadata })
+    }
+
+    pub(super) fn rows(&self) -> Option<u64> {
+        self.metadata.metadata().file_metadata().num_rows().try_into().ok()
+    }
+
+    /// All rows and columns.
+    pub(super) fn batches(&self) -> Result<Batches, Error> {
+        self.read((0..self.metadata.metadata().num_row_groups()).collect(), ProjectionMask::all())
+    }
+
+    pub(super) fn read(
+        &self,
+        row_groups: Vec<usize>,
+        columns: ProjectionMask,
+    ) -> Result<Batches, Error> {
+        let reader = guarded(&self.name, || {
+            ParquetRecordBatchReaderBuilder::new_with_metadata(
+                self.bytes.clone(),
+                self.metadata.clone(),
+            )
+            .with_batch_size(BATCH_ROWS)
+            .with_row_groups(row_groups)
+            .with_projection(columns)
+            .build()
+        })?;
+        Ok(Batches::new(self.name.clone(), Box::new(reader), self.rows()))
+    }
+}
+
+/// A file with a position of its own. Clones of a `File` share one, so threads would move each other's.
+#[derive(Clone)]
+pub(super) struct SharedFile {
+    file: Arc<Mutex<File>>,
+    position: u64,
+    length: u64,
+}
+
+impl SharedFile {
+    fn locked<T>(&self, at: u64, read: impl FnOnce(&File) -> io::Result<T>) -> io::Result<T> {
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(at))?;
+        read(&file)
+    }
+}
+
+impl Read for SharedFile {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.locked(self.position, |mut file| file.read(buffer))?;
+        self.position += read as u64;
+        Ok(read)
+    }
+}
+
+impl Length for SharedFile {
+    fn len(&self) -> u64 {
+        self.length
+    }
+}
+
+impl ChunkReader for SharedFile {
+    type T = BufReader<Self>;
+
+    fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
+        Ok(BufReader::new(Self { position: start, ..self.clone() }))
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes, ParquetError> {
+        // Checked first, so that a damaged length cannot ask for all memory.
+        if start.saturating_add(length as u64) > self.length {
+            return Err(ParquetError::EOF("a part lies beyond the end of the file".to_owned()));
+        }
+        let mut bytes = vec![0; length];
+        self.locked(start, |mut file| file.read_exact(&mut bytes))?;
+        Ok(bytes.into())
+    }
+}

@@ -1,0 +1,115 @@
+//! Finds the header and the separator, and the decimal mark, from the start of a file.
+
+use std::cmp::Reverse;
+
+use super::rows::{Cell, Flawed, Rows, extent, is_blank};
+use crate::Binding;
+use crate::cell::is_missing;
+use crate::notation::Evidence;
+
+/// How many rows that are not blank may stand above the header.
+const MAX_TITLE_ROWS: usize = 100;
+/// Once this many rows have shown a decimal mark, no more are asked.
+const CONVINCING_ROWS: usize = 200;
+
+pub(super) struct Header {
+    pub(super) separator: u8,
+    pub(super) cells: Vec<Cell>,
+    /// Where the rows below it start.
+    pub(super) end: usize,
+    /// The rows above it that are not blank.
+    pub(super) titles: usize,
+}
+
+/// The separator that a first line such as `sep=;` declares, and the offset after that line.
+pub(super) fn declared_separator(text: &[u8]) -> Option<(u8, usize)> {
+    let length = memchr::memchr2(b'\n', b'\r', text)?;
+    let line = &text[..length];
+    let line = line.strip_prefix(b"\"").and_then(|it| it.strip_suffix(b"\"")).unwrap_or(line);
+    let (word, &[separator, ref padding @ ..]) = line.split_at_checked(4)? else { return None };
+    let is_declaration = word.eq_ignore_ascii_case(b"sep=")
+        && super::CsvOptions::is_separator(separator)
+        && padding.iter().all(|&byte| byte == separator || byte == b' ');
+    is_declaration
+        .then_some((separator, length + 1 + usize::from(text[length..].starts_with(b"\r\n"))))
+}
+
+/// The first row that names all the columns that must be there, under any of `separators`; failing
+/// that, the row that comes nearest, for the message. `None` if all rows are blank.
+pub(super) fn find(
+    text: &[u8],
+    separators: &[u8],
+    bindings: &[Binding],
+) -> Result<Option<Header>, Flawed> {
+    let mut found = Vec::new();
+    let mut flaws = Vec::new();
+    for &separator in separators {
+        match best_row(text, separator, bindings) {
+            Ok(best) => found.extend(best),
+            Err(flaw) => flaws.push(flaw),
+        }
+    }
+    let best = found.into_iter().min_by_key(|(missing, header)| {
+        (*missing, extent(&header.cells).start, Reverse(header.cells.len()))
+    });
+    match (best, flaws.first()) {
+        (None | Some((1.., _)), Some(&flaw)) => Err(flaw),
+        (best, _) => Ok(best.map(|(_, header)| header)),
+    }
+}
+
+/// The first of the rows that lack the fewest columns, with that number.
+fn best_row(
+    text: &[u8],
+    separator: u8,
+    bindings: &[Binding],
+) -> Result<Option<(usize, Header)>, Flawed> {
+    let mut rows = Rows::new(text, separator);
+    let mut best: Option<(usize, Header)> = None;
+    let mut titles = 0;
+    while !rows.is_at_end() && titles <= MAX_TITLE_ROWS && !matches!(best, Some((0, _))) {
+        let mut cells = Vec::new();
+        match rows.split(&mut cells) {
+            Err(flaw) if best.is_none() => return Err(flaw),
+            Err(_) => break,
+            Ok(()) if is_blank(&cells, text) => continue,
+            Ok(()) => {}
+        }
+        let is_named = |it: &Binding| cells.iter().any(|cell| it.matches(&cell.content(text)));
+        let missing = bindings.iter().filter(|it| !it.is_optional() && !is_named(it)).count();
+        if best.as_ref().is_none_or(|(fewest, _)| missing < *fewest) {
+            best = Some((missing, Header { separator, cells, end: rows.offset(), titles }));
+        }
+        titles += 1;
+    }
+    Ok(best)
+}
+
+/// What the rows in `text` show of their decimal mark: in the columns `wanted`, and in those of
+/// the others that hold nothing but numbers.
+pub(super) fn weigh(text: &[u8], header: &Header, wanted: &[usize]) -> [Evidence; 2] {
+    let mut columns = vec![Some(Evidence::default()); header.cells.len()];
+    let mut own = Evidence::default();
+    let (mut rows, mut cells) = (Rows::new(text, header.separator), Vec::new());
+    for row in 0.. {
+        cells.clear();
+        let is_convinced = row >= CONVINCING_ROWS && !own.is_empty();
+        if is_convinced || rows.is_at_end() || rows.split(&mut cells).is_err() {
+            break;
+        }
+        if cells.len() != columns.len() {
+            continue;
+        }
+        let has_mark = |cell: &&Cell| text[cell.range()].iter().any(|byte| b".,".contains(byte));
+        for cell in wanted.iter().map(|&column| &cells[column]).filter(has_mark) {
+            own.weigh(cell.content(text).trim());
+        }
+        if own.is_empty() && row < CONVINCING_ROWS {
+            for (cell, column) in cells.iter().zip(&mut columns) {
+                let content = cell.content(text);
+                column.take_if(|it| !is_missing(content.trim()) && !it.weigh(content.trim()));
+            }
+        }
+    }
+    [own, columns.into_iter().flatten().fold(Evidence::default(), Evidence::plus)]
+}

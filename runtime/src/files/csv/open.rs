@@ -1,0 +1,107 @@
+//! Settles a file's form from its start, and compiles the function for its columns.
+
+use super::chunks::Chunks;
+use super::decode::Decoder;
+use super::header::{self, Header};
+use super::rows::{Flaw, MAX_ROW_BYTES, count_line_ends, extent};
+use super::{Form, Table, Trouble};
+use crate::files::{Error, Format, Job, Stream};
+use crate::{CellReader, Convention, DecimalMark};
+
+/// How much of a file is read before its form is settled.
+const SAMPLE_BYTES: usize = 1 << 20;
+
+impl<'a> Table<'a> {
+    pub(in crate::files) fn open(job: &'a Job<'a>, stream: Stream<'a>) -> Result<Self, Error> {
+        let Stream { name, reader, format, size } = stream;
+        let mut decoder = Decoder::new(reader, job.csv.encoding, job.observer);
+        let (mut text, whole) = sample(&mut decoder, &name)?;
+        let declared = header::declared_separator(&text);
+        let start = declared.map_or(0, |(_, after)| after.min(whole));
+        let sample = &text[start..whole];
+        let line_at = |offset: usize| 1 + count_line_ends(&text[..start + offset]);
+
+        let given = job.csv.separator.or(declared.map(|(separator, _)| separator));
+        let usual = if format == Format::Tsv { b"\t,;|" } else { b",;\t|" };
+        let separators = given.as_ref().map_or(&usual[..], std::slice::from_ref);
+        let found = header::find(sample, separators, &job.bindings);
+        let found =
+            found.map_err(|(offset, flaw)| Trouble::from(flaw).at(&name, line_at(offset)))?;
+        let Some(mut header) = found else {
+            return Err(Error::File {
+                name,
+                message: "there is no header: it is empty".to_owned(),
+            });
+        };
+        let body = &sample[header.end..];
+        // One column shows no separator, and its bare commas can only be within numbers.
+        if header.cells.len() == 1
+            && given.is_none()
+            && header.separator == b','
+            && has_bare_comma(body)
+        {
+            header.separator = b';';
+        }
+
+        let headers: Vec<String> =
+            header.cells.iter().map(|it| it.content(sample).into()).collect();
+        let (evaluator, columns) = job.compile(&name, &headers)?;
+        if header.titles > 0 {
+            let line = line_at(extent(&header.cells).start);
+            job.observer.note(&format!(
+                "the header of {name} is on line {line}; what is above it is left out"
+            ));
+        }
+        let types = evaluator.function().parameters().iter().map(|it| it.subtype.ty());
+        let typed: Vec<_> = columns.into_iter().zip(types).collect();
+        let numeric: Vec<usize> =
+            typed.iter().filter(|it| it.1.is_numeric()).map(|it| it.0).collect();
+        let convention =
+            job.decimal_mark.map_or_else(|| infer(body, &header, &numeric), Convention::settled);
+        let readers =
+            typed.into_iter().map(|(at, ty)| (at, CellReader::new(ty, job.read, convention)));
+
+        let Header { separator, cells, end, .. } = header;
+        let (line, header) = (line_at(end), (sample[..end].to_vec(), cells));
+        text.drain(..start + end);
+        let (sources, mark) = (readers.collect(), convention.mark);
+        let form = Form { job, name, separator, mark, headers, evaluator, sources };
+        Ok(Self { form, chunks: Chunks::new(decoder, text, separator), header, line, size })
+    }
+}
+
+/// The start of the file, and the length of the whole lines in it.
+fn sample(decoder: &mut Decoder, name: &str) -> Result<(Vec<u8>, usize), Error> {
+    let mut text = Vec::new();
+    while text.len() <= MAX_ROW_BYTES + 1 {
+        let filled = decoder.fill(&mut text, SAMPLE_BYTES);
+        filled.map_err(|error| Trouble::Text(error).at(name, 1 + count_line_ends(&text)))?;
+        // A last CR may be half of a line end.
+        let last_end = memchr::memrchr2(b'\n', b'\r', text.strip_suffix(b"\r").unwrap_or(&text));
+        let whole =
+            if decoder.is_at_end() { Some(text.len()) } else { last_end.map(|end| end + 1) };
+        if let Some(whole) = whole {
+            return Ok((text, whole));
+        }
+    }
+    Err(Trouble::from(Flaw::LongRow).at(name, 1))
+}
+
+fn has_bare_comma(body: &[u8]) -> bool {
+    body.contains(&b',') && !body.contains(&b'"')
+}
+
+/// The parameters' columns decide. Only if they show nothing do the other columns of numbers, and
+/// not even those between commas, where a quoted `3,4` is as likely to be a list.
+fn infer(body: &[u8], header: &Header, numeric: &[usize]) -> Convention {
+    let [own, others] = header::weigh(body, header, numeric);
+    let suggests_commas = header.separator == b';';
+    let by_others = Convention::infer(others, suggests_commas);
+    match own.is_empty() {
+        true if header.separator == b',' && by_others.mark == DecimalMark::Comma => {
+            Convention::infer(own, true)
+        }
+        true => by_others,
+        false => Convention::infer(own, suggests_commas),
+    }
+}

@@ -1,0 +1,134 @@
+//! What a run is to do, whatever the files' formats.
+
+use std::num::NonZeroUsize;
+
+use fixlift_ir::Function;
+use fixlift_ir::text::{ReadOptions, print};
+
+use super::{CsvOptions, Error};
+use crate::{BindError, Binding, DecimalMark, Engine, Evaluator, OnError, Outcomes};
+
+/// How much of the input has been dealt with, and how much there is if that is known.
+#[derive(Clone, Copy, Debug)]
+#[expect(missing_docs, reason = "the fields are the same in each unit")]
+pub enum Progress {
+    /// Of a text file.
+    Bytes { done: u64, total: Option<u64> },
+    /// Of a columnar file.
+    Rows { done: u64, total: Option<u64> },
+}
+
+/// Hears how a run is getting on. It is called from any thread.
+pub trait Observer: Sync {
+    /// More rows have been written.
+    fn progress(&self, _progress: Progress) {}
+
+    /// The run made a choice that the user may want to know of.
+    fn note(&self, _message: &str) {}
+}
+
+impl Observer for () {}
+
+/// A run over a file.
+pub struct Job<'a> {
+    /// The function, less the parameters that are set.
+    pub function: Function,
+    /// One for each parameter.
+    pub bindings: Vec<Binding>,
+    /// The name of the result's column.
+    pub result_name: String,
+    /// What computes the results.
+    pub engine: Engine,
+    /// How numbers are read; `raw` also applies to the results.
+    pub read: ReadOptions,
+    /// The decimal mark of numbers in text, if the user gave it.
+    pub decimal_mark: Option<DecimalMark>,
+    /// What the user gave of a text file's form.
+    pub csv: CsvOptions,
+    /// What becomes of a row that raises or has a bad cell.
+    pub on_error: OnError,
+    /// Whether the input's columns are left out.
+    pub result_only: bool,
+    /// The most threads to use.
+    pub threads: NonZeroUsize,
+    /// Hears of progress and of choices made.
+    pub observer: &'a dyn Observer,
+}
+
+/// What a run that succeeded has done.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Summary {
+    /// The rows written.
+    pub rows: u64,
+    /// Those of them that have a mark.
+    pub marked: u64,
+}
+
+impl Summary {
+    pub(super) fn of(outcomes: &Outcomes) -> Self {
+        let marked = outcomes.statuses.iter().filter(|status| status.is_marked()).count();
+        Self { rows: outcomes.statuses.len() as u64, marked: marked as u64 }
+    }
+}
+
+impl std::ops::AddAssign for Summary {
+    fn add_assign(&mut self, other: Self) {
+        self.rows += other.rows;
+        self.marked += other.marked;
+    }
+}
+
+impl Job<'static> {
+    /// A job with the command line's defaults, but for one thread.
+    pub fn new(function: Function, engine: Engine) -> Self {
+        Self {
+            bindings: function.parameters().iter().map(|it| Binding::new(it, None)).collect(),
+            result_name: function.name().to_owned(),
+            function,
+            engine,
+            read: ReadOptions::default(),
+            decimal_mark: None,
+            csv: CsvOptions::default(),
+            on_error: OnError::Stop,
+            result_only: false,
+            threads: NonZeroUsize::MIN,
+            observer: &(),
+        }
+    }
+}
+
+impl Job<'_> {
+    /// Compiles the function for a file with these `headers`, and gives the column of each
+    /// parameter that is left. One whose column is missing becomes its default.
+    pub(super) fn compile(
+        &self,
+        name: &str,
+        headers: &[String],
+    ) -> Result<(Evaluator, Vec<usize>), Error> {
+        let mut function = self.function.clone();
+        let mut columns = Vec::new();
+        for (binding, parameter) in self.bindings.iter().zip(self.function.parameters()) {
+            let error = match binding.find(headers) {
+                Ok(column) => {
+                    columns.push(column);
+                    continue;
+                }
+                Err(error) => error,
+            };
+            let may_default = binding.is_optional() && matches!(error, BindError::Missing { .. });
+            let defaulted =
+                parameter.default.as_ref().filter(|_| may_default).and_then(|default| {
+                    Some((function.with_argument(columns.len(), default.clone()).ok()?, default))
+                });
+            let Some((specialised, default)) = defaulted else {
+                return Err(Error::Bind { name: name.to_owned(), error: Box::new(error) });
+            };
+            function = specialised;
+            let (parameter, default) = (&parameter.name, print(&parameter.subtype, default));
+            self.observer.note(&format!(
+                "{name} has no column {parameter}, so it is {default}, its default"
+            ));
+        }
+        Ok((Evaluator::new(function, &self.engine)?, columns))
+    }
+}

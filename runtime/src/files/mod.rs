@@ -1,0 +1,123 @@
+//! Runs a function on every row of a file, on all cores and in bounded memory.
+
+#[cfg(feature = "columnar")]
+mod columnar;
+mod csv;
+mod error;
+mod format;
+mod job;
+mod output;
+mod pipeline;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+pub use csv::{CsvOptions, MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROW_BYTES};
+pub use encoding_rs::Encoding;
+pub use error::{Error, Place};
+pub use job::{Job, Observer, Progress, Summary};
+
+use format::Format;
+use output::{Output, Sink};
+
+const ERROR_COLUMN: &str = "error";
+
+/// Evaluates `input` into `output`; `None` stands for a standard stream. The output file is replaced
+/// only if the whole run succeeds.
+pub fn evaluate(job: &Job, input: Option<&Path>, output: Option<&Path>) -> Result<Summary, Error> {
+    let output_format = output.map(Format::of_output).transpose()?.flatten();
+    let source = Source::open(input)?;
+    let mut output = Output::create(output, input)?;
+    let summary = if source.format.is_columnar() || output_format.is_some_and(Format::is_columnar) {
+        columnar::evaluate(job, source, output_format, &mut output)?
+    } else {
+        let separator = Format::separator_between(source.format, output_format);
+        csv::Table::open(job, source.into_stream())?.into_text(separator, &mut output)?
+    };
+    output.commit()?;
+    Ok(summary)
+}
+
+/// Replaces the text file `path` by one line.
+pub fn write_line(path: &Path, line: &str) -> Result<(), Error> {
+    if Format::of_output(path)?.is_some_and(Format::is_columnar) {
+        let message = "a bare result is text; give an input to get a table".to_owned();
+        return Err(Error::File { name: path.display().to_string(), message });
+    }
+    let mut output = Output::create(Some(path), None)?;
+    output.put(format!("{line}\n").as_bytes())?;
+    output.commit()
+}
+
+/// Evaluates CSV that is already in memory.
+pub fn evaluate_text(job: &Job, text: &[u8]) -> Result<Vec<u8>, Error> {
+    let stream = Stream {
+        name: "input".to_owned(),
+        reader: Box::new(text),
+        format: Format::Csv,
+        size: None,
+    };
+    let mut written = Vec::new();
+    csv::Table::open(job, stream)?.into_text(None, &mut written)?;
+    Ok(written)
+}
+
+/// An input that has been opened.
+struct Source {
+    name: String,
+    /// `None` for standard input.
+    file: Option<File>,
+    format: Format,
+}
+
+/// An input that is read once, from its start to its end.
+struct Stream<'a> {
+    name: String,
+    reader: Box<dyn Read + Send + 'a>,
+    format: Format,
+    size: Option<u64>,
+}
+
+impl Source {
+    fn open(path: Option<&Path>) -> Result<Self, Error> {
+        let Some(path) = path else {
+            return Ok(Self { name: "standard input".to_owned(), file: None, format: Format::Csv });
+        };
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(Error::reading(&name))?;
+        Ok(Self { name, file: Some(file), format: Format::of(path).unwrap_or(Format::Csv) })
+    }
+
+    /// The name and the file of a source whose extension gave it a format.
+    #[cfg(feature = "columnar")]
+    fn into_file(self) -> (String, File) {
+        (self.name, self.file.expect("standard input is CSV"))
+    }
+
+    fn into_stream(self) -> Stream<'static> {
+        let metadata = self.file.as_ref().and_then(|file| file.metadata().ok());
+        let size = metadata.filter(|it| it.is_file()).map(|it| it.len());
+        let reader: Box<dyn Read + Send> = match self.file {
+            Some(file) => Box::new(file),
+            None => Box::new(io::stdin()),
+        };
+        Stream { name: self.name, reader, format: self.format, size }
+    }
+}
+
+#[cfg(not(feature = "columnar"))]
+mod columnar {
+    use super::{Error, Format, Job, Output, Sink, Source, Summary};
+
+    pub(super) fn evaluate(
+        _: &Job,
+        source: Source,
+        _: Option<Format>,
+        output: &mut Output,
+    ) -> Result<Summary, Error> {
+        let name = if source.format.is_columnar() { &source.name } else { output.name() };
+        let message = "this format needs a fixlift built with the feature `parquet`".to_owned();
+        Err(Error::File { name: name.to_owned(), message })
+    }
+}

@@ -1,0 +1,171 @@
+//! Decimal marks and thousands separators: what a file shows of its own, and how to undo them.
+
+use fixlift_ir::text::is_number;
+
+/// What stands between the whole part of a number and its fraction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DecimalMark {
+    /// `1,234.5`
+    #[default]
+    Point,
+    /// `1.234,5`
+    Comma,
+}
+
+impl DecimalMark {
+    /// The mark itself.
+    pub fn byte(self) -> u8 {
+        match self {
+            Self::Point => b'.',
+            Self::Comma => b',',
+        }
+    }
+
+    /// The mark's name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Point => "point",
+            Self::Comma => "comma",
+        }
+    }
+
+    pub(crate) fn other(self) -> Self {
+        match self {
+            Self::Point => Self::Comma,
+            Self::Comma => Self::Point,
+        }
+    }
+
+    /// `text` as the number grammar spells it; `None` unless it is a number under this mark.
+    pub(crate) fn respell(self, text: &str) -> Option<String> {
+        let (mark, other) = (char::from(self.byte()), char::from(self.other().byte()));
+        let text = text.replace('\u{2212}', "-");
+        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(&text);
+        let separates = |it: char| it == other || GROUP_SEPARATORS.contains(&it);
+        let rest = unsigned.trim_start_matches(|it: char| it.is_ascii_digit() || separates(it));
+        let whole = &unsigned[..unsigned.len() - rest.len()];
+        let separator = whole.chars().find(|&it| separates(it));
+        if rest.contains(separates) || separator.is_some_and(|it| !is_grouped(whole, it)) {
+            return None;
+        }
+        let kept = text.chars().filter(|&it| Some(it) != separator);
+        let plain: String = kept.map(|it| if it == mark { '.' } else { it }).collect();
+        is_number(&plain).then_some(plain)
+    }
+}
+
+/// Spaces of four widths, and the two Swiss apostrophes.
+const GROUP_SEPARATORS: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '\u{2019}'];
+
+/// Whether the digits stand in threes, or as in India: in twos, but for the last three.
+fn is_grouped(whole: &str, separator: char) -> bool {
+    let groups: Vec<&str> = whole.split(separator).collect();
+    let [first, middle @ .., last] = groups.as_slice() else { return false };
+    let stand_in =
+        |size| (1..=size).contains(&first.len()) && middle.iter().all(|it| it.len() == size);
+    groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()))
+        && !first.starts_with('0')
+        && last.len() == 3
+        && (stand_in(3) || stand_in(2))
+}
+
+/// How many cells are numbers under one mark and not under the other.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Evidence {
+    points: usize,
+    commas: usize,
+}
+
+impl Evidence {
+    /// Weighs one trimmed cell, and tells whether it is a number at all.
+    pub(crate) fn weigh(&mut self, text: &str) -> bool {
+        let [by_point, by_comma] =
+            [DecimalMark::Point, DecimalMark::Comma].map(|mark| mark.respell(text).is_some());
+        self.points += usize::from(by_point && !by_comma);
+        self.commas += usize::from(by_comma && !by_point);
+        by_point || by_comma
+    }
+
+    pub(crate) fn is_empty(self) -> bool {
+        self.points + self.commas == 0
+    }
+
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self { points: self.points + other.points, commas: self.commas + other.commas }
+    }
+}
+
+/// The decimal mark of a table, and how far it can be trusted.
+///
+/// The default is for a table that shows nothing: `1.234` has its plain meaning, `1,234` has none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Convention {
+    pub(crate) mark: DecimalMark,
+    pub(crate) certainty: Certainty,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Certainty {
+    /// The user said so, or all that the table shows agrees.
+    Settled,
+    /// The table shows both marks, and this one more often.
+    Mixed,
+    /// The table shows neither, and nothing suggests commas.
+    #[default]
+    Presumed,
+    /// The table shows neither, and is of a kind that often has commas.
+    Unknown,
+}
+
+impl Convention {
+    /// The convention that the user chose.
+    pub fn settled(mark: DecimalMark) -> Self {
+        Self { mark, certainty: Certainty::Settled }
+    }
+
+    pub(crate) fn infer(evidence: Evidence, suggests_commas: bool) -> Self {
+        let Evidence { points, commas } = evidence;
+        let mark = if commas > points { DecimalMark::Comma } else { DecimalMark::Point };
+        let certainty = match (points, commas) {
+            (0, 0) if suggests_commas => Certainty::Unknown,
+            (0, 0) => Certainty::Presumed,
+            (0, _) | (_, 0) => Certainty::Settled,
+            _ => Certainty::Mixed,
+        };
+        Self { mark, certainty }
+    }
+
+    /// Whether digits and the mark, with no other sign, can be taken at face value.
+    pub(crate) fn trusts_plain_numbers(self) -> bool {
+        matches!(self.certainty, Certainty::Settled | Certainty::Presumed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings_under_each_mark() {
+        for (text, by_point, by_comma) in [
+            ("12", Some("12"), Some("12")),
+            ("\u{2212}1,234.5", Some("-1234.5"), None),
+            ("+1.234,5", None, Some("+1234.5")),
+            ("1,234", Some("1234"), Some("1.234")),
+            ("0,234", None, Some("0.234")),
+            ("1234,567", None, Some("1234.567")),
+            ("1.234.567", None, Some("1234567")),
+            ("12,34,567", Some("1234567"), None),
+            ("1\u{a0}234,5", None, Some("1234.5")),
+            ("1'234.5", Some("1234.5"), None),
+            (",5e\u{2212}1", None, Some(".5e-1")),
+            ("1 234,567.8", None, None),
+            ("1 234.5 6", None, None),
+            ("1,23,4", None, None),
+            ("1 2", None, None),
+        ] {
+            assert_eq!(DecimalMark::Point.respell(text).as_deref(), by_point, "{text}");
+            assert_eq!(DecimalMark::Comma.respell(text).as_deref(), by_comma, "{text}");
+        }
+    }
+}
