@@ -1,9 +1,9 @@
 //! Owned columns, and the way between columns and the bits of their values.
 
 use fixlift_backend::{Column, ColumnMut};
-use fixlift_ir::Layout;
+use fixlift_ir::{Layout, Value};
 
-/// A machine type, as [`Value::to_bits`](fixlift_ir::Value::to_bits) sees it.
+/// A machine type, as [`Value::to_bits`] sees it.
 trait Bits: Copy {
     fn narrow(bits: u128) -> Self;
     fn widen(self) -> u128;
@@ -87,6 +87,13 @@ macro_rules! buffers {
                 match self {
                     $(Self::$layout(values) => ColumnMut::$layout(values)),*
                 }
+            }
+        }
+
+        /// The value in one row.
+        pub fn value_at(column: &Column, row: usize) -> Value {
+            match column {
+                $(Column::$layout(values) => Value::from_bits(values[row].widen(), Layout::$layout)),*
             }
         }
 

@@ -6,6 +6,9 @@ use fixlift_ir::{Check, Failure, Function, Value, model};
 use crate::Buffer;
 use crate::buffer::bits_of;
 
+/// The name of the column of [marks](Status::mark).
+pub const ERROR_COLUMN: &str = "error";
+
 /// What computes the results.
 #[derive(Clone)]
 pub enum Engine {

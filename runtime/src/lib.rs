@@ -17,8 +17,8 @@ mod notation;
 pub mod verify;
 
 pub use binding::{BindError, Binding, nearest_name, same_name};
-pub use buffer::Buffer;
+pub use buffer::{Buffer, value_at};
 pub use cell::{CellError, CellReader};
-pub use evaluator::{Engine, Evaluator, OnError, Outcomes, Status};
+pub use evaluator::{ERROR_COLUMN, Engine, Evaluator, OnError, Outcomes, Status};
 pub use fault::{Raised, RowFault};
 pub use notation::{Convention, DecimalMark};

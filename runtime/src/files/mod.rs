@@ -21,8 +21,6 @@ pub use job::{Job, Observer, Progress, Summary};
 use format::Format;
 use output::{Output, Sink};
 
-const ERROR_COLUMN: &str = "error";
-
 /// Evaluates `input` into `output`; `None` stands for a standard stream. The output file is replaced
 /// only if the whole run succeeds.
 pub fn evaluate(job: &Job, input: Option<&Path>, output: Option<&Path>) -> Result<Summary, Error> {
@@ -45,9 +43,18 @@ pub fn write_line(path: &Path, line: &str) -> Result<(), Error> {
         let message = "a bare result is text; give an input to get a table".to_owned();
         return Err(Error::File { name: path.display().to_string(), message });
     }
-    let mut output = Output::create(Some(path), None)?;
-    output.put(format!("{line}\n").as_bytes())?;
-    output.commit()
+    write_together(&[(path, format!("{line}\n").as_bytes())])
+}
+
+/// Replaces each file by its bytes, once all of them have been written.
+pub fn write_together(files: &[(&Path, &[u8])]) -> Result<(), Error> {
+    let mut outputs = Vec::new();
+    for &(path, bytes) in files {
+        let mut output = Output::create(Some(path), None)?;
+        output.put(bytes)?;
+        outputs.push(output);
+    }
+    outputs.into_iter().try_for_each(Output::commit)
 }
 
 /// Evaluates CSV that is already in memory.

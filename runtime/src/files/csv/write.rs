@@ -2,8 +2,8 @@
 
 use fixlift_ir::text::Printer;
 
-use crate::files::{ERROR_COLUMN, Job};
-use crate::{DecimalMark, OnError, Status};
+use crate::files::Job;
+use crate::{DecimalMark, ERROR_COLUMN, OnError, Status};
 
 pub(in crate::files) struct RowWriter {
     separator: u8,

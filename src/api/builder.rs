@@ -1,0 +1,253 @@
+//! Functions without Ada.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use fixlift_ir::text::excerpt;
+use fixlift_ir::{Factor, IllTyped, Logical, NodeId, Relation};
+
+use super::types::exact;
+use crate::{Error, ErrorKind, Function, Modes, Result, Rounding, Type};
+
+/// A value that a [`Builder`] has computed. It can be used any number of times, in that builder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Expression {
+    builder: u64,
+    node: NodeId,
+}
+
+/// An operand of a product or a quotient: an [`Expression`], or the text of a number that stays
+/// exact, as Ada's `universal_real` does.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Operand<'a> {
+    /// A value of any numeric type.
+    Expression(Expression),
+    /// A number such as `"1.19"` or `"1/3"`.
+    Exact(&'a str),
+}
+
+impl From<Expression> for Operand<'_> {
+    fn from(expression: Expression) -> Self {
+        Self::Expression(expression)
+    }
+}
+
+impl<'a> From<&'a str> for Operand<'a> {
+    fn from(number: &'a str) -> Self {
+        Self::Exact(number)
+    }
+}
+
+/// Builds a [`Function`] one operation at a time, and refuses what is ill-typed.
+///
+/// Operations are evaluated in the order in which they are added, used or not. Each checks that its
+/// result fits the type's layout; only [`Builder::convert`] and [`Builder::finish`] check its range.
+///
+/// A `rounding` of `None` is Ada's: the [`Modes`]' for an ordinary fixed-point result, toward zero
+/// for a decimal one, to the nearest for a real value that becomes an integer.
+///
+/// ```
+/// use fixlift::{Builder, Modes, Relation, Rounding, Type};
+///
+/// let money = Type::decimal("Money", 12, 2)?;
+/// let mut builder = Builder::new("Interest", Modes::default());
+/// let balance = builder.parameter("Balance", &money)?;
+/// let zero = builder.literal(&money, "0")?;
+/// let is_credit = builder.compare(Relation::Greater, balance, zero)?;
+/// let interest = builder.if_else(
+///     is_credit,
+///     |builder| builder.multiply(balance, "0.03/12", &money, Rounding::Even),
+///     |_| Ok(zero),
+/// )?;
+/// let function = builder.finish(interest, &money)?;
+///
+/// assert_eq!(function.evaluate(&["1002.00"])?, "2.50");
+/// assert_eq!(function.evaluate(&["-50.00"])?, "0.00");
+/// # Ok::<(), fixlift::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Builder {
+    id: u64,
+    inner: fixlift_ir::Builder,
+}
+
+macro_rules! operations {
+    ($($(#[$doc:meta])* $name:ident($($operand:ident),*) => $inner:ident($($first:expr)?);)*) => {$(
+        $(#[$doc])*
+        pub fn $name(&mut self, $($operand: Expression),*) -> Result<Expression> {
+            $(let $operand = self.node($operand)?;)*
+            self.add_node(|inner| inner.$inner($($first,)? $($operand),*))
+        }
+    )*};
+}
+
+impl Builder {
+    /// Starts a function.
+    pub fn new(name: &str, modes: Modes) -> Self {
+        static BUILDERS: AtomicU64 = AtomicU64::new(0);
+        let id = BUILDERS.fetch_add(1, Ordering::Relaxed);
+        Self { id, inner: fixlift_ir::Builder::new(name, None, modes.inner()) }
+    }
+
+    /// Sets the modes of the operations that are added from now on.
+    pub fn set_modes(&mut self, modes: Modes) {
+        self.inner.set_modes(modes.inner());
+    }
+
+    /// Declares the next parameter. All come before the first operation.
+    pub fn parameter(&mut self, name: &str, ty: &Type) -> Result<Expression> {
+        self.add_node(|inner| inner.parameter(name, &ty.0, None))
+    }
+
+    /// A constant: a number, which is rounded to `ty` as Ada rounds a literal, or else a word such
+    /// as `True`.
+    pub fn literal(&mut self, ty: &Type, text: &str) -> Result<Expression> {
+        if ty.0.ty().is_numeric() {
+            let number = exact(text)?;
+            return self.add_node(|inner| inner.literal(ty.0.ty(), number));
+        }
+        let outside = || format!("`{}` lies outside {}", excerpt(text), ty.name());
+        let value = ty.base_value(text)?.ok_or_else(|| Error::new(ErrorKind::Data, outside()))?;
+        self.add_node(|inner| inner.constant(ty.0.ty(), value, None))
+    }
+
+    operations! {
+        /// `-operand`.
+        negate(operand) => negate();
+        /// `abs operand`.
+        abs(operand) => abs();
+        /// `left + right`, which have one type.
+        add(left, right) => add();
+        /// `left - right`, which have one type.
+        subtract(left, right) => subtract();
+        /// `left mod right` of integers: it has the sign of `right`.
+        modulo(left, right) => modulo();
+        /// `left rem right` of integers: it has the sign of `left`.
+        remainder(left, right) => remainder();
+        /// An integer or a float to the power of a signed integer of at most 32 bits.
+        power(base, exponent) => power();
+        /// The lesser of two values of one type.
+        min(left, right) => min();
+        /// The greater of two values of one type.
+        max(left, right) => max();
+        /// `left and right`, of Boolean or modular values. For a short circuit see
+        /// [`Builder::if_else`].
+        and(left, right) => logical(Logical::And);
+        /// `left or right`, of Boolean or modular values.
+        or(left, right) => logical(Logical::Or);
+        /// `left xor right`, of Boolean or modular values.
+        xor(left, right) => logical(Logical::Xor);
+        /// `not operand`, of a Boolean or modular value.
+        not(operand) => not();
+    }
+
+    /// The exact product, rounded once to `ty`. No hidden product can overflow.
+    ///
+    /// Fixed-point, integer and exact operands mix freely. Floats must both have the type `ty`.
+    pub fn multiply<'a>(
+        &mut self,
+        left: impl Into<Operand<'a>>,
+        right: impl Into<Operand<'a>>,
+        ty: &Type,
+        rounding: impl Into<Option<Rounding>>,
+    ) -> Result<Expression> {
+        let (left, right) = (self.factor(left.into())?, self.factor(right.into())?);
+        self.add_node(|inner| inner.multiply(left, right, ty.0.ty(), chosen(rounding)))
+    }
+
+    /// The exact quotient, rounded once to `ty`, with operands as for [`Builder::multiply`].
+    /// Integers of the type `ty` divide toward zero, unless a rounding is given.
+    pub fn divide<'a>(
+        &mut self,
+        left: impl Into<Operand<'a>>,
+        right: impl Into<Operand<'a>>,
+        ty: &Type,
+        rounding: impl Into<Option<Rounding>>,
+    ) -> Result<Expression> {
+        let (left, right) = (self.factor(left.into())?, self.factor(right.into())?);
+        self.add_node(|inner| inner.divide(left, right, ty.0.ty(), chosen(rounding)))
+    }
+
+    /// The operand, rounded once to `ty` and checked against its range.
+    pub fn convert(
+        &mut self,
+        operand: Expression,
+        ty: &Type,
+        rounding: impl Into<Option<Rounding>>,
+    ) -> Result<Expression> {
+        let operand = self.node(operand)?;
+        self.add_node(|inner| {
+            let converted = inner.convert(operand, ty.0.ty(), chosen(rounding))?;
+            inner.check_range(converted, &ty.0)
+        })
+    }
+
+    /// Whether `relation` holds between two values of one type.
+    pub fn compare(
+        &mut self,
+        relation: Relation,
+        left: Expression,
+        right: Expression,
+    ) -> Result<Expression> {
+        let (left, right) = (self.node(left)?, self.node(right)?);
+        self.add_node(|inner| inner.compare(relation, left, right))
+    }
+
+    /// The value of one of two branches. What is added in the branch that is not taken never raises,
+    /// and what is added in a branch cannot be used after it.
+    pub fn if_else(
+        &mut self,
+        condition: Expression,
+        then: impl FnOnce(&mut Self) -> Result<Expression>,
+        otherwise: impl FnOnce(&mut Self) -> Result<Expression>,
+    ) -> Result<Expression> {
+        let condition = self.node(condition)?;
+        let then = self.branch(condition, true, then)?;
+        let otherwise = self.branch(condition, false, otherwise)?;
+        self.add_node(|inner| inner.select(condition, then, otherwise))
+    }
+
+    /// The function that returns `result`, checked against the range of `ty`.
+    pub fn finish(self, result: Expression, ty: &Type) -> Result<Function> {
+        let result = self.node(result)?;
+        self.inner.finish(result, &ty.0).map(Function::new).map_err(Error::of(ErrorKind::Type))
+    }
+
+    fn branch(
+        &mut self,
+        condition: NodeId,
+        holds: bool,
+        build: impl FnOnce(&mut Self) -> Result<Expression>,
+    ) -> Result<NodeId> {
+        self.inner.enter(condition, holds).map_err(Error::of(ErrorKind::Type))?;
+        let built = build(self);
+        self.inner.leave().map_err(Error::of(ErrorKind::Type))?;
+        self.node(built?)
+    }
+
+    fn node(&self, expression: Expression) -> Result<NodeId> {
+        match expression.builder == self.id {
+            true => Ok(expression.node),
+            false => Err(Error::new(ErrorKind::Type, "the expression is another builder's")),
+        }
+    }
+
+    fn factor(&self, operand: Operand) -> Result<Factor> {
+        match operand {
+            Operand::Expression(expression) => self.node(expression).map(Factor::Node),
+            Operand::Exact(number) => exact(number).map(Factor::Universal),
+        }
+    }
+
+    fn add_node(
+        &mut self,
+        add: impl FnOnce(&mut fixlift_ir::Builder) -> Result<NodeId, IllTyped>,
+    ) -> Result<Expression> {
+        let node = add(&mut self.inner).map_err(Error::of(ErrorKind::Type))?;
+        Ok(Expression { builder: self.id, node })
+    }
+}
+
+fn chosen(rounding: impl Into<Option<Rounding>>) -> Option<fixlift_ir::Rounding> {
+    rounding.into().map(Rounding::inner)
+}

@@ -1,0 +1,37 @@
+//! Machines to compile for.
+
+use std::fmt;
+
+use cranelift_codegen::isa::OwnedTargetIsa;
+
+use crate::{Error, ErrorKind, Result};
+
+/// An instruction set and a processor. Cheap to clone.
+#[derive(Clone)]
+pub struct Target(pub(crate) fixlift_lowering::Target);
+
+impl Target {
+    /// This machine, with all that its processor can do.
+    pub fn host() -> Result<Self> {
+        Self::new(None, None)
+    }
+
+    /// The command's `--target` and `--cpu`.
+    ///
+    /// The triple, such as `aarch64-unknown-linux-gnu`, defaults to this machine's. The CPU is
+    /// `native`, `baseline` or a name; it defaults to `native`, or `baseline` for a foreign triple.
+    pub fn new(triple: Option<&str>, cpu: Option<&str>) -> Result<Self> {
+        fixlift_lowering::Target::new(triple, cpu).map(Self).map_err(Error::of(ErrorKind::Target))
+    }
+
+    /// Cranelift's code generator for this target, to compile what [`embed`](crate::embed) emits.
+    pub fn isa(&self) -> &OwnedTargetIsa {
+        self.0.isa()
+    }
+}
+
+impl fmt::Debug for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Target({})", self.0)
+    }
+}
