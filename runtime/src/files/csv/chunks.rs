@@ -4,7 +4,7 @@ use super::decode::{DecodeError, Decoder};
 use super::rows::{Flaw, MAX_ROW_BYTES, count_line_ends, end_of_whole_rows};
 
 /// A chunk, its cells and its output fit in a core's second-level cache.
-const CHUNK_BYTES: usize = 128 << 10;
+const CHUNK_BYTES: usize = if cfg!(fuzzing) { 96 } else { 128 << 10 };
 
 pub(super) struct Chunk {
     pub(super) text: Vec<u8>,

@@ -9,7 +9,7 @@ use crate::files::{Error, Format, Job, Stream};
 use crate::{CellReader, Convention, DecimalMark};
 
 /// How much of a file is read before its form is settled.
-const SAMPLE_BYTES: usize = 1 << 20;
+const SAMPLE_BYTES: usize = if cfg!(fuzzing) { 160 } else { 1 << 20 };
 
 impl<'a> Table<'a> {
     pub(in crate::files) fn open(job: &'a Job<'a>, stream: Stream<'a>) -> Result<Self, Error> {
