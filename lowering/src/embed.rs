@@ -48,7 +48,7 @@ pub fn emit(
 ) -> Result<Value, EmbedError> {
     check_operands(builder, function, operands)?;
     let steps = plan::row_steps(function, target);
-    let tables = Tables::copy_to_frame(builder, function, [&steps[..]]);
+    let tables = Tables::copy_to_frame(builder, function, plan::lookups(function, &steps));
     let row = Row { function, steps: &steps, tables: &tables, marks_nodes: false };
     Ok(emit_row(builder, row, operands, &mut |builder, fails, failure| match on_failure(
         builder, failure,

@@ -1,6 +1,6 @@
 //! Division of magnitudes, rounded down.
 //!
-//! Long division follows Möller and Granlund, "Improved division by invariant integers", IEEE
+//! Long division by a constant follows Möller and Granlund, "Improved division by invariant integers", IEEE
 //! Transactions on Computers 60 (2011), where each step is proved. With a base of 2^64, a divisor is
 //! normalised when its top bit is set.
 
@@ -21,6 +21,13 @@ pub(super) struct Quotient {
     pub is_too_large: Option<Value>,
 }
 
+/// A normalised constant divisor.
+struct LongDivisor {
+    words: Vec<Value>,
+    reciprocal: Value,
+    can_fall_short: bool,
+}
+
 impl Emitter<'_, '_> {
     /// `dividend / (variable * constant)`, where `variable` is a magnitude that counts as at least 1.
     pub(super) fn divide(
@@ -34,18 +41,20 @@ impl Emitter<'_, '_> {
         if let Some(divider) = &divider.constant {
             quotient = self.divide_by_constant(dividend, constant, divider);
         }
-        let Some((variable, method)) = variable.zip(divider.variable) else { return quotient };
+        let Some((variable, method)) = variable.zip(divider.variable.as_ref()) else {
+            return quotient;
+        };
         let constant =
             self.constant(if divider.constant.is_some() { 1.into() } else { constant.clone() });
         let divisor = self.multiply(variable, &constant);
         let range = quotients(&quotient.value.range, &divisor.range);
         match method {
             VariableDivider::Hardware { bits } => {
-                let word = self.divide_word(quotient.value.low(), divisor.low(), bits);
+                let word = self.divide_word(quotient.value.low(), divisor.low(), *bits);
                 Quotient { value: Int::new(vec![word], range), is_too_large: None }
             }
-            VariableDivider::Long { quotient_words, .. } => {
-                self.divide_by_variable(&quotient.value, &divisor, quotient_words, range)
+            VariableDivider::Estimated { quotient_bits, places } => {
+                self.divide_by_estimates(&quotient.value, &divisor, *quotient_bits, places, range)
             }
         }
     }
@@ -75,17 +84,29 @@ impl Emitter<'_, '_> {
                 let product = self.multiply(&dividend, &multiplier);
                 self.shift_right(&product, *shift)
             }
-            ConstantDivider::Long { shift, divisor, reciprocal, quotient_words } => {
+            ConstantDivider::Long {
+                shift,
+                divisor,
+                reciprocal,
+                quotient_words,
+                can_fall_short,
+            } => {
+                let is_too_large = (range.words() > *quotient_words).then(|| {
+                    let beyond = self.shift_right(dividend, 64 * *quotient_words as u32);
+                    self.compare_to(IntCC::SignedGreaterThanOrEqual, &beyond, constant.clone())
+                });
                 let dividend = match *shift < 0 {
                     true => self.shift_right(dividend, shift.unsigned_abs() as u32),
                     false => self.shift_left(dividend, *shift as u32),
                 };
-                let divisor = self.constant(divisor.clone());
-                let is_too_large = self.is_too_large(&dividend, &divisor, *quotient_words, &range);
+                let divisor = LongDivisor {
+                    words: self.constant(divisor.clone()).words,
+                    reciprocal: self.word(*reciprocal as i64),
+                    can_fall_short: *can_fall_short,
+                };
                 let words = self.resize(&dividend, quotient_words + divisor.words.len());
-                let reciprocal = self.word(*reciprocal as i64);
                 return Quotient {
-                    value: self.long_division(&words, &divisor.words, reciprocal, range),
+                    value: self.long_division(&words, &divisor, range),
                     is_too_large,
                 };
             }
@@ -93,58 +114,13 @@ impl Emitter<'_, '_> {
         Quotient { value: self.assume(&value, range), is_too_large: None }
     }
 
-    fn divide_by_variable(
-        &mut self,
-        dividend: &Int,
-        divisor: &Int,
-        quotient_words: usize,
-        range: Interval,
-    ) -> Quotient {
-        let is_too_large = self.is_too_large(dividend, divisor, quotient_words, &range);
-        // The dividend is below `divisor * 2^(64 * quotient_words)`, so it survives the same shift.
-        let mut words = self.resize(dividend, quotient_words + divisor.words.len());
-        let mut divisor = divisor.words.clone();
-        if let [_, top] = divisor[..] {
-            let is_short = self.ins().icmp_imm_u(IntCC::Equal, top, 0);
-            (words, divisor) =
-                (self.raise_words_if(&words, is_short), self.raise_words_if(&divisor, is_short));
-        }
-        let shift = self.ins().clz(divisor[divisor.len() - 1]);
-        let (words, divisor) =
-            (self.shift_words_left(&words, shift), self.shift_words_left(&divisor, shift));
-        let reciprocal = match divisor[..] {
-            [low, high] => self.reciprocal_of_pair(low, high),
-            _ => self.reciprocal_of_word(divisor[0]),
-        };
-        Quotient { value: self.long_division(&words, &divisor, reciprocal, range), is_too_large }
-    }
-
-    fn is_too_large(
-        &mut self,
-        dividend: &Int,
-        divisor: &Int,
-        words: usize,
-        quotients: &Interval,
-    ) -> Option<Value> {
-        (quotients.words() > words).then(|| {
-            let beyond = self.shift_right(dividend, 64 * words as u32);
-            self.compare(IntCC::SignedGreaterThanOrEqual, &beyond, divisor)
-        })
-    }
-
-    /// Divides by a normalised divisor that exceeds the dividend's top words.
-    fn long_division(
-        &mut self,
-        dividend: &[Value],
-        divisor: &[Value],
-        reciprocal: Value,
-        range: Interval,
-    ) -> Int {
-        let (digits, top) = dividend.split_at(dividend.len() - divisor.len());
+    /// Divides by a divisor that exceeds the dividend's top words.
+    fn long_division(&mut self, dividend: &[Value], divisor: &LongDivisor, range: Interval) -> Int {
+        let (digits, top) = dividend.split_at(dividend.len() - divisor.words.len());
         let mut remainder = top.to_vec();
         let mut quotient = digits.to_vec();
         for digit in quotient.iter_mut().rev() {
-            (*digit, remainder) = self.division_step(&remainder, *digit, divisor, reciprocal);
+            (*digit, remainder) = self.division_step(&remainder, *digit, divisor);
         }
         let quotient = Int::unsigned(&quotient);
         let range = range.clamp(&quotient.range);
@@ -157,11 +133,10 @@ impl Emitter<'_, '_> {
         &mut self,
         remainder: &[Value],
         next: Value,
-        divisor: &[Value],
-        reciprocal: Value,
+        LongDivisor { words: divisor, reciprocal, can_fall_short }: &LongDivisor,
     ) -> (Value, Vec<Value>) {
         let dividend = [&[next], remainder].concat();
-        let product = self.multiply_wide(reciprocal, dividend[divisor.len()]);
+        let product = self.multiply_wide(*reciprocal, dividend[divisor.len()]);
         let top = self.join(&dividend[divisor.len() - 1..]);
         let estimate = self.ins().iadd(product, top);
         let [fraction, below] = self.split(estimate);
@@ -189,6 +164,9 @@ impl Emitter<'_, '_> {
         let is_too_large = self.ins().icmp(too_large, rest[divisor.len() - 1], fraction);
         let restored = self.add_words(&rest, divisor, false);
         let (digit, rest) = self.select_outcome(is_too_large, (below, &restored), (digit, &rest));
+        if !can_fall_short {
+            return (digit, rest);
+        }
 
         let is_too_small = self.compare_words(IntCC::UnsignedGreaterThanOrEqual, &rest, divisor);
         let (above, reduced) =
@@ -207,82 +185,6 @@ impl Emitter<'_, '_> {
             select(then.0, otherwise.0),
             then.1.iter().zip(otherwise.1).map(|(&a, &b)| select(a, b)).collect(),
         )
-    }
-
-    /// Algorithm 2: `(2^128 - 1) / divisor - 2^64`, by Newton's iteration from 11 bits. A short
-    /// divide stands in for the paper's table.
-    fn reciprocal_of_word(&mut self, divisor: Value) -> Value {
-        let top_9 = self.ins().ushr_imm_u(divisor, 55);
-        let seed = self.word((1 << 19) - 3 * (1 << 8));
-        let v0 = self.divide_word(seed, top_9, 32);
-
-        // v1 = 2^11 * v0 - (v0^2 * d40 >> 40) - 1
-        let top_40 = self.ins().ushr_imm_u(divisor, 24);
-        let d40 = self.ins().iadd_imm_u(top_40, 1);
-        let square = self.ins().imul(v0, v0);
-        let excess = self.product_shifted(square, d40, 40);
-        let raised = self.ins().ishl_imm_u(v0, 11);
-        let lowered = self.ins().isub(raised, excess);
-        let v1 = self.ins().iadd_imm_s(lowered, -1);
-
-        // v2 = 2^13 * v1 + (v1 * (2^60 - v1 * d40) >> 47)
-        let (one, product) = (self.word(1 << 60), self.ins().imul(v1, d40));
-        let error = self.ins().isub(one, product);
-        let correction = self.product_shifted(v1, error, 47);
-        let raised = self.ins().ishl_imm_u(v1, 13);
-        let v2 = self.ins().iadd(raised, correction);
-
-        // e = 2^96 - v2 * ceil (d / 2) + (v2 >> 1) * (d mod 2); v3 = 2^31 * v2 + (v2 * e >> 65)
-        let (half, odd) = (self.ins().ushr_imm_u(divisor, 1), self.ins().band_imm_u(divisor, 1));
-        let d63 = self.ins().iadd(half, odd);
-        let (odd_mask, v2_half) = (self.ins().ineg(odd), self.ins().ushr_imm_u(v2, 1));
-        let (restored, product) = (self.ins().band(v2_half, odd_mask), self.ins().imul(v2, d63));
-        let error = self.ins().isub(restored, product);
-        let high = self.ins().umulhi(v2, error);
-        let (correction, raised) = (self.ins().ushr_imm_u(high, 1), self.ins().ishl_imm_u(v2, 31));
-        let v3 = self.ins().iadd(raised, correction);
-
-        // v4 = v3 - ((v3 + 2^64 + 1) * d >> 64)
-        let (product, rest) = (self.multiply_wide(v3, divisor), self.join(&[divisor, divisor]));
-        let sum = self.ins().iadd(product, rest);
-        let [_, high] = self.split(sum);
-        self.ins().isub(v3, high)
-    }
-
-    fn product_shifted(&mut self, left: Value, right: Value, bits: i64) -> Value {
-        let product = self.ins().imul(left, right);
-        self.ins().ushr_imm_u(product, bits)
-    }
-
-    /// Algorithm 6: `(2^192 - 1) / divisor - 2^64`, by lowering the top word's reciprocal up to
-    /// four times as the low word is taken in.
-    fn reciprocal_of_pair(&mut self, low: Value, high: Value) -> Value {
-        let reciprocal = self.reciprocal_of_word(high);
-        let product = self.ins().imul(high, reciprocal);
-        let (slack, carries) = self.ins().uadd_overflow(product, low);
-        let is_far = self.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, slack, high);
-        let steps = self.once_or_twice(carries, is_far);
-        let taken = self.ins().imul(steps, high);
-        let (reciprocal, slack) =
-            (self.ins().isub(reciprocal, steps), self.ins().isub(slack, taken));
-
-        let product = self.multiply_wide(reciprocal, low);
-        let [product_low, product_high] = self.split(product);
-        let (slack, carries) = self.ins().uadd_overflow(slack, product_high);
-        let is_far = self.compare_words(
-            IntCC::UnsignedGreaterThanOrEqual,
-            &[product_low, slack],
-            &[low, high],
-        );
-        let steps = self.once_or_twice(carries, is_far);
-        self.ins().isub(reciprocal, steps)
-    }
-
-    /// 0 unless `at_all`; then 2 if `twice`, else 1.
-    fn once_or_twice(&mut self, at_all: Value, twice: Value) -> Value {
-        let again = self.ins().band(at_all, twice);
-        let steps = self.ins().iadd(at_all, again);
-        self.ins().uextend(types::I64, steps)
     }
 }
 

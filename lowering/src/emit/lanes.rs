@@ -3,8 +3,9 @@
 use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, SourceLoc, Type, Value, types};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
-use fixlift_ir::Rounding;
+use fixlift_ir::{NodeId, Rounding};
 
+use super::Tables;
 use super::row::{float_condition, integer_condition};
 use crate::plan::lanes::{Binary, Doubt, Instruction, Lane, LaneOp, Reg, Shift, Unary, VectorPlan};
 use crate::{Architecture, Features};
@@ -28,9 +29,11 @@ pub(crate) fn emit_block(
     builder: &mut FunctionBuilder,
     plan: &VectorPlan,
     features: Features,
+    tables: &Tables,
     addresses: &[Value],
 ) -> BlockOutcome {
-    let mut emitter = LaneEmitter { builder, plan, features, addresses, registers: Vec::new() };
+    let mut emitter =
+        LaneEmitter { builder, plan, features, tables, addresses, registers: Vec::new() };
     for instruction in &plan.instructions {
         emitter.builder.set_srcloc(SourceLoc::new(instruction.node.index() as u32));
         let count = (plan.rows * instruction.lane.bits()) as usize / (8 * VECTOR_BYTES);
@@ -56,6 +59,7 @@ struct LaneEmitter<'a, 'f> {
     builder: &'a mut FunctionBuilder<'f>,
     plan: &'a VectorPlan,
     features: Features,
+    tables: &'a Tables,
     addresses: &'a [Value],
     /// For each instruction so far, its rows in order.
     registers: Vec<Vec<Value>>,
@@ -83,6 +87,7 @@ impl<'f> LaneEmitter<'_, 'f> {
                 let [first, second] = [0, 1].map(|row| self.load(ty, column, 2 * index + row));
                 self.shuffle(first, second, 8, &[word, word + 2], ty)
             }
+            LaneOp::Gather(node, offsets) => self.gather(node, offsets, lane, index),
             LaneOp::Splat(bits) => self.splat(bits, lane),
             LaneOp::Unary(op, operand) => self.unary(op, operand, lane, index),
             LaneOp::Binary(Binary::MultiplyWide { is_signed }, left, right) => {
@@ -108,6 +113,21 @@ impl<'f> LaneEmitter<'_, 'f> {
     fn load(&mut self, ty: Type, column: usize, index: usize) -> Value {
         let address = self.addresses[column];
         self.ins().load(ty, COLUMN, address, (index * VECTOR_BYTES) as i32)
+    }
+
+    fn gather(&mut self, node: NodeId, offsets: Reg, lane: Lane, index: usize) -> Value {
+        let (ty, table) = (vector_type(lane), self.tables.address(self.builder, node));
+        let count = ty.lane_count() as usize;
+        (0..count).fold(self.splat(0, lane), |entries, place| {
+            let row = index * count + place;
+            let offsets = self.get(offsets, row / 4);
+            let offset = self.ins().extractlane(offsets, (row % 4) as u8);
+            let offset = self.ins().uextend(types::I64, offset);
+            let offset = self.ins().imul_imm_u(offset, i64::from(lane.bits() / 8));
+            let address = self.ins().iadd(table, offset);
+            let entry = self.ins().load(ty.lane_type(), MemFlagsData::trusted(), address, 0);
+            self.ins().insertlane(entries, entry, place as u8)
+        })
     }
 
     fn splat(&mut self, bits: u64, lane: Lane) -> Value {
@@ -261,6 +281,11 @@ impl<'f> LaneEmitter<'_, 'f> {
             Binary::Subtract => self.ins().isub(left, right),
             Binary::Multiply if is_float => self.ins().fmul(left, right),
             Binary::Multiply => self.ins().imul(left, right),
+            // On x86-64 the portable instruction costs two more, to saturate.
+            Binary::MultiplyFractions if self.features.architecture == Architecture::X86_64 => {
+                self.ins().x86_pmulhrsw(left, right)
+            }
+            Binary::MultiplyFractions => self.ins().sqmul_round_sat(left, right),
             Binary::Divide => self.ins().fdiv(left, right),
             Binary::AddSaturating => self.ins().sadd_sat(left, right),
             Binary::SubtractSaturating => self.ins().ssub_sat(left, right),

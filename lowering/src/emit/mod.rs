@@ -6,6 +6,7 @@
 
 mod compare;
 mod divide;
+mod estimate;
 mod float;
 mod int;
 mod lanes;

@@ -192,7 +192,8 @@ impl RowEmitter<'_, '_, '_> {
             (Method::Copy, _) if layout.is_float() => Computed::Float(floats[0]),
             (Method::Copy, _) => ints[0].clone().into(),
             (Method::Lookup, Op::Lookup { table, .. }) => {
-                let entry = emit.look_up(self.row.tables, table, layout, &ints[0]);
+                let start = self.row.tables.address(emit.builder, site.id);
+                let entry = emit.look_up(start, table, layout, &ints[0]);
                 self.loaded(entry, site)
             }
             (Method::Select, _) if layout.is_float() => {

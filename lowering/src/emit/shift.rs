@@ -52,7 +52,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Shifts the words left by `bits` modulo 64, dropping what leaves the top.
-    pub(super) fn shift_words_left(&mut self, words: &[Value], bits: Value) -> Vec<Value> {
+    fn shift_words_left(&mut self, words: &[Value], bits: Value) -> Vec<Value> {
         // Shifts count modulo 64, so a shift by `64 - bits` is one by 1 and one by `!bits`.
         let rest = self.ins().bnot(bits);
         let mut shifted = vec![self.ins().ishl(words[0], bits)];
@@ -65,7 +65,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Moves the words up by one place if `condition` holds, dropping the top one.
-    pub(super) fn raise_words_if(&mut self, words: &[Value], condition: Value) -> Vec<Value> {
+    fn raise_words_if(&mut self, words: &[Value], condition: Value) -> Vec<Value> {
         let lower = std::iter::once(self.word(0)).chain(words.iter().copied());
         lower.zip(words).map(|(lower, &word)| self.ins().select(condition, lower, word)).collect()
     }

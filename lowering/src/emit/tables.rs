@@ -8,34 +8,37 @@ use cranelift_codegen::ir::{
     InstBuilder, MemFlagsData, StackSlot, StackSlotData, StackSlotKind, Value, types,
 };
 use cranelift_frontend::FunctionBuilder;
-use fixlift_ir::{Function, Layout, Op, Table};
+use fixlift_ir::{Function, Layout, NodeId, Op, Table};
 
 use super::int::Int;
 use super::{Emitter, value_type};
-use crate::plan::{Method, Step};
 
 const VECTOR_BYTES: usize = 16;
 
-/// Where the tables of one function lie.
-pub(crate) struct Tables(HashMap<(*const Table, Layout), StackSlot>);
+/// For each node that looks into a table, where that table lies.
+pub(crate) struct Tables(HashMap<NodeId, StackSlot>);
 
 impl Tables {
-    /// Copies every table that some of `steps` looks into.
-    pub fn copy_to_frame<'a>(
+    /// Copies the table of each of `lookups`, once.
+    pub fn copy_to_frame(
         builder: &mut FunctionBuilder,
         function: &Function,
-        steps: impl IntoIterator<Item = &'a [Step]>,
+        lookups: impl IntoIterator<Item = NodeId>,
     ) -> Self {
         let mut slots = HashMap::new();
-        for ((_, node), step) in steps.into_iter().flat_map(|steps| function.nodes().zip(steps)) {
-            if let (Op::Lookup { table, .. }, Method::Lookup) = (&node.op, &step.method) {
-                let layout = node.ty.layout();
-                slots
-                    .entry((Arc::as_ptr(table), layout))
-                    .or_insert_with(|| copy(builder, table, layout));
-            }
-        }
-        Self(slots)
+        let place = |node: NodeId| {
+            let Op::Lookup { table, .. } = &function[node].op else {
+                unreachable!("{node} has no table")
+            };
+            let layout = function[node].ty.layout();
+            let slot = slots.entry((Arc::as_ptr(table), layout));
+            (node, *slot.or_insert_with(|| copy(builder, table, layout)))
+        };
+        Self(lookups.into_iter().map(place).collect())
+    }
+
+    pub(super) fn address(&self, builder: &mut FunctionBuilder, node: NodeId) -> Value {
+        builder.ins().stack_addr(types::I64, self.0[&node], 0)
     }
 }
 
@@ -59,11 +62,11 @@ fn copy(builder: &mut FunctionBuilder, table: &Table, layout: Layout) -> StackSl
 }
 
 impl Emitter<'_, '_> {
-    /// The entry at `index`, or some entry if there is none.
+    /// The entry at `index` in the table that lies at `start`, or some entry if there is none.
     pub(super) fn look_up(
         &mut self,
-        tables: &Tables,
-        table: &Arc<Table>,
+        start: Value,
+        table: &Table,
         layout: Layout,
         index: &Int,
     ) -> Value {
@@ -72,7 +75,6 @@ impl Emitter<'_, '_> {
             (self.ins().isub(index.low(), first), self.word(table.entries.len() as i64 - 1));
         let offset = self.ins().umin(offset, last);
         let offset = self.ins().imul_imm_u(offset, layout.bytes() as i64);
-        let start = self.ins().stack_addr(types::I64, tables.0[&(Arc::as_ptr(table), layout)], 0);
         let address = self.ins().iadd(start, offset);
         self.ins().load(value_type(layout), MemFlagsData::new().with_notrap(), address, 0)
     }

@@ -15,7 +15,7 @@ use crate::Plan;
 use crate::embed::branch_if;
 use crate::emit::{Row, Tables, emit_block, emit_row, value_type};
 use crate::plan::lanes::VectorPlan;
-use crate::plan::{Block as BlockPlan, Step};
+use crate::plan::{Block as BlockPlan, Step, lookups};
 
 const LONGEST_STRETCH: i64 = 1024;
 
@@ -107,11 +107,11 @@ impl<'a, 'f> Loop<'a, 'f> {
         columns: &[Value],
         rows: Value,
     ) -> Self {
-        let gathered = if let BlockPlan::Scalar(steps) = &plan.block { &steps[..] } else { &[] };
+        let lookups = lookups(plan.function, &plan.steps).chain(plan.block.lookups(plan.function));
         let layouts =
             parameter_layouts(plan.function).chain([plan.function.result_subtype().ty().layout()]);
         Self {
-            tables: Tables::copy_to_frame(builder, plan.function, [&plan.steps[..], gathered]),
+            tables: Tables::copy_to_frame(builder, plan.function, lookups),
             columns: columns.iter().copied().zip(layouts).collect(),
             row: variable(builder, 0),
             stretch_end: variable(builder, -1),
@@ -168,7 +168,8 @@ impl<'a, 'f> Loop<'a, 'f> {
 
     fn vector_block(&mut self, plan: &VectorPlan, doubt: Block) {
         let addresses = self.addresses();
-        let outcome = emit_block(self.builder, plan, self.plan.target.features(), &addresses);
+        let features = self.plan.target.features();
+        let outcome = emit_block(self.builder, plan, features, &self.tables, &addresses);
         if let Some(is_in_doubt) = outcome.is_in_doubt {
             branch_if(self.builder, is_in_doubt, doubt);
         }

@@ -20,6 +20,7 @@ pub use batch::{batch, reporting_batch};
 use crate::Plan;
 use crate::embed::branch_if;
 use crate::emit::{Row, Tables, emit_row, value_type};
+use crate::plan::lookups;
 
 /// Pointers need no more than their elements' alignment, which is less than a vector's.
 const MEMORY: MemFlagsData = MemFlagsData::new().with_notrap();
@@ -34,7 +35,8 @@ pub fn scalar(plan: &Plan) -> ir::Function {
         let placed = places.iter().zip(parameters).filter_map(|(place, &it)| Some(((*place)?, it)));
         let parameters: Vec<_> = BTreeMap::from_iter(placed).into_values().collect();
         let (result, arguments) = parameters.split_last().expect("the result is a parameter");
-        let tables = Tables::copy_to_frame(builder, plan.function, [&plan.steps[..]]);
+        let tables =
+            Tables::copy_to_frame(builder, plan.function, lookups(plan.function, &plan.steps));
         let (value, exits) =
             checked_row(builder, plan, &tables, arguments, |failure| failure.check as u32);
         builder.ins().store(MEMORY, value, *result, 0);

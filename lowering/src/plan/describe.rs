@@ -79,9 +79,11 @@ impl Display for VariableDivider {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Hardware { bits } => write!(f, "{bits}-bit hardware divide"),
-            Self::Long { divisor_words, quotient_words } => write!(
+            Self::Estimated { quotient_bits, places } => write!(
                 f,
-                "long division by a computed reciprocal ({divisor_words}-word divisor, {quotient_words}-word quotient)",
+                "long division with estimated digits and an exact remainder ({quotient_bits}-bit quotient in {} step{})",
+                places.len(),
+                if places.len() == 1 { "" } else { "s" },
             ),
         }
     }
@@ -129,6 +131,7 @@ impl Display for Technique {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Shift => "integer product and shift",
+            Self::Short => "rounded 16-bit product, corrected by the sign of the remainder",
             Self::Direct => "floating-point ratio, provably exact",
             Self::Corrected => "floating-point estimate, corrected by the exact remainder",
             Self::Bracket => "floating-point bounds that must round alike",

@@ -9,6 +9,10 @@ use crate::interval::{exact_log2, power_of_two, twos_in};
 
 /// The widest divisor that one step of long division takes.
 const LONG_DIVISOR_BITS: u64 = 128;
+/// An estimated digit has this many bits, and leaves a quotient that is three bits longer than its
+/// place. The last digit has fewer. `emit/estimate.rs` has the proof.
+pub(crate) const ESTIMATED_DIGIT_BITS: u32 = 51;
+const LAST_DIGIT_BITS: u32 = 47;
 
 /// A division of magnitudes, rounded down. With both parts the constant one comes first, which is
 /// exact because `floor (floor (n / D) / z) = floor (n / (z * D))`. Without a constant part, the
@@ -46,29 +50,32 @@ pub enum ConstantDivider {
         reciprocal: u64,
         /// The digits that are found. A longer quotient is only noticed.
         quotient_words: usize,
+        /// Whether a digit can come out too small, which takes a second correction.
+        can_fall_short: bool,
     },
 }
 
 /// A division by a value that is known only at run time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum VariableDivider {
     /// One unsigned divide instruction.
     Hardware {
         /// 32 or 64.
         bits: u32,
     },
-    /// As [`ConstantDivider::Long`], with the shift and the reciprocal found at run time.
-    Long {
-        /// One or two.
-        divisor_words: usize,
-        /// The digits that are found. A longer quotient is only noticed.
-        quotient_words: usize,
+    /// Long division whose digits are estimated in binary64. The remainder stays exact, and
+    /// corrects each estimate.
+    Estimated {
+        /// The bits of the quotient that are found. A longer one is only noticed.
+        quotient_bits: u32,
+        /// What each digit is worth, as a power of two, from the highest down to 0.
+        places: Vec<u32>,
     },
 }
 
 impl Divider {
-    /// Plans for every `n <= dividend` and every `z` in `variable`. Quotients that need more than
-    /// `wanted_bits` may be reported as too large instead of being found.
+    /// Plans for every `n <= dividend` and every `z` in `variable`. Quotients above 5/8 of
+    /// `2^wanted_bits` may be reported as too large instead of being found.
     pub(crate) fn new(
         dividend: &BigInt,
         constant: &BigInt,
@@ -95,8 +102,8 @@ impl Divider {
     }
 }
 
-fn quotient_words(quotient: &BigInt, wanted_bits: Option<u32>) -> usize {
-    (quotient.bits() as u32).min(wanted_bits.unwrap_or(u32::MAX)).div_ceil(64).max(1) as usize
+fn quotient_bits(quotient: &BigInt, wanted_bits: Option<u32>) -> u32 {
+    (quotient.bits() as u32).min(wanted_bits.unwrap_or(u32::MAX)).max(1)
 }
 
 impl ConstantDivider {
@@ -112,9 +119,11 @@ impl ConstantDivider {
             let reciprocal: BigInt = (power_of_two(bits + 64) - 1) / &normalised - power_of_two(64);
             return Self::Long {
                 shift: i64::from(bits) - divisor.bits() as i64,
+                can_fall_short: bits > 64 || can_fall_short(&normalised, &reciprocal, 64),
                 divisor: normalised,
                 reciprocal: reciprocal.to_u64().expect("the divisor's top bit is set"),
-                quotient_words: quotient_words(&(dividend / divisor), wanted_bits),
+                quotient_words: quotient_bits(&(dividend / divisor), wanted_bits).div_ceil(64)
+                    as usize,
             };
         }
         let (multiplier, shift) = reciprocal(dividend, divisor);
@@ -124,6 +133,19 @@ impl ConstantDivider {
         let (multiplier, shift) = reciprocal(&(dividend >> twos), &odd);
         Self::Reciprocal { first_shift: twos, multiplier, shift }
     }
+}
+
+/// Whether a step of long division by one digit `d` in base `B` may need its second correction.
+///
+/// The step divides `u1 * B + u0`, with `u1 < d`, and estimates the quotient as `q1 + 1`, where
+/// `q1 * B + q0 = (B + v) * u1 + u0`. With `k = B^2 - (B + v) * d`, the remainder `r` that this leaves
+/// has `B * r = u1 * k + u0 * (B - d) - B * d + q0 * d`. If the first three terms never sum above
+/// zero, then `r <= q0 * d / B`. So an `r >= 0` is below `d`, and at most `q0`, which spares it the
+/// first correction.
+fn can_fall_short(divisor: &BigInt, reciprocal: &BigInt, digit_bits: u32) -> bool {
+    let base = power_of_two(digit_bits);
+    let k = &base * &base - (&base + reciprocal) * divisor;
+    (divisor - 1) * k + (&base - 1) * (&base - divisor) > base * divisor
 }
 
 /// A short `m` and an `s` with `(n * m) >> s = floor (n / d)` for all `n <= dividend`.
@@ -153,10 +175,17 @@ impl VariableDivider {
         match dividend.bits().max(divisor.max.bits()) {
             ..=32 => Self::Hardware { bits: 32 },
             33..=64 => Self::Hardware { bits: 64 },
-            _ => Self::Long {
-                divisor_words: divisor.words(),
-                quotient_words: quotient_words(&(dividend / &divisor.min), wanted_bits),
-            },
+            _ => {
+                let quotient_bits = quotient_bits(&(dividend / &divisor.min), wanted_bits);
+                let (mut places, mut bits_left) = (Vec::new(), quotient_bits);
+                while bits_left > LAST_DIGIT_BITS {
+                    let place = bits_left.saturating_sub(ESTIMATED_DIGIT_BITS);
+                    places.push(place);
+                    bits_left = place + 3;
+                }
+                places.push(0);
+                Self::Estimated { quotient_bits, places }
+            }
         }
     }
 }
@@ -187,6 +216,26 @@ mod tests {
                 assert_divides(&limit.into(), &divisor.into(), (0..=limit).map(BigInt::from));
             }
         }
+    }
+
+    #[test]
+    fn one_correction_is_enough_where_that_is_claimed() {
+        let mut claims = 0;
+        for divisor in 128..=255u16 {
+            let reciprocal = u16::MAX / divisor - 256;
+            if can_fall_short(&divisor.into(), &reciprocal.into(), 8) {
+                continue;
+            }
+            claims += 1;
+            for dividend in 0..divisor << 8 {
+                let [below, fraction] = (reciprocal * (dividend >> 8) + dividend).to_be_bytes();
+                let digit = below.wrapping_add(1);
+                let rest = (dividend as u8).wrapping_sub(digit.wrapping_mul(divisor as u8));
+                let digit = if rest > fraction { below } else { digit };
+                assert_eq!(u16::from(digit), dividend / divisor, "{dividend} / {divisor}");
+            }
+        }
+        assert!((64..128).contains(&claims), "{claims}");
     }
 
     #[test]

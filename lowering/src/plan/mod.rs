@@ -16,6 +16,7 @@ mod scaling;
 use fixlift_ir::{Check, Function, Layout, NodeId, Value};
 use num_bigint::BigInt;
 
+pub(crate) use divider::ESTIMATED_DIGIT_BITS;
 pub use divider::{ConstantDivider, Divider, VariableDivider};
 pub use fit::Fit;
 pub(crate) use floats::Format;
@@ -78,6 +79,12 @@ pub(crate) fn row_steps(function: &Function, target: &Target) -> Vec<Step> {
     planner::plan(function, target.features(), Arguments::Trusted, Failures::Reported)
 }
 
+/// The nodes whose steps load from a table.
+pub(crate) fn lookups(function: &Function, steps: &[Step]) -> impl Iterator<Item = NodeId> {
+    let nodes = function.nodes().zip(steps);
+    nodes.filter(|(_, step)| step.method == Method::Lookup).map(|((id, _), _)| id)
+}
+
 /// The body of the batch loop. It has no branch, and yields one bit: whether the block is in doubt.
 /// A block in doubt is run again by the code for one row.
 #[derive(Clone, Debug)]
@@ -94,6 +101,18 @@ impl Block {
         match self {
             Self::Scalar(_) => 1,
             Self::Vector(plan) => plan.rows,
+        }
+    }
+
+    /// The nodes that load from a table.
+    pub(crate) fn lookups(&self, function: &Function) -> Vec<NodeId> {
+        let gathered = |instruction: &lanes::Instruction| match instruction.op {
+            lanes::LaneOp::Gather(node, _) => Some(node),
+            _ => None,
+        };
+        match self {
+            Self::Scalar(steps) => lookups(function, steps).collect(),
+            Self::Vector(plan) => plan.instructions.iter().filter_map(gathered).collect(),
         }
     }
 }

@@ -98,9 +98,9 @@ fn later_demands(function: &Function) -> Vec<Option<Interval>> {
     demands
 }
 
-/// The bits that the magnitude of a quotient can need and still matter: all of them, if it wraps.
+/// Bits that hold twice the magnitude of any quotient that matters; none if all do, as it wraps.
 pub(super) fn wanted_bits(ty: &Type, overflow: Overflow) -> Option<u32> {
-    (overflow != Overflow::Wrap).then(|| ty.layout().bits())
+    (overflow != Overflow::Wrap).then(|| ty.layout().bits() + u32::from(!ty.layout().is_signed()))
 }
 
 /// Plans one node.

@@ -142,7 +142,7 @@ impl Ratio {
 }
 
 impl Scaling {
-    /// A result whose magnitude needs more than `wanted_bits` is only noticed, not found.
+    /// A result well above half of `2^wanted_bits` may be only noticed, not found.
     pub(super) fn new(ratio: Ratio, rounding: Rounding, wanted_bits: Option<u32>) -> Self {
         let division = match (ratio.divisor, exact_log2(&ratio.denominator)) {
             (None, Some(0)) => Division::None,

@@ -94,6 +94,7 @@ fn per_register(instruction: &Instruction, program: &[Instruction], features: Fe
             4
         }
         (LaneOp::Select(..), _) => select,
+        (LaneOp::Gather(..), lane) => 3 * VECTOR_BITS / lane.bits(),
         _ => 1,
     }
 }
@@ -136,12 +137,10 @@ fn of_divider(divider: &Divider, features: Features) -> u32 {
         Some(ConstantDivider::Reciprocal { .. }) => features.high_multiply_cost + 1,
         Some(ConstantDivider::Long { quotient_words, .. }) => *quotient_words as u32 * a_digit,
     };
-    let variable = match divider.variable {
+    let variable = match &divider.variable {
         None => 0,
         Some(VariableDivider::Hardware { .. }) => features.divide_cost,
-        Some(VariableDivider::Long { divisor_words, quotient_words }) => {
-            60 + (divisor_words * quotient_words) as u32 * a_digit
-        }
+        Some(VariableDivider::Estimated { places, .. }) => 25 + 25 * places.len() as u32,
     };
     constant + variable
 }

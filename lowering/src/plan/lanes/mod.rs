@@ -16,6 +16,7 @@ mod program;
 mod real;
 mod round;
 mod scale;
+mod short;
 mod sum;
 
 use fixlift_ir::{Function, NodeId};
@@ -48,6 +49,8 @@ pub struct VectorPlan {
 pub enum Technique {
     /// An integer product and a shift.
     Shift,
+    /// A rounded product in 16-bit lanes, corrected by the sign of the remainder.
+    Short,
     /// A floating-point ratio whose error is provably too small to change the rounding.
     Direct,
     /// A floating-point estimate, corrected by the exact remainder.

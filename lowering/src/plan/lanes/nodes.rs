@@ -1,6 +1,6 @@
 //! Each kind of node in lanes.
 
-use fixlift_ir::{Check, Logical, NodeId, Op, Relation, Rounding, Type, Value};
+use fixlift_ir::{Check, Logical, NodeId, Op, Relation, Rounding, Table, Type, Value};
 use num_bigint::BigInt;
 use num_traits::Signed;
 
@@ -20,7 +20,7 @@ impl<'a> Vectoriser<'a> {
             .map(|(operand, range)| self.operand(operand, range.as_ref()));
         let operands: Vec<Held> = operands.collect();
         let held = match (&step.method, &node.op) {
-            (Method::Fails(_) | Method::Lookup, _) => return None,
+            (Method::Fails(_), _) => return None,
             (Method::Constant(_), _) if step.keeps(Check::DivisionByZero) => return None,
             (Method::Constant(Value::Count(count)), _) => {
                 Held::Counts(self.constant(count.clone()))
@@ -31,6 +31,7 @@ impl<'a> Vectoriser<'a> {
             (Method::Unreachable, _) if lane.is_float() => Held::Float(self.code.float(0.0, lane)),
             (Method::Unreachable, _) => Held::Counts(self.constant(0)),
             (_, Op::Parameter(index)) => self.parameter(*index, &node.ty, step)?,
+            (_, Op::Lookup { table, .. }) => self.look_up(table, &operands[0], step)?,
             (_, Op::Select { .. }) => self.select(&operands)?,
             (_, Op::Compare { relation, .. }) => Held::Mask(self.compare(*relation, &operands)?),
             (_, Op::Logical { operator, .. }) if node.ty.is_boolean() => {
@@ -76,6 +77,23 @@ impl<'a> Vectoriser<'a> {
         self.doubt(excess, u64::MAX);
         self.fit(&Counts { reg: low, range: range.intersect(&one_word)? }, &step.fit)
             .map(Held::Counts)
+    }
+
+    fn look_up(&mut self, table: &Table, index: &Held, step: &Step) -> Option<Held> {
+        let layout = self.function[self.code.node].ty.layout();
+        (layout.bits() <= 64).then_some(())?;
+        let last = table.entries.len() - 1;
+        let index = self.counts_of(index);
+        let index = self.guard(&index, &Interval::new(table.first.clone(), &table.first + last))?;
+        let index = self.in_lane(&index, Lane::I32)?;
+        let offset = self.code.with_number(Binary::Subtract, index, table.first.clone());
+        // A row that is in doubt, or does not take this branch, may have any index.
+        let offset = self.code.with_number(Binary::Min { is_signed: false }, offset, last);
+        let reg = self.code.push(LaneOp::Gather(self.code.node, offset), Lane::of(layout));
+        Some(match step.range.clone() {
+            Some(range) => Held::Counts(Counts { reg, range }),
+            None => Held::Float(reg),
+        })
     }
 
     fn select(&mut self, operands: &[Held]) -> Option<Held> {

@@ -156,6 +156,8 @@ pub enum Binary {
     MultiplyWide {
         is_signed: bool,
     },
+    /// In 16-bit lanes, `(a * b + 2^14) >> 15`, if that fits.
+    MultiplyFractions,
     /// For floating point, the right operand unless the left is less.
     Min {
         is_signed: bool,
@@ -180,6 +182,8 @@ pub enum LaneOp {
     Load(usize),
     /// The low (0) or high (1) words of a 128-bit column.
     LoadWord(usize, usize),
+    /// The entries of this node's table at offsets in 32-bit lanes, which lie in the table.
+    Gather(NodeId, Reg),
     /// These bits in every lane.
     Splat(u64),
     /// An operation on one value.
@@ -196,6 +200,7 @@ impl LaneOp {
     fn map(self, mut change: impl FnMut(Reg) -> Reg) -> Self {
         match self {
             Self::Load(_) | Self::LoadWord(..) | Self::Splat(_) => self,
+            Self::Gather(node, a) => Self::Gather(node, change(a)),
             Self::Unary(op, a) => Self::Unary(op, change(a)),
             Self::Binary(op, a, b) => Self::Binary(op, change(a), change(b)),
             Self::MultiplyAdd(a, b, c) => Self::MultiplyAdd(change(a), change(b), change(c)),

@@ -29,6 +29,13 @@ impl Vectoriser<'_> {
         let shift = exact_log2(denominator).filter(|_| divisor.is_none());
         let is_trivial = shift == Some(0) && factors.len() < 2 && exact_log2(numerator).is_some();
         let by_shift = shift.and_then(|bits| Some((bits, self.shift_lane(job, bits)?)));
+        let outgrows_short_lanes = by_shift.is_none_or(|(_, lane)| lane != Lane::I16);
+        if outgrows_short_lanes
+            && !self.policy.prefers_floats
+            && let Some(estimate) = self.short_estimate(job)
+        {
+            return self.scale_short(job, &estimate);
+        }
         let real = self
             .real_technique(job)
             .filter(|_| by_shift.is_none() || (self.policy.prefers_floats && !is_trivial));
