@@ -39,11 +39,11 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         job.result_only = true;
         let results = |text: &[u8]| {
             let results = String::from_utf8(evaluate_text(&job, text).unwrap()).unwrap();
-            // A short row is filled up, and is from then on one with empty cells.
             let numbers = results.lines().filter(|line| line.contains('.'));
             numbers.map(str::to_owned).collect::<Vec<_>>()
         };
         let (first, second) = (results(&text), results(output.as_bytes()));
+        // A ragged row has been given the right width, and may now have a result.
         assert!(first == second || output.contains("unreadable"));
     }
 });

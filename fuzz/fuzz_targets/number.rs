@@ -49,7 +49,10 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, &str)| {
     let inexact = [Inexact::Refuse, Inexact::Round, Inexact::Truncate][usize::from(flags % 3)];
     let reader = Reader::new(subtype.ty(), ReadOptions { raw, inexact });
     let value = reader.read(text);
-    if let Some(bits) = reader.read_plain(text.as_bytes(), b'.') {
+    let (plain, row) = (reader.read_plain(text.as_bytes(), b'.'), format!("99999,-1.5,é,{text}"));
+    let cell = row.len() - text.len()..row.len();
+    assert_eq!(plain, reader.read_plain_in(row.as_bytes(), cell, b'.'));
+    if let Some(bits) = plain {
         assert_eq!(value.as_ref().map(|value| value.to_bits(layout)), Ok(bits));
     }
     match value {

@@ -1,5 +1,7 @@
 //! From the text of one cell to an argument.
 
+use std::ops::Range;
+
 use fixlift_ir::text::{ReadError, ReadOptions, Reader, excerpt};
 use fixlift_ir::{Kind, Type};
 
@@ -52,16 +54,16 @@ impl CellReader {
         &self.reader
     }
 
-    /// The bits of the cell's value, if it is the plain number that nearly every cell is.
-    #[inline]
-    pub fn read_plain(&self, cell: &[u8]) -> Option<u128> {
-        self.reader.read_plain(cell, self.plain_mark)
+    /// The bits of the value of a cell of `text`, if it is the plain number that nearly every cell is.
+    #[inline(always)]
+    pub fn read_plain_in(&self, text: &[u8], cell: Range<usize>) -> Option<u128> {
+        self.reader.read_plain_in(text, cell, self.plain_mark)
     }
 
     /// The [bits](fixlift_ir::Value::to_bits) of the cell's value.
     pub fn read(&self, cell: &str) -> Result<u128, CellError> {
         let (ty, text) = (self.reader.ty(), cell.trim());
-        if let Some(bits) = self.read_plain(text.as_bytes()) {
+        if let Some(bits) = self.reader.read_plain(text.as_bytes(), self.plain_mark) {
             return Ok(bits);
         }
         let value = match ty.kind() {
@@ -72,7 +74,12 @@ impl CellReader {
             }
             _ if is_missing(text) => return Err(CellError::Empty),
             _ if ty.is_numeric() => {
-                self.reader.read(self.respell(text)?.as_deref().unwrap_or(text))?
+                let respelled = self.respell(text)?;
+                let plain = respelled.as_ref().map(|it| it.trim_start_matches('+').as_bytes());
+                if let Some(bits) = plain.and_then(|it| self.reader.read_plain(it, b'.')) {
+                    return Ok(bits);
+                }
+                self.reader.read(respelled.as_deref().unwrap_or(text))?
             }
             _ => self.reader.read(text)?,
         };

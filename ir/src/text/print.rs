@@ -1,5 +1,6 @@
 //! From a value to text that reads back as the same value.
 
+use std::hint::select_unpredictable;
 use std::io::Write;
 
 use num_bigint::BigInt;
@@ -38,6 +39,7 @@ fn terminating_digits(exact: &Rational) -> Option<usize> {
 #[derive(Clone, Debug)]
 pub struct Printer {
     ty: Type,
+    is_signed: bool,
     form: Form,
 }
 
@@ -70,7 +72,7 @@ impl Printer {
             }
             _ => Form::Other,
         };
-        Self { ty: ty.clone(), form }
+        Self { ty: ty.clone(), is_signed: ty.layout().is_signed(), form }
     }
 
     /// The text of `value`. A count may lie outside the base range.
@@ -102,10 +104,19 @@ impl Printer {
 
     /// Appends what [`Printer::print`] gives for the value with these [bits](Value::to_bits), with
     /// `point` as the decimal mark.
-    #[inline]
+    #[inline(always)]
     pub fn write(&self, bits: u128, point: u8, out: &mut Vec<u8>) {
-        let layout = self.ty.layout();
-        let is_negative = layout.is_signed() && bits.cast_signed() < 0;
+        let is_negative = self.is_signed & (bits.cast_signed() < 0);
+        let magnitude = select_unpredictable(is_negative, bits.wrapping_neg(), bits);
+        match self.form {
+            Form::Scaled(digits @ 0..8) if magnitude < EIGHT_DIGITS.into() => {
+                write_short(is_negative, magnitude as u64, digits, point, out);
+            }
+            _ => self.write_long(bits, is_negative, point, out),
+        }
+    }
+
+    fn write_long(&self, bits: u128, is_negative: bool, point: u8, out: &mut Vec<u8>) {
         let magnitude = if is_negative { bits.wrapping_neg() } else { bits };
         let scaled = match self.form {
             Form::Scaled(digits) => Some((magnitude, digits)),
@@ -181,12 +192,29 @@ fn narrow_ordinary(magnitude: u128, small: (u128, u128), aft: usize) -> Option<(
     None
 }
 
+const EIGHT_DIGITS: u64 = 100_000_000;
+
+/// As [`write_scaled`] for eight digits, of which at most seven follow the point. They stay in a
+/// register, and each piece is stored over the surplus of the one before.
+#[inline(always)]
+fn write_short(is_negative: bool, magnitude: u64, digits: usize, point: u8, out: &mut Vec<u8>) {
+    let text = eight_digits(magnitude);
+    let zeros = ((text & 0x0f0f_0f0f_0f0f_0f0f).trailing_zeros() as usize / 8).min(7 - digits);
+    let (start, sign) = (out.len(), usize::from(is_negative));
+    let split = sign + 8 - zeros - digits;
+    out.extend_from_slice(&[b'-'; 24]);
+    let room = &mut out[start..start + 24];
+    room[sign..sign + 8].copy_from_slice(&(text >> (8 * zeros)).to_le_bytes());
+    let fraction = (text >> (56 - 8 * digits)) & !0xff | u64::from(point);
+    room[split..split + 8].copy_from_slice(&fraction.to_le_bytes());
+    out.truncate(start + split + digits + usize::from(digits > 0));
+}
+
 /// A sign, the 39 digits of a `u128` and a point, rounded up to whole words.
 const LONGEST_SCALED: usize = 48;
 
 #[inline]
 fn write_scaled(is_negative: bool, magnitude: u128, digits: usize, point: u8, out: &mut Vec<u8>) {
-    const EIGHT_DIGITS: u64 = 100_000_000;
     // Copies of a fixed length are much the cheaper, so there is room to copy past the digits.
     let mut text = [b'0'; 2 * LONGEST_SCALED];
     let mut start = LONGEST_SCALED;

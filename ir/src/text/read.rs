@@ -1,5 +1,8 @@
 //! From text, or from a number of another type, to a value.
 
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
 use num_traits::float::FloatCore;
 use num_traits::{One, Zero};
 
@@ -155,13 +158,19 @@ impl Reader {
 
     /// The [bits](Value::to_bits) of what [`Reader::read`] would give, for a plain number whose
     /// decimal mark is `point`. `None` says nothing of the text: ask [`Reader::read`].
-    #[inline]
     pub fn read_plain(&self, text: &[u8], point: u8) -> Option<u128> {
         let number = Plain::scan(text, point)?;
         match self.ty.layout() {
             Layout::F32 | Layout::F64 => self.plain_float(text, point),
             _ => self.plain_count(number),
         }
+    }
+
+    /// As [`Reader::read_plain`] for `text[cell]`, and faster, since it can load whole words.
+    #[inline(always)]
+    pub fn read_plain_in(&self, text: &[u8], cell: Range<usize>, point: u8) -> Option<u128> {
+        let short = Plain::scan_words(text, cell.clone(), point);
+        short.and_then(|it| self.plain_count(it)).or_else(|| self.read_plain(&text[cell], point))
     }
 
     /// As [`Reader::read_plain`], for the number `mantissa` / 10^`scale`.
@@ -195,12 +204,19 @@ impl Reader {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn plain_count(&self, number: Plain) -> Option<u128> {
         let Plain { is_negative, mantissa, fraction_digits } = number;
         let magnitude = match self.scaling {
             Scaling::Decimal(scale) if scale == fraction_digits => mantissa,
-            Scaling::Decimal(scale) if scale > fraction_digits => {
+            _ => self.rescale(mantissa, fraction_digits)?,
+        };
+        self.signed(is_negative, magnitude)
+    }
+
+    fn rescale(&self, mantissa: u128, fraction_digits: usize) -> Option<u128> {
+        Some(match self.scaling {
+            Scaling::Decimal(scale) if scale >= fraction_digits => {
                 mantissa.checked_mul(POWERS_OF_TEN[scale - fraction_digits])?
             }
             Scaling::Decimal(scale) => {
@@ -211,8 +227,7 @@ impl Reader {
                 numerator.checked_mul(*POWERS_OF_TEN.get(fraction_digits)?)?,
             ),
             Scaling::None => return None,
-        };
-        self.signed(is_negative, magnitude)
+        })
     }
 
     fn quotient(&self, dividend: u128, divisor: u128) -> Option<u128> {
@@ -226,7 +241,7 @@ impl Reader {
     /// The bits of a count, if it lies in the base range.
     #[inline]
     fn signed(&self, is_negative: bool, magnitude: u128) -> Option<u128> {
-        let bits = if is_negative { magnitude.wrapping_neg() } else { magnitude };
+        let bits = select_unpredictable(is_negative, magnitude.wrapping_neg(), magnitude);
         (magnitude <= self.limits[usize::from(is_negative)]).then_some(bits)
     }
 

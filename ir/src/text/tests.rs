@@ -164,11 +164,13 @@ proptest! {
         subtype in numeric_subtypes(),
         raw: bool,
         inexact in prop::sample::select(vec![Inexact::Refuse, Inexact::Round, Inexact::Truncate]),
-        text in "-?([0-9]{0,3}|[0-9]{0,40})\\.?([059]{0,5}|[0-9]{0,40})[.e_]{0,1}",
+        text in "-?([0-9]{0,3}|[0-9.:/é-]{0,9}|[0-9]{0,12}|[0-9]{0,40})\\.?([059]{0,5}|[0-9]{0,40})[.e_]{0,1}",
     ) {
         let reader = Reader::new(subtype.ty(), ReadOptions { raw, inexact });
         let short = reader.read_plain(text.as_bytes(), b'.');
         prop_assert_eq!(short, reader.read_plain(text.replace('.', ",").as_bytes(), b','));
+        let row = format!("-1.5,99999999999,{text},7");
+        prop_assert_eq!(short, reader.read_plain_in(row.as_bytes(), 17..row.len() - 2, b'.'));
         if let Some(bits) = short {
             prop_assert_eq!(reader.read(&text).map(|it| it.to_bits(subtype.ty().layout())), Ok(bits));
         }

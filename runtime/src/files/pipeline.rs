@@ -10,6 +10,8 @@ use std::thread::{self, Scope};
 
 /// Reading and writing are serial, so more threads than this would only take memory.
 const MAX_THREADS: usize = 64;
+/// As much as a main thread has, so that a kernel with a large frame runs on any.
+const STACK_BYTES: usize = 8 << 20;
 
 /// Stops at the first error of `deliver`, which is therefore the same for any number of threads.
 pub(super) fn run<Piece, Product, Error: Send>(
@@ -57,7 +59,8 @@ where
             let Some((turn, piece)) = lock(&self.pieces).next() else { return };
             if let Some(rest) = std::mem::take(&mut helpers).checked_sub(1) {
                 // If the system refuses a thread, those that there are do the work.
-                let _ = thread::Builder::new().spawn_scoped(scope, move || self.serve(scope, rest));
+                let builder = thread::Builder::new().stack_size(STACK_BYTES);
+                let _ = builder.spawn_scoped(scope, move || self.serve(scope, rest));
             }
             self.deliver(turn, (self.work)(piece));
         }

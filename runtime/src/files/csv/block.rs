@@ -2,49 +2,69 @@
 
 use std::borrow::Cow;
 
-use super::rows::{Cell, Flaw, Flawed, Rows, extent, is_blank};
+use super::rows::{Cell, Flaw, Flawed, Rows, extent, is_blank, reshape};
 use super::write::RowWriter;
 use crate::fault::Witness;
-use crate::{Buffer, CellReader, Status};
+use crate::{Buffer, CellReader, OnError, Status};
 
 /// Few enough that a block's cells and columns stay in the nearest caches.
-const BLOCK_CELLS: usize = 2048;
+const BLOCK_BYTES: usize = if cfg!(fuzzing) { 40 } else { 16 << 10 };
 
 /// Rows of equal width in a text.
 pub(in crate::files) struct Block<'a> {
     text: &'a [u8],
     width: usize,
     cells: Vec<Cell>,
+    /// The rows that had to be given that width, in order.
+    ragged: Vec<usize>,
+    landmarks: Vec<u32>,
 }
 
 impl<'a> Block<'a> {
     pub(super) fn new(text: &'a [u8], width: usize, cells: Vec<Cell>) -> Self {
-        Self { text, width, cells }
+        Self { text, width, cells, ragged: Vec::new(), landmarks: Vec::new() }
     }
 
     pub(in crate::files) fn len(&self) -> usize {
         self.cells.len() / self.width
     }
 
-    /// Replaces the rows by the next of `rows`, but for empty lines. It keeps those before a flaw.
-    pub(super) fn refill(&mut self, rows: &mut Rows) -> Result<(), Flawed> {
+    pub(super) fn ragged(&self) -> &[usize] {
+        &self.ragged
+    }
+
+    /// Replaces the rows by the next of `rows`. It keeps those before a flaw.
+    ///
+    /// An empty line is left out, unless there is one column: it is then a row with an empty cell.
+    pub(super) fn refill(&mut self, rows: &mut Rows, on_error: OnError) -> Result<(), Flawed> {
         self.cells.clear();
-        while !rows.is_at_end() && self.cells.len() < BLOCK_CELLS {
+        self.ragged.clear();
+        self.landmarks.clear();
+        rows.survey(BLOCK_BYTES, &mut self.landmarks);
+        let (start, mut ahead) = (rows.offset(), self.landmarks.as_slice());
+        while !rows.is_at_end() && rows.offset() < start + BLOCK_BYTES {
+            rows.split_plain(self.width, &mut ahead, &mut self.cells);
+            // Filling up short rows must not take memory out of all proportion to their text.
+            if rows.is_at_end() || self.cells.len() > BLOCK_BYTES {
+                break;
+            }
             let first = self.cells.len();
-            let split = rows.split(&mut self.cells);
+            rows.split(&mut self.cells).inspect_err(|_| self.cells.truncate(first))?;
             let row = &self.cells[first..];
-            if split.is_ok()
-                && row.len() == self.width
-                && (self.width > 1 || !is_blank(row, self.text))
-            {
+            if row.len() == self.width {
                 continue;
             }
-            let checked = split.and_then(|()| {
+            if is_blank(row, self.text) {
+                self.cells.truncate(first);
+            } else if on_error == OnError::Mark {
+                reshape(&mut self.cells, first, self.width);
+                self.ragged.push(first / self.width);
+            } else {
                 let flaw = Flaw::Width { found: row.len(), expected: self.width };
-                if is_blank(row, self.text) { Ok(()) } else { Err((extent(row).start, flaw)) }
-            });
-            self.cells.truncate(first);
-            checked?;
+                let offset = extent(row).start;
+                self.cells.truncate(first);
+                return Err((offset, flaw));
+            }
         }
         Ok(())
     }
@@ -71,7 +91,7 @@ impl<'a> Block<'a> {
     ) -> Buffer {
         let rows = self.cells.chunks_exact(self.width).zip(statuses);
         let bits = rows.map(|(row, status)| {
-            let plain = reader.read_plain(&self.text[row[column].range()]);
+            let plain = reader.read_plain_in(self.text, row[column].range());
             plain.unwrap_or_else(|| read_any(row[column], self.text, reader, status))
         });
         Buffer::from_bits(reader.reader().ty().layout(), &bits.collect::<Vec<_>>())
@@ -90,7 +110,7 @@ impl<'a> Block<'a> {
 
     /// Appends a row's cells with a separator after each: verbatim, if `separator`, which is the
     /// input's, is also the writer's.
-    #[inline]
+    #[inline(always)]
     pub(super) fn copy_row(
         &self,
         row: usize,
@@ -99,7 +119,7 @@ impl<'a> Block<'a> {
         out: &mut Vec<u8>,
     ) {
         let cells = &self.cells[row * self.width..][..self.width];
-        if separator == writer.separator() {
+        if separator == writer.separator() && self.ragged.binary_search(&row).is_err() {
             out.extend_from_slice(&self.text[extent(cells)]);
             out.push(separator);
         } else {

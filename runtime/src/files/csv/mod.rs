@@ -8,6 +8,7 @@ mod block;
 mod chunks;
 mod decode;
 mod header;
+mod landmarks;
 mod open;
 mod rows;
 mod write;
@@ -172,7 +173,10 @@ impl Form<'_> {
         let mut block = Block::new(&chunk.text, self.headers.len(), Vec::new());
         let (mut summary, mut ending) = (Summary::default(), None);
         while !rows.is_at_end() && ending.is_none() {
-            ending = block.refill(&mut rows).err().map(|(offset, flaw)| (offset, flaw.into()));
+            ending = block
+                .refill(&mut rows, self.job.on_error)
+                .err()
+                .map(|(offset, flaw)| (offset, flaw.into()));
             let mut outcomes = self.outcomes(&block);
             if let Some(row) = outcomes.first_stop(self.job.on_error) {
                 ending = Some(self.diagnose(&block, row, outcomes.statuses[row]));
@@ -191,6 +195,7 @@ impl Form<'_> {
         let read =
             |(column, reader): &(usize, CellReader)| block.read(*column, reader, &mut statuses);
         let buffers: Vec<Buffer> = self.sources.iter().map(read).collect();
+        block.ragged().iter().for_each(|&row| statuses[row] = Status::Unreadable);
         self.evaluator.run(&buffers.iter().map(Buffer::column).collect::<Vec<_>>(), statuses)
     }
 

@@ -1,12 +1,14 @@
 //! Settles a file's form from its start, and compiles the function for its columns.
 
+use fixlift_ir::text::excerpt;
+
 use super::chunks::Chunks;
 use super::decode::Decoder;
 use super::header::{self, Header};
 use super::rows::{Flaw, MAX_ROW_BYTES, count_line_ends, extent};
 use super::{Form, Table, Trouble};
 use crate::files::{Error, Format, Job, Stream};
-use crate::{CellReader, Convention, DecimalMark};
+use crate::{CellReader, Convention, DecimalMark, same_name};
 
 /// How much of a file is read before its form is settled.
 const SAMPLE_BYTES: usize = if cfg!(fuzzing) { 160 } else { 1 << 20 };
@@ -50,6 +52,13 @@ impl<'a> Table<'a> {
             let line = line_at(extent(&header.cells).start);
             job.observer.note(&format!(
                 "the header of {name} is on line {line}; what is above it is left out"
+            ));
+        }
+        if !job.result_only && headers.iter().any(|it| same_name(it, &job.result_name)) {
+            job.observer.note(&format!(
+                "{name} already has a column {}, so there will be two; --result-name gives the \
+                 new one another name",
+                excerpt(&job.result_name)
             ));
         }
         let types = evaluator.function().parameters().iter().map(|it| it.subtype.ty());

@@ -8,6 +8,8 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr_iter, memchr2, memrchr2};
 
+use super::landmarks;
+
 /// The most bytes in one cell.
 pub const MAX_CELL_BYTES: usize = 1 << 20;
 /// The most bytes in one row.
@@ -41,7 +43,7 @@ fn advice(has_more: bool) -> &'static str {
 pub(super) type Flawed = (usize, Flaw);
 
 /// The bytes of a cell, with its quotes and padding. No text that is split comes near 4 GiB.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Cell {
     start: u32,
     end: u32,
@@ -68,6 +70,13 @@ pub(super) fn extent(row: &[Cell]) -> Range<usize> {
     row[0].start as usize..row[row.len() - 1].end as usize
 }
 
+/// Makes the row that starts at `first` have `width` cells, without losing any of its text.
+pub(super) fn reshape(cells: &mut Vec<Cell>, first: usize, width: usize) {
+    let end = cells[cells.len() - 1].end;
+    cells.resize(first + width, Cell { start: end, end });
+    cells[first + width - 1].end = end;
+}
+
 pub(super) fn is_blank(row: &[Cell], text: &[u8]) -> bool {
     row.iter().all(|cell| text[cell.range()].trim_ascii().is_empty())
 }
@@ -90,6 +99,35 @@ impl<'a> Rows<'a> {
 
     pub(super) fn is_at_end(&self) -> bool {
         self.offset >= self.text.len()
+    }
+
+    /// Appends the offsets of the [`landmarks`] in the next `length` bytes.
+    pub(super) fn survey(&self, length: usize, offsets: &mut Vec<u32>) {
+        let rest = &self.text[self.offset..];
+        landmarks::find(&rest[..length.min(rest.len())], self.offset, self.separator, offsets);
+    }
+
+    /// Does as [`Rows::split`] would for as long as rows have `width` cells and no quote, and drops
+    /// their landmarks. The rows that those reach are taken to be within the limits.
+    pub(super) fn split_plain(&mut self, width: usize, ahead: &mut &[u32], cells: &mut Vec<Cell>) {
+        let (text, separator, mut offset) = (self.text, self.separator, self.offset);
+        let mut rest = &ahead[ahead.iter().take_while(|&&at| (at as usize) < offset).count()..];
+        while let Some((ends, after)) = rest.split_at_checked(width) {
+            let last = ends[width - 1] as usize;
+            if !ends[..width - 1].iter().all(|&at| text[at as usize] == separator) {
+                break;
+            }
+            let line_end = match text[last..] {
+                [b'\r', b'\n', ..] => 2,
+                [b'\n' | b'\r', ..] => 1,
+                _ => break,
+            };
+            let mut next = offset as u32;
+            let cell = |&end: &u32| Cell { start: std::mem::replace(&mut next, end + 1), end };
+            cells.extend(ends.iter().map(cell));
+            (offset, rest) = (last + line_end, after.get(line_end - 1..).unwrap_or_default());
+        }
+        (self.offset, *ahead) = (offset, rest);
     }
 
     /// Appends the cells of the next row, of which there is at least one.
@@ -220,6 +258,20 @@ mod tests {
             failure_persistence: None,
             ..ProptestConfig::default()
         })]
+
+        #[test]
+        fn plain_rows_are_split_as_any_are(
+            text in "(( ?a{0,9},){2}\"?(\n|\r|\r\n)){0,12}[a,\r\n]{0,9}",
+            length in 0..200_usize,
+        ) {
+            let (mut quick, mut offsets) = (Rows::new(text.as_bytes(), b','), Vec::new());
+            let (mut cells, mut expected) = (Vec::new(), Vec::new());
+            quick.survey(length, &mut offsets);
+            quick.split_plain(3, &mut offsets.as_slice(), &mut cells);
+            let mut rows = Rows::new(text.as_bytes(), b',');
+            (0..cells.len() / 3).for_each(|_| rows.split(&mut expected).unwrap());
+            prop_assert_eq!((cells, quick.offset()), (expected, rows.offset()));
+        }
 
         #[test]
         fn a_text_is_cut_only_between_rows(text in "[a,\" \r\n-]{0,40}") {

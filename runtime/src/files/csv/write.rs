@@ -51,7 +51,7 @@ impl RowWriter {
     }
 
     /// Ends a row with its result.
-    #[inline]
+    #[inline(always)]
     pub(in crate::files) fn end_row(&self, bits: u128, status: Status, out: &mut Vec<u8>) {
         if status == Status::Done {
             let start = out.len();
@@ -71,6 +71,7 @@ impl RowWriter {
     }
 
     /// Puts what follows `start` in quotes, if it needs them.
+    #[inline(never)]
     fn quote_from(&self, start: usize, out: &mut Vec<u8>) {
         let is_special = |byte: &u8| [self.separator, b'"', b'\n', b'\r'].contains(byte);
         if out[start..].iter().any(is_special) || out[start..] == *b" " {
