@@ -53,7 +53,12 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    fn gather(&mut self, count: usize, search: fn(&mut Self) -> Option<Vec<Row>>) -> Vec<Row> {
+    /// At most `count` rows on both sides of the border of those for which `holds`, and ties near it.
+    pub fn frontier_rows(&mut self, count: usize, holds: &dyn Fn(&Row) -> bool) -> Vec<Row> {
+        self.gather(count, |this| this.frontier(holds))
+    }
+
+    fn gather(&mut self, count: usize, search: impl Fn(&mut Self) -> Option<Vec<Row>>) -> Vec<Row> {
         let mut rows = Vec::new();
         for _ in 0..count {
             if rows.len() < count && !self.domains.is_empty() {

@@ -10,14 +10,20 @@ use crate::{Factor, NodeId, Op, Rational, Value, model};
 
 /// The secant method solves a linear case in one step, and a smooth one in a few.
 const SECANT_STEPS: usize = 6;
+/// The random rows that are tried for one inside a region.
+const FRONTIER_STARTS: usize = 8;
 
 impl Sampler<'_> {
     /// Rows around one on which a product, quotient or conversion is hardest to round.
     pub(super) fn ties(&mut self) -> Option<Vec<Row>> {
+        let row = self.random_row();
+        self.ties_near(row)
+    }
+
+    fn ties_near(&mut self, row: Row) -> Option<Vec<Row>> {
         let node = self.pick_node(|op| {
             matches!(op, Op::Multiply { .. } | Op::Divide { .. } | Op::Convert { .. })
         })?;
-        let row = self.random_row();
         let exact = self.unrounded(node, &row)?;
         let spacing = self.spacing_near(node, &exact)?;
         if let Some((operand, goal)) = self.operand_for_tie(node, &row, &(&exact / &spacing))
@@ -114,23 +120,56 @@ impl Sampler<'_> {
     fn bisect_failure(&mut self) -> Option<Vec<Row>> {
         let (mut row, other) = (self.random_row(), self.random_row());
         let moved = self.rng.usize(..row.len());
+        let failure = model::evaluate(self.function, &row).err();
+        let goal = self.domains[moved].ordinal(&other[moved]);
+        let ends_alike = |row: &Row| model::evaluate(self.function, row).err() == failure;
+        (!self.push(&mut row, moved, goal, &ends_alike)).then(|| self.with_neighbours(row, moved))
+    }
+
+    /// Rows at the end of the region in which `holds`: one argument after another goes as far toward
+    /// a bound as it can. Ties near that corner follow, since estimates are worst there.
+    pub(super) fn frontier(&mut self, holds: &dyn Fn(&Row) -> bool) -> Option<Vec<Row>> {
+        let mut row = (0..FRONTIER_STARTS).map(|_| self.random_row()).find(holds)?;
+        let mut order: Vec<_> = (0..row.len()).collect();
+        self.rng.shuffle(&mut order);
+        let mut rows = Vec::new();
+        for moved in order {
+            let domain = &self.domains[moved];
+            let bound = if self.rng.bool() { &domain.first } else { &domain.last };
+            if !self.push(&mut row, moved, bound.clone(), holds) {
+                rows.extend(self.with_neighbours(row.clone(), moved));
+            }
+        }
+        rows.extend(self.ties_near(row.clone()).into_iter().flatten());
+        rows.push(row);
+        Some(rows)
+    }
+
+    /// Moves one argument to the ordinal `far`, if the row `holds` there as it does now. Otherwise
+    /// moves it to a place between at which it is about to stop holding, and returns false.
+    fn push(
+        &self,
+        row: &mut Row,
+        moved: usize,
+        mut far: BigInt,
+        holds: &dyn Fn(&Row) -> bool,
+    ) -> bool {
         let domain = &self.domains[moved];
-        let (mut near, mut far) = (domain.ordinal(&row[moved]), domain.ordinal(&other[moved]));
-        let mut failure_at = |ordinal: &BigInt| {
+        let mut near = domain.ordinal(&row[moved]);
+        let mut holds_at = |ordinal: &BigInt| {
             row[moved] = domain.value(ordinal.clone());
-            model::evaluate(self.function, &row).err()
+            holds(row)
         };
-        let failure = failure_at(&near);
-        if failure_at(&far) == failure {
-            return None;
+        if holds_at(&far) {
+            return true;
         }
         while (&far - &near).abs() > BigInt::one() {
             let middle = (&near + &far) / 2;
-            let end = if failure_at(&middle) == failure { &mut near } else { &mut far };
+            let end = if holds_at(&middle) { &mut near } else { &mut far };
             *end = middle;
         }
         row[moved] = domain.value(near);
-        Some(self.with_neighbours(row, moved))
+        false
     }
 
     /// Moves one argument until `node`, before it is rounded, is as near to `goal` as it gets.

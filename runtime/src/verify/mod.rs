@@ -1,17 +1,19 @@
 //! Holds a function's machine code against the exact model.
 
-mod cells;
 mod compare;
+mod outcome;
+mod text;
 
 use std::num::NonZero;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use fixlift_ir::Function;
 use fixlift_ir::inputs::{Family, Grid, Row, Sampler};
 
-pub use compare::{Code, Found, Mismatch, Subject, Tally};
+pub use compare::Subject;
+pub use outcome::{Code, Found, Mismatch, Tally};
+pub use text::{read_row, write_row};
 
 /// A function with no more inputs than this is tried on all of them.
 pub const MOST_EXHAUSTED: u64 = 1 << 24;
@@ -20,8 +22,8 @@ pub const MOST_EXHAUSTED: u64 = 1 << 24;
 const CHUNK_ROWS: u64 = 1024;
 
 /// Which rows one function is tried on.
-pub struct Selection<'f> {
-    function: &'f Function,
+pub struct Selection<'s> {
+    subject: &'s Subject,
     /// The first rows. Samples follow.
     grid: Option<Grid>,
     rows: u64,
@@ -29,26 +31,26 @@ pub struct Selection<'f> {
     is_exhaustive: bool,
 }
 
-impl<'f> Selection<'f> {
+impl<'s> Selection<'s> {
     /// Every input if there are at most [`MOST_EXHAUSTED`], and otherwise a sample.
-    pub fn new(function: &'f Function, rows: u64, seed: u64) -> Self {
-        match Grid::of_all_inputs(function, MOST_EXHAUSTED) {
+    pub fn new(subject: &'s Subject, rows: u64, seed: u64) -> Self {
+        match Grid::of_all_inputs(subject.function(), MOST_EXHAUSTED) {
             Some(grid) => Self {
-                function,
+                subject,
                 rows: grid.row_count(),
                 grid: Some(grid),
                 seed,
                 is_exhaustive: true,
             },
-            None => Self::sample(function, rows, seed),
+            None => Self::sample(subject, rows, seed),
         }
     }
 
-    /// `rows` rows: every edge against every edge if that takes no more than half of them, and
-    /// then some of each [`Family`].
-    pub fn sample(function: &'f Function, rows: u64, seed: u64) -> Self {
-        let grid = Grid::of_edges(function, rows / 2);
-        Self { function, grid, rows, seed, is_exhaustive: false }
+    /// `rows` rows: every edge against every edge if that takes no more than half of them, then
+    /// some of each [`Family`], and some at the limits of what the batch loop's block can do.
+    pub fn sample(subject: &'s Subject, rows: u64, seed: u64) -> Self {
+        let grid = Grid::of_edges(subject.function(), rows / 2);
+        Self { subject, grid, rows, seed, is_exhaustive: false }
     }
 
     /// The number of rows.
@@ -71,19 +73,19 @@ impl<'f> Selection<'f> {
             }
             None => Vec::new(),
         };
-        let mut sampler = Sampler::new(self.function, seed);
+        let mut sampler = Sampler::new(self.subject.function(), seed);
         let share = (count - rows.len()) / 8;
-        let shares = [Family::Edges, Family::Ties, Family::Brinks, Family::Calm, Family::Calm];
+        let shares = [Family::Edges, Family::Ties, Family::Brinks, Family::Calm];
         rows.extend(shares.into_iter().flat_map(|family| sampler.rows(family, share)));
+        rows.extend(sampler.frontier_rows(2 * share, &|row| self.subject.block_finishes(row)));
         rows.extend(sampler.rows(Family::Random, count - rows.len()));
         rows
     }
 }
 
-/// Compares `subject` with the model on the selected rows, and tells `progress` of each number of
+/// Compares the code with the model on the selected rows, and tells `progress` of each number of
 /// rows done. The outcome does not depend on the number of threads.
 pub fn verify(
-    subject: &Subject,
     selection: &Selection,
     threads: NonZero<usize>,
     progress: &(dyn Fn(u64) + Sync),
@@ -97,7 +99,7 @@ pub fn verify(
                 return;
             }
             let end = start.saturating_add(CHUNK_ROWS).min(selection.rows);
-            match subject.compare(&selection.rows(start..end)) {
+            match selection.subject.compare(&selection.rows(start..end)) {
                 Ok(part) => *tally.lock().expect("no thread panics") += part,
                 Err(mismatch) => {
                     // Every earlier chunk has been taken, and will be finished.
@@ -119,4 +121,12 @@ pub fn verify(
         Some((_, mismatch)) => Err(mismatch),
         None => Ok(tally.into_inner().expect("no thread panics")),
     }
+}
+
+/// Compares `subject` with the model on one row, in every lane and among rows that do not raise.
+pub fn verify_row(subject: &Subject, row: &Row) -> Result<(), Box<Mismatch>> {
+    let mut rows = vec![row.clone(); subject.block_rows()];
+    subject.compare(&rows)?;
+    rows.extend(Sampler::new(subject.function(), 0).rows(Family::Calm, subject.block_rows()));
+    subject.compare(&rows).map(drop)
 }
