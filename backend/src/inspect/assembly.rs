@@ -1,22 +1,26 @@
 //! The encoded bytes of an entry, disassembled.
 
+use std::ops::Range;
+
 use capstone::arch::{BuildsCapstone, arm64, x86};
 use capstone::{Capstone, CsResult, Insn};
 use cranelift_codegen::CompiledCode;
 use cranelift_codegen::ir::{self, SourceLoc};
 use fixlift_lowering::{Architecture, Plan};
 
-use super::{Entry, Palette, caption, styled};
+use super::{END_OF_FAST_PATH, Entry, Palette, caption, fast_path_title, styled};
 use crate::{CompileError, offline};
 
 /// The location of an instruction that belongs to no node.
 const NO_NODE: u32 = (1 << 28) - 1;
 /// Added to the location of the last instruction of a cold block.
 const COLD: u32 = 1 << 28;
+/// Added to the location of the branch that closes the loop of the fast path.
+const CLOSES_LOOP: u32 = 1 << 29;
 
 /// The entry's machine code, with each source operation above its instructions.
 pub fn assembly(plan: &Plan, entry: Entry, palette: Palette) -> Result<String, CompileError> {
-    let code = offline::compile(with_marks(entry.of(plan)), &plan.target)?;
+    let code = offline::compile(with_marks(entry.of(plan), entry), &plan.target)?;
     let architecture = plan.target.features().architecture;
     let failed = |error| CompileError::Codegen(format!("cannot disassemble: {error}"));
     let disassembler = disassembler(architecture).map_err(failed)?;
@@ -37,13 +41,24 @@ pub fn assembly(plan: &Plan, entry: Entry, palette: Palette) -> Result<String, C
         constants.len()
     ));
     let listing = Listing { plan, code: &code, palette };
-    lines.extend(listing.lines(hot));
+    let heading = |text: String| styled(palette.heading, text);
+    match fast_path(&code, hot) {
+        Some(fast) => {
+            lines.extend(listing.lines(&hot[..fast.start]));
+            let title = format!("\n{}, in {} instructions", fast_path_title(plan), fast.len());
+            lines.push(heading(title));
+            lines.extend(listing.lines(&hot[fast.clone()]));
+            lines.push(heading(format!("{END_OF_FAST_PATH}\n")));
+            lines.extend(listing.lines(&hot[fast.end..]));
+        }
+        None => lines.extend(listing.lines(hot)),
+    }
     if !cold.is_empty() {
-        lines.push(format!("\n{}", styled(palette.heading, "; cold paths")));
+        lines.push(heading("\n; cold paths".to_owned()));
         lines.extend(listing.lines(cold));
     }
     if !constants.is_empty() {
-        lines.push(format!("\n{}", styled(palette.heading, "; constants")));
+        lines.push(heading("\n; constants".to_owned()));
         lines.extend(constant_lines(constants, size(instructions)));
     }
     Ok(lines.join("\n") + "\n")
@@ -51,14 +66,18 @@ pub fn assembly(plan: &Plan, entry: Entry, palette: Palette) -> Result<String, C
 
 /// Gives every instruction a location, so that code can be told from constants and hot from cold.
 /// Locations have no effect on the code.
-fn with_marks(mut function: ir::Function) -> ir::Function {
+fn with_marks(mut function: ir::Function, entry: Entry) -> ir::Function {
     let layout = &function.layout;
+    let closing = entry.fast_path(&function).map(|(_, last)| last);
     let instructions: Vec<_> = (layout.blocks())
         .flat_map(|block| {
-            let cold_end = layout.last_inst(block).filter(|_| layout.is_cold(block));
-            layout
-                .block_insts(block)
-                .map(move |it| (it, if Some(it) == cold_end { COLD } else { 0 }))
+            let mark = match layout.is_cold(block) {
+                true => COLD,
+                false if closing == Some(block) => CLOSES_LOOP,
+                false => 0,
+            };
+            let last = layout.last_inst(block);
+            layout.block_insts(block).map(move |it| (it, if Some(it) == last { mark } else { 0 }))
         })
         .collect();
     for (instruction, mark) in instructions {
@@ -94,6 +113,27 @@ fn first_cold(code: &CompiledCode, instructions: &[Insn]) -> usize {
         &instructions[..instructions.partition_point(|it| it.address() < cold.start.into())];
     let leaves = |it: &Insn| matches!(it.mnemonic(), Some("ret" | "jmp" | "b"));
     before.iter().rposition(leaves).map_or(instructions.len(), |last| last + 1)
+}
+
+/// The indices of the shortest loop around the branch that closes the fast path.
+fn fast_path(code: &CompiledCode, instructions: &[Insn]) -> Option<Range<usize>> {
+    let ranges = code.buffer.get_srclocs_sorted();
+    let closing = ranges.iter().find(|range| range.loc.bits() & CLOSES_LOOP != 0)?;
+    let index_of = |address: u64| instructions.partition_point(|it| it.address() < address);
+    let closing = index_of(closing.start.into());
+    let jumps = instructions.iter().enumerate().skip(closing);
+    let loops = jumps.filter_map(|(index, it)| Some(index_of(destination(it)?)..index + 1));
+    loops.filter(|indices| indices.start <= closing).min_by_key(Range::len)
+}
+
+/// The address that a branch goes to.
+fn destination(instruction: &Insn) -> Option<u64> {
+    let mnemonic = instruction.mnemonic()?;
+    let is_branch = mnemonic.starts_with('j')
+        || mnemonic.starts_with("b.")
+        || ["b", "cbz", "cbnz", "tbz", "tbnz"].contains(&mnemonic);
+    let operand = instruction.op_str().filter(|_| is_branch)?.rsplit([' ', '#']).next()?;
+    u64::from_str_radix(operand.trim_start_matches("0x"), 16).ok()
 }
 
 struct Listing<'a> {

@@ -2,13 +2,24 @@
 
 use fixlift_lowering::Plan;
 
-use super::{Entry, Palette, caption, styled};
+use super::{END_OF_FAST_PATH, Entry, Palette, caption, fast_path_title, styled};
 
 /// The entry in Cranelift's text format, with each source operation above its instructions.
 pub fn clif(plan: &Plan, entry: Entry, palette: Palette) -> String {
     let mut lines = vec![styled(palette.heading, format!("; {}", entry.title(plan)))];
     let mut captioned = usize::MAX;
-    for line in entry.of(plan).display().to_string().lines().map(str::trim) {
+    let code = entry.of(plan);
+    let headings = entry.fast_path(&code).map(|(first, last)| {
+        let after = code.layout.next_block(last);
+        [(Some(first), fast_path_title(plan)), (after, END_OF_FAST_PATH.to_owned())]
+    });
+    for line in code.display().to_string().lines().map(str::trim) {
+        let label = line.split(['(', ':', ' ']).next();
+        for (block, heading) in headings.iter().flatten() {
+            if block.is_some_and(|block| label == Some(&block.to_string())) {
+                lines.push(styled(palette.heading, heading));
+            }
+        }
         // Cranelift starts a line with `@` and its location in hexadecimal, if it has one.
         let located = line.strip_prefix('@').and_then(|line| line.split_once(' '));
         let (location, text) = located.unwrap_or(("", line));

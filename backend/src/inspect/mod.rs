@@ -7,6 +7,8 @@ mod report;
 mod surprises;
 mod text;
 
+use std::collections::HashSet;
+
 use anstyle::{AnsiColor, Style};
 use cranelift_codegen::ir;
 use fixlift_ir::{Function, NodeId, Op};
@@ -38,11 +40,26 @@ impl Entry {
         }
     }
 
+    /// The first and the last basic block of the loop that runs the plan's block: the first loop.
+    fn fast_path(self, code: &ir::Function) -> Option<(ir::Block, ir::Block)> {
+        let mut earlier = HashSet::new();
+        code.layout.blocks().filter(|_| self == Self::Batch).find_map(|block| {
+            earlier.insert(block);
+            Some((code.block_successors(block).find(|it| earlier.contains(it))?, block))
+        })
+    }
+
     fn title(self, plan: &Plan) -> String {
         let entry = if self == Self::Scalar { "scalar" } else { "batch" };
         format!("{}, {entry} entry, for {}", one_line(plan.function.name()), plan.target)
     }
 }
+
+fn fast_path_title(plan: &Plan) -> String {
+    format!("; fast path: {}", plan.block)
+}
+
+const END_OF_FAST_PATH: &str = "; end of the fast path; rows that it leaves are done one at a time";
 
 /// The styles of a plan or a listing.
 #[derive(Clone, Copy, Debug, Default)]

@@ -109,6 +109,11 @@ impl Report {
             error_bound: Accuracy::new(plan),
         }
     }
+
+    /// Some reports as a JSON array.
+    pub fn to_json(reports: &[Self]) -> String {
+        serde_json::to_string_pretty(reports).expect("a report is plain data") + "\n"
+    }
 }
 
 pub(super) fn position(span: &Span) -> String {
