@@ -7,10 +7,12 @@ use fixlift_ir::Function;
 use proptest::prelude::{Strategy, any};
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner};
+use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
 use crate::generate::generate;
 
 const MOST_STEPS: usize = 6;
+const SHARD_CASES: u32 = 50;
 
 /// One random function. With fewer steps the same seed gives the first part of it, so the shortest
 /// case that fails ends in the operation that is wrong.
@@ -49,20 +51,27 @@ pub fn cases(usual_count: u32) -> Vec<Case> {
     if let Some(case) = setting("FIXLIFT_CASE") {
         return vec![case];
     }
-    let mut runner = runner(usual_count);
-    let count = runner.config().cases;
-    (0..count).map(|_| strategy().new_tree(&mut runner).expect("no filter").current()).collect()
+    let draw = |mut runner: TestRunner| {
+        (0..runner.config().cases)
+            .map(move |_| strategy().new_tree(&mut runner).expect("no filter").current())
+    };
+    shards(usual_count).into_iter().map(TestRunner::new).flat_map(draw).collect()
 }
 
-/// Holds `property` on `usual_count` random functions, and panics with the shortest that fails.
+/// Holds `property` on `usual_count` random functions, on every core, and panics with the shortest
+/// case that fails.
 ///
 /// The variables `FIXLIFT_KERNELS` and `FIXLIFT_SEED` change how many are tried and which;
 /// `FIXLIFT_CASE` names a single one.
-pub fn for_all_cases(usual_count: u32, property: impl Fn(Case, &Function) -> Result<(), String>) {
+pub fn for_all_cases(
+    usual_count: u32,
+    property: impl Fn(Case, &Function) -> Result<(), String> + Sync,
+) {
     let holds = |case: Case| property(case, &case.function()).map_err(TestCaseError::fail);
     let outcome = match setting("FIXLIFT_CASE") {
         Some(case) => holds(case).map_err(|why| TestError::Fail(why.to_string().into(), case)),
-        None => runner(usual_count).run(&strategy(), holds),
+        None => (shards(usual_count).into_par_iter())
+            .try_for_each(|shard| TestRunner::new(shard).run(&strategy(), holds)),
     };
     match outcome {
         Ok(()) => {}
@@ -77,14 +86,18 @@ fn strategy() -> impl Strategy<Value = Case> {
     (any::<u64>().no_shrink(), 1..=MOST_STEPS).prop_map(|(seed, steps)| Case { seed, steps })
 }
 
-fn runner(usual_count: u32) -> TestRunner {
-    TestRunner::new(Config {
-        cases: setting("FIXLIFT_KERNELS").unwrap_or(usual_count),
-        rng_seed: RngSeed::Fixed(setting("FIXLIFT_SEED").unwrap_or(0)),
+/// Each shard has a seed of its own, so the cases do not depend on the number of cores.
+fn shards(usual_count: u32) -> Vec<Config> {
+    let count = setting("FIXLIFT_KERNELS").unwrap_or(usual_count);
+    let seed: u32 = setting("FIXLIFT_SEED").unwrap_or(0);
+    let shard = |start: u32| Config {
+        cases: SHARD_CASES.min(count - start),
+        rng_seed: RngSeed::Fixed(u64::from(seed) << 32 | u64::from(start)),
         max_shrink_iters: 64,
         failure_persistence: None,
         ..Config::default()
-    })
+    };
+    (0..count).step_by(SHARD_CASES as usize).map(shard).collect()
 }
 
 fn setting<T: FromStr>(variable: &str) -> Option<T> {

@@ -1,11 +1,14 @@
 //! The guaranteed error bound against the model. With `--nocapture` the tests tell how tight it is.
 
-use std::cell::RefCell;
+use std::sync::Mutex;
 
+use fixlift_backend::Target;
+use fixlift_backend::inspect::error_bound_of;
 use fixlift_differential::for_all_cases;
-use fixlift_ir::error_bound::{ErrorBound, error_bound};
+use fixlift_ir::error_bound::ErrorBound;
 use fixlift_ir::inputs::{Family, Sampler};
 use fixlift_ir::{Factor, Function, NodeId, Op, Overflow, Rational, Relation, Type, Value, model};
+use fixlift_lowering::Plan;
 use num_traits::{Pow, Signed, ToPrimitive, Zero};
 
 /// The value of a node in real-number arithmetic, if it has one.
@@ -85,9 +88,9 @@ fn greatest_error(function: &Function, seed: u64, rows: usize) -> Rational {
 
 #[test]
 fn no_error_exceeds_the_bound() {
-    let shares = RefCell::new(Vec::new());
+    let (target, shares) = (Target::host().unwrap(), Mutex::new(Vec::new()));
     for_all_cases(250, |case, function| {
-        let ErrorBound { guaranteed, conditional } = error_bound(function, &|_, _| None);
+        let ErrorBound { guaranteed, conditional } = error_bound_of(&Plan::new(function, &target));
         let Ok(bound) = guaranteed else { return Ok(()) };
         let error = greatest_error(function, case.seed, 8);
         if error > bound {
@@ -95,11 +98,11 @@ fn no_error_exceeds_the_bound() {
         }
         // A jump, or the far end of a float's range, is met too seldom to tell of tightness.
         if !bound.is_zero() && conditional.is_none() && !function.types().any(Type::is_float) {
-            shares.borrow_mut().push((error / bound).to_f64().unwrap());
+            shares.lock().unwrap().push((error / bound).to_f64().unwrap());
         }
         Ok(())
     });
-    let mut shares = shares.into_inner();
+    let mut shares = shares.into_inner().unwrap();
     shares.sort_by(f64::total_cmp);
     let quartiles = [1, 2, 3].map(|quartile| shares[shares.len() * quartile / 4]);
     println!(

@@ -1,19 +1,69 @@
 //! Random functions over all types, operations and modes.
+//!
+//! With `--nocapture` the test tells how much of the vector code its rows reach.
+
+use std::collections::BTreeMap;
+use std::sync::Mutex;
 
 use fixlift_differential::for_all_cases;
-use fixlift_runtime::verify::Selection;
+use fixlift_lowering::Plan;
+use fixlift_lowering::plan::Block;
+use fixlift_runtime::verify::{Selection, Subject, Tally};
 
-use crate::{compare, targets};
+use crate::targets;
 
-const ROWS: u64 = 192;
+const ROWS: u64 = 256;
+
+/// A block in doubt falls back on scalar code, so agreement alone says nothing of vector code.
+#[derive(Debug, Default)]
+struct Reach {
+    functions: u64,
+    rows: Tally,
+    /// The functions that have a vector block and some row that does not raise.
+    vectorised: u64,
+    /// Those of them whose block finished some row.
+    reached: u64,
+    vectorised_rows: Tally,
+    /// The functions reached, by what their blocks use.
+    techniques: BTreeMap<String, u64>,
+}
+
+impl Reach {
+    fn add(&mut self, plan: &Plan, tally: Tally) {
+        self.functions += 1;
+        self.rows += tally;
+        if let Block::Vector(vector) = &plan.block
+            && tally.passed() > 0
+        {
+            self.vectorised += 1;
+            self.vectorised_rows += tally;
+            self.reached += u64::from(tally.in_blocks > 0);
+            for (_, technique, _) in vector.techniques.iter().filter(|_| tally.in_blocks > 0) {
+                *self.techniques.entry(format!("{technique:?}")).or_default() += 1;
+            }
+        }
+    }
+}
 
 #[test]
 fn random_functions_agree_with_the_model() {
-    let targets = targets();
+    let (targets, reach) = (targets(), Mutex::new(Reach::default()));
     for_all_cases(200, |case, function| {
-        let rows = Selection::sample(function, ROWS, case.seed).rows(0..ROWS);
         // Half go to this machine's own CPU, and the rest in turn to the older ones.
         let turn = (case.seed % (2 * targets.len() as u64 - 2)) as usize;
-        compare(function, targets.get(turn).unwrap_or(&targets[0]), &rows).map(drop)
+        let target = targets.get(turn).unwrap_or(&targets[0]);
+        let subject = Subject::compile(function, target).map_err(|it| format!("{target}: {it}"))?;
+        let rows = Selection::sample(&subject, ROWS, case.seed).rows(0..ROWS);
+        let tally = subject.compare(&rows).map_err(|mismatch| format!("{target}: {mismatch:?}"))?;
+        let plan = Plan::new(function, target);
+        reach.lock().unwrap().add(&plan, tally);
+        Ok(())
     });
+    let reach = reach.into_inner().unwrap();
+    println!("{reach:#?}");
+    if reach.functions >= 100 {
+        assert!(reach.vectorised * 4 > reach.functions, "few functions have vector code");
+        assert!(reach.reached * 100 > reach.vectorised * 95, "many vector blocks never finish");
+        assert!(reach.vectorised_rows.in_blocks * 3 > reach.vectorised_rows.passed() * 2);
+    }
 }
