@@ -13,6 +13,8 @@ const MOST_SHOWN: usize = 20;
 const MOST_CONTEXT: usize = 240;
 /// How many characters of the user's text [`quote`] keeps.
 const MOST_QUOTED: usize = 60;
+/// How many names [`nearest`] looks at.
+const MOST_COMPARED: usize = 2_000;
 
 /// What sort of trouble a diagnostic reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -141,6 +143,20 @@ pub fn quote(text: &str) -> String {
     format!("`{kept}{}`", if characters.next().is_some() { "..." } else { "" })
 }
 
+/// The candidate that `name` is most likely a misspelling of.
+pub(crate) fn nearest<'a>(
+    name: &str,
+    candidates: impl Iterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let (name, most) = (name.to_lowercase(), name.len() / 3);
+    let comparable =
+        candidates.filter(|it| it.len() <= MOST_QUOTED && it.len().abs_diff(name.len()) <= most);
+    let scored = comparable
+        .take(MOST_COMPARED)
+        .map(|it| (strsim::osa_distance(&name, &it.to_lowercase()), it));
+    scored.filter(|(distance, _)| *distance <= most).min().map(|(_, it)| it)
+}
+
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.render(&Renderer::plain()))
@@ -160,6 +176,10 @@ impl Diagnostics {
     /// The diagnostics, in the order in which they were found.
     pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
         self.0.iter()
+    }
+
+    pub(crate) fn into_first(mut self) -> Diagnostic {
+        self.0.swap_remove(0)
     }
 
     /// The text with ANSI colours, for a terminal.

@@ -3,12 +3,18 @@
 //! This crate promises no stable API; use the `fixlift` crate instead.
 
 mod diagnostic;
+mod library;
+mod package;
 pub mod parser;
+mod resolve;
+mod sources;
 pub mod syntax;
 pub mod translate;
 pub mod typed;
 
+use diagnostic::nearest;
 pub use diagnostic::{Category, Diagnostic, Diagnostics, quote};
+pub use package::{Package, load_program, parse_program};
 
 /// Runs one step of a recursion over a tree, on a new piece of stack if little is left.
 ///

@@ -1,0 +1,147 @@
+//! The two ways in: a package whose functions are evaluated, and a program that is run.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use fixlift_ir::{Function, Modes};
+
+use crate::resolve::{DeclaredFunction, resolve_package, resolve_program};
+use crate::sources::{Part, Sources, UnitName, name_of};
+use crate::syntax::{CompilationUnit, DeclarationKind};
+use crate::typed::Program;
+use crate::{Diagnostic, Diagnostics, nearest, quote, translate};
+
+/// How many functions a message lists.
+const MOST_LISTED: usize = 12;
+
+/// A resolved package. An error in one of its declarations shows only in the functions that
+/// depend on that.
+#[derive(Debug)]
+pub struct Package {
+    name: String,
+    program: Program,
+    functions: Vec<DeclaredFunction>,
+}
+
+impl Package {
+    /// Reads the package in a file. Its body and the units that it names are looked for beside it.
+    pub fn load(path: &Path, modes: Modes) -> Result<Self, Diagnostics> {
+        let mut sources = Sources::default();
+        let name = package_name(&sources.add_file(path)?, &path.to_string_lossy())?;
+        sources.try_file(&name, Part::Specification, &path.with_extension("ads"));
+        sources.try_file(&name, Part::Body, &path.with_extension("adb"));
+        Self::resolve(sources, &name, modes)
+    }
+
+    /// The last package in `text`, which may also hold its body and other units. No file is read;
+    /// `file_name` is for messages.
+    pub fn parse(file_name: &str, text: &str, modes: Modes) -> Result<Self, Diagnostics> {
+        let mut sources = Sources::default();
+        let name = package_name(&sources.add_text(file_name, text)?, file_name)?;
+        Self::resolve(sources, &name, modes)
+    }
+
+    fn resolve(sources: Sources, name: &UnitName, modes: Modes) -> Result<Self, Diagnostics> {
+        let (program, functions) = resolve_package(sources, name, modes)?;
+        let name = name.iter().map(|it| it.span.text()).collect::<Vec<_>>().join(".");
+        Ok(Self { name, program, functions })
+    }
+
+    /// Its name as declared; a child's with dots.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The function `name`, in any letter case. One in a nested package is `Inner.Name`, an
+    /// operator may have its quotes, and overloads are `Name#1`, `Name#2` and so on.
+    pub fn function(&self, name: &str) -> Result<Function, Diagnostics> {
+        let plain = |name: &str| name.to_lowercase().replace('"', "");
+        let wanted = plain(name);
+        let local = wanted.strip_prefix(&format!("{}.", plain(&self.name)));
+        let matching = |wanted: &str| -> Vec<_> {
+            let is_meant =
+                |own: String| own == wanted || own.split_once('#').is_some_and(|it| it.0 == wanted);
+            self.functions.iter().filter(|it| is_meant(plain(&it.name))).collect()
+        };
+        let mut found = matching(&wanted);
+        if found.is_empty() {
+            found.extend(local.into_iter().flat_map(matching));
+        }
+        match found[..] {
+            [only] => self.translate(only),
+            [] => Err(self.no_function(name).into()),
+            _ => {
+                let error = Diagnostic::request(
+                    None,
+                    format!("{} is overloaded; name one of these", quote(name)),
+                );
+                let shown = found.iter().take(MOST_LISTED);
+                Err(shown.fold(error, |error, it| error.related(&it.span, quote(&it.name))).into())
+            }
+        }
+    }
+
+    /// The functions of the visible part, in order, less those that take or give a value that is
+    /// known not to be a scalar. Each is translated when the iterator reaches it.
+    pub fn functions(&self) -> impl Iterator<Item = (&str, Result<Function, Diagnostics>)> {
+        self.functions
+            .iter()
+            .filter(|it| it.is_listed)
+            .map(|it| (it.name.as_str(), self.translate(it)))
+    }
+
+    fn translate(&self, function: &DeclaredFunction) -> Result<Function, Diagnostics> {
+        Ok(translate::function(&self.program, function.subprogram.clone()?)?)
+    }
+
+    fn no_function(&self, name: &str) -> Diagnostic {
+        let error = Diagnostic::request(
+            None,
+            format!("package {} has no function {}", quote(&self.name), quote(name)),
+        );
+        let names = || self.functions.iter().map(|it| it.name.as_str());
+        let listed = names().take(MOST_LISTED).map(quote).collect::<Vec<_>>().join(", ");
+        error.help(match (nearest(name, names()), self.functions.len()) {
+            (Some(near), _) => format!("did you mean {}?", quote(near)),
+            (None, 0) => "its specification declares no function".to_owned(),
+            (None, ..=MOST_LISTED) => format!("it has {listed}"),
+            (None, count) => format!("it has {listed} and {} more", count - MOST_LISTED),
+        })
+    }
+}
+
+fn package_name(units: &[Arc<CompilationUnit>], file_name: &str) -> Result<UnitName, Diagnostic> {
+    let is_package = |unit: &&Arc<CompilationUnit>| match &unit.item.kind {
+        DeclarationKind::Subprogram(_) => false,
+        _ => !unit.is_separate,
+    };
+    let is_body = |unit: &&Arc<CompilationUnit>| {
+        matches!(unit.item.kind, DeclarationKind::PackageBody { .. })
+    };
+    let packages = || units.iter().filter(is_package);
+    packages().rfind(|it| !is_body(it)).or_else(|| packages().next_back()).map(|it| name_of(it)).ok_or_else(|| {
+        let span = units.last().and_then(|it| it.item.unit_name()).map(|it| &it.span);
+        Diagnostic::request(span, format!("{} holds no package", quote(file_name)))
+            .help("functions go inside `package Name is ... end Name;`, and `fixlift run` runs a procedure")
+    })
+}
+
+/// The program in these files. Units that they lack are looked for beside them.
+pub fn load_program(paths: &[PathBuf], modes: Modes) -> Result<Program, Diagnostics> {
+    let (mut sources, mut units) = (Sources::default(), Vec::new());
+    for path in paths {
+        units.extend(sources.add_file(path)?);
+    }
+    resolve_program(sources, &library_units(&units), modes)
+}
+
+/// The program in `text`. No file is read; `file_name` is for messages.
+pub fn parse_program(file_name: &str, text: &str, modes: Modes) -> Result<Program, Diagnostics> {
+    let mut sources = Sources::default();
+    let units = sources.add_text(file_name, text)?;
+    resolve_program(sources, &library_units(&units), modes)
+}
+
+fn library_units(units: &[Arc<CompilationUnit>]) -> Vec<UnitName> {
+    units.iter().filter(|it| !it.is_separate).map(|it| name_of(it)).collect()
+}

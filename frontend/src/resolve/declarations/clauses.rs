@@ -1,0 +1,199 @@
+//! The representation of types, by clauses and by aspects (RM 13.3, 13.4, 3.5.10, F.1).
+
+use fixlift_ir::{self as ir, BigInt, Rational, Span, Value};
+use num_traits::{One, Signed, ToPrimitive};
+
+use crate::resolve::attributes::bits_for;
+use crate::resolve::types::{Class, refusal};
+use crate::resolve::{Resolved, Resolver, require};
+use crate::syntax::{Aspect, Expr, ExprKind, Ident};
+use crate::typed::TypeId;
+use crate::{Diagnostic, quote};
+
+/// Attributes that only place things in memory, which no supported program can observe.
+const PLACEMENT: [&str; 8] = [
+    "alignment",
+    "bit_order",
+    "component_size",
+    "object_size",
+    "scalar_storage_order",
+    "storage_size",
+    "stream_size",
+    "value_size",
+];
+
+impl Resolver {
+    pub fn type_aspects(&mut self, ty: TypeId, aspects: &[Aspect]) -> Resolved<()> {
+        for Aspect { name, value } in aspects {
+            match (&*name.key, value) {
+                ("small", Some(_)) => self.require_own_small(ty, &name.span)?,
+                ("size" | "machine_radix", Some(value)) => self.specify(ty, name, value)?,
+                ("default_value" | "default_component_value", Some(value)) => {
+                    let subtype = self.array(ty).map_or(self.info(ty).first, |it| it.component);
+                    require(
+                        self.scalar(self.type_of(subtype)).is_some(),
+                        &name.span,
+                        "only scalars can have this default",
+                    )?;
+                    self.info_mut(ty).default = Some(self.default_expression(value, subtype)?);
+                }
+                (
+                    "small"
+                    | "size"
+                    | "machine_radix"
+                    | "default_value"
+                    | "default_component_value",
+                    None,
+                ) => {
+                    return Err(Diagnostic::illegal(&name.span, "this aspect needs `=> Value`"));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn attribute_clause(
+        &mut self,
+        entity: &Expr,
+        attribute: &Ident,
+        value: &Expr,
+    ) -> Resolved<()> {
+        if PLACEMENT.contains(&&*attribute.key)
+            || (&*attribute.key == "size" && self.as_object(entity)?.is_some())
+        {
+            return self.denoted(entity).map(drop);
+        }
+        if !matches!(&*attribute.key, "small" | "size" | "machine_radix") {
+            return Err(Diagnostic::unsupported(
+                &attribute.span,
+                format!("a clause for {}", quote(attribute.span.text())),
+            ));
+        }
+        let ty = self.specified_type(entity)?;
+        self.specify(ty, attribute, value)
+    }
+
+    fn specified_type(&mut self, entity: &Expr) -> Resolved<TypeId> {
+        let subtype = self.subtype_mark(entity)?;
+        let info = self.info(self.type_of(subtype));
+        let is_own = info.first == subtype && info.region == self.here();
+        require(is_own, &entity.span, "a clause must name a type of the same declarative part")?;
+        Ok(self.type_of(subtype))
+    }
+
+    fn specify(&mut self, ty: TypeId, attribute: &Ident, value: &Expr) -> Resolved<()> {
+        let span = &attribute.span;
+        match &*attribute.key {
+            "small" => {
+                self.require_own_small(ty, span)?;
+                let small = self.static_value(value, Class::REAL)?;
+                self.change_small(ty, small, &value.span)
+            }
+            "size" => {
+                let size = self.static_integer(value)?;
+                let size = size.to_u32().ok_or_else(|| {
+                    Diagnostic::illegal(&value.span, "this cannot be a size in bits")
+                })?;
+                self.info_mut(ty).size = Some(size);
+                // A later clause for the small decides how many bits are needed.
+                self.fit_size(ty, &value.span, !self.is_fixed(ty) || self.is_decimal(ty))
+            }
+            _ => {
+                require(
+                    self.is_decimal(ty),
+                    span,
+                    "only a decimal type can be given a `Machine_Radix`",
+                )?;
+                let radix = self.static_count(value)?;
+                require(radix == 2 || radix == 10, &value.span, "a machine radix is 2 or 10")?;
+                self.info_mut(ty).machine_radix = radix;
+                Ok(())
+            }
+        }
+    }
+
+    fn require_own_small(&self, ty: TypeId, span: &Span) -> Resolved<()> {
+        let is_ordinary = self.is_fixed(ty) && !self.is_decimal(ty);
+        require(is_ordinary, span, "only an ordinary fixed-point type can be given a `Small`")?;
+        require(self.info(ty).root == ty, span, "a derived type has its parent's `Small`")
+    }
+
+    fn change_small(&mut self, ty: TypeId, small: Rational, span: &Span) -> Resolved<()> {
+        if self.info(ty).is_frozen {
+            return Err(Diagnostic::illegal(
+                span,
+                format!("{} has already been used", self.type_name(ty)),
+            )
+            .help("put the clause right after the type's declaration"));
+        }
+        let ir::AsDeclared { delta, low, high } =
+            self.representation(ty).as_declared().expect("it is ordinary").clone();
+        let first = ir::Subtype::ordinary(&self.program[ty].name, delta, Some(small), low, high);
+        self.define_scalar(ty, first.map_err(|error| refusal(error, span))?);
+        self.refresh_subtypes(ty);
+        self.fit_size(ty, span, true)
+    }
+
+    /// Checks that the first subtype fits its specified size. The bounds of an ordinary
+    /// fixed-point type give up one small for that.
+    fn fit_size(&mut self, ty: TypeId, span: &Span, must_fit: bool) -> Resolved<()> {
+        let first = self.info(ty).first;
+        let (Some(size), Some(scalar)) = (self.info(ty).size, self.program[first].static_scalar())
+        else {
+            return Ok(());
+        };
+        let Some((low, high)) =
+            scalar.counts().filter(|(low, high)| bits_for(low, high) > size.into())
+        else {
+            return Ok(());
+        };
+        let half = BigInt::one() << size.saturating_sub(1);
+        let (least, greatest) =
+            if low.is_negative() { (-&half, half - 1) } else { (0.into(), 2 * half - 1) };
+        let can_shave =
+            scalar.ty().as_declared().is_some() && low + 1 >= least && high - 1 <= greatest;
+        let [low, high] = [low, high]
+            .map(|it| Value::Count(it.clone().clamp(least.clone(), BigInt::clone(&greatest))));
+        match scalar.constrain(scalar.name(), low, high).ok().filter(|_| can_shave) {
+            Some(shaved) => self.define_scalar(ty, shaved),
+            None => require(
+                !must_fit,
+                span,
+                &format!("{} needs more than {size} bits", self.type_name(ty)),
+            )?,
+        }
+        Ok(())
+    }
+
+    /// Values are always held as positions, so the codes show only in `'Size`.
+    pub(super) fn enumeration_clause(&mut self, entity: &Expr, codes: &Expr) -> Resolved<()> {
+        let ty = self.specified_type(entity)?;
+        require(
+            self.is_discrete(ty) && !self.is_integer(ty),
+            &entity.span,
+            "only an enumeration type has codes",
+        )?;
+        let ExprKind::Aggregate(associations) = &codes.kind else {
+            return Err(Diagnostic::illegal(&codes.span, "expected an aggregate of codes"));
+        };
+        let mut given = Vec::new();
+        for (index, association) in associations.iter().enumerate() {
+            let position = match &association.choices[..] {
+                [choice] => self.static_choice(choice, ty)?.into_inner().0,
+                _ => index.into(),
+            };
+            given.push((position, self.static_value(&association.value, Class::INTEGER)?));
+        }
+        given.sort();
+        let last = self.representation(ty).last().count().cloned().unwrap_or_default();
+        let ascends = given.windows(2).all(|pair| pair[0].0 < pair[1].0 && pair[0].1 < pair[1].1);
+        require(
+            ascends && BigInt::from(given.len()) == last + 1,
+            &codes.span,
+            "each literal needs one code, greater than the one before",
+        )?;
+        self.info_mut(ty).codes = Some(given.into_iter().map(|it| it.1).collect());
+        Ok(())
+    }
+}

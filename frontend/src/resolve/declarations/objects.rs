@@ -1,0 +1,188 @@
+//! Object and number declarations, and deferred constants (RM 3.3, 7.4).
+
+use std::rc::Rc;
+
+use crate::resolve::entity::Entity;
+use crate::resolve::expressions::Want;
+use crate::resolve::scope::FOREVER;
+use crate::resolve::types::Class;
+use crate::resolve::{Resolved, Resolver, require};
+use crate::syntax::{self, Ident, ObjectSubtype};
+use crate::typed::{
+    Bound, Bounds, Constraint, Expr, ExprKind, ObjectId, ObjectKind, StatementKind, SubtypeId,
+};
+use crate::{Diagnostic, quote};
+
+impl Resolver {
+    pub(super) fn number_declaration(
+        &mut self,
+        names: &[Ident],
+        value: &syntax::Expr,
+    ) -> Resolved<()> {
+        let (value, ty) = self.static_operand(value, Want::Class(Class::NUMERIC))?;
+        let ty = if self.is_integer(ty) {
+            self.standard.universal_integer
+        } else {
+            self.standard.universal_real
+        };
+        let value = Rc::new(value);
+        names.iter().try_for_each(|name| self.declare(name, Entity::Number(Rc::clone(&value), ty)))
+    }
+
+    pub(super) fn object_declaration(
+        &mut self,
+        name: &Ident,
+        object: &syntax::Object,
+    ) -> Resolved<()> {
+        let (text, span) = (name.span.text(), &name.span);
+        let subtype = match &object.subtype {
+            ObjectSubtype::Indication(indication) => self.subtype_indication(indication)?,
+            ObjectSubtype::Array(array) => {
+                let ty = self.new_type(&format!("the type of {text}"), span);
+                self.define_array(ty, array)?;
+                self.info(ty).first
+            }
+        };
+        let ty = self.type_of(subtype);
+        if object.is_constant && object.initial.is_none() {
+            return self.deferred_constant(name, subtype);
+        }
+        self.require_complete(ty, span)?;
+        self.info_mut(ty).is_frozen = true;
+        let (initial, is_static) = match &object.initial {
+            Some(initial) => {
+                let operand = self.operand_for(initial, subtype)?;
+                let is_static = operand.value().is_some();
+                let value = self.materialise(operand)?;
+                self.require_not_copied(&value)?;
+                (Some(self.constrain(value, subtype)), is_static)
+            }
+            None => {
+                self.require_definite(subtype, span)?;
+                self.spend(self.info(ty).default_cost, span)?;
+                (self.implicit_initial_value(subtype, span), false)
+            }
+        };
+        let nominal = initial
+            .as_ref()
+            .filter(|_| object.is_constant && !object.is_aliased)
+            .and_then(|it| self.string_subtype(it, subtype));
+        let kind = ObjectKind::Declared(initial);
+        let id = match self.completed_constant(name, subtype)? {
+            Some(id) => {
+                self.program[id].subtype = subtype;
+                self.program[id].kind = kind;
+                id
+            }
+            None => {
+                let id = self.add_object(
+                    text,
+                    nominal.unwrap_or(subtype),
+                    kind,
+                    object.is_constant,
+                    span,
+                );
+                self.declare(name, Entity::Object(id))?;
+                id
+            }
+        };
+        self.program[id].aliased = object.is_aliased;
+        if is_static && object.is_constant && !object.is_aliased {
+            self.note_static(id);
+        }
+        self.emit(StatementKind::Declare(id), span);
+        Ok(())
+    }
+
+    /// Records the value of a constant, if it has passed its check and its subtype is static.
+    pub fn note_static(&mut self, id: ObjectId) {
+        let object = &self.program[id];
+        let (ObjectKind::Declared(Some(initial)) | ObjectKind::Renaming(initial)) = &object.kind
+        else {
+            return;
+        };
+        if let (ExprKind::Literal { value, .. }, Some(scalar)) =
+            (&initial.kind, self.program[object.subtype].static_scalar())
+        {
+            self.static_constants.extend(scalar.ty().real(value).map(|value| (id, value)));
+        }
+    }
+
+    /// The subtype of a static string constant, whose bounds are then static too.
+    fn string_subtype(&mut self, initial: &Expr, declared: SubtypeId) -> Option<SubtypeId> {
+        let ExprKind::String { bounds, .. } = &initial.kind else { return None };
+        let bound =
+            |it: &Expr| Some(Bound::Static(fixlift_ir::Value::Count(it.position()?.clone())));
+        let bounds = Bounds { low: bound(&bounds.low)?, high: bound(&bounds.high)? };
+        Some(self.reconstrained(declared, Constraint::Index(vec![bounds])))
+    }
+
+    fn require_not_copied(&self, value: &Expr) -> Resolved<()> {
+        let is_object = matches!(
+            value.kind,
+            ExprKind::Object(_)
+                | ExprKind::Index { .. }
+                | ExprKind::Field { .. }
+                | ExprKind::Dereference(_)
+        );
+        let is_copied = is_object && self.is_limited(value.ty) && self.instance_depth == 0;
+        require(!is_copied, &value.span, "a value of a limited type cannot be copied")
+    }
+
+    fn deferred_constant(&mut self, name: &Ident, subtype: SubtypeId) -> Resolved<()> {
+        let region = self.region(self.here());
+        if !region.is_package || region.visible_until != FOREVER {
+            return Err(Diagnostic::illegal(&name.span, "a constant needs a value")
+                .help("add `:= Value` before the `;`"));
+        }
+        let id = self.add_object(
+            name.span.text(),
+            subtype,
+            ObjectKind::Declared(None),
+            true,
+            &name.span,
+        );
+        self.declare(name, Entity::Object(id))?;
+        let here = self.here();
+        self.region_mut(here).deferred.push(name.clone());
+        Ok(())
+    }
+
+    /// The deferred constant that a declaration of `name` completes, if there is one.
+    fn completed_constant(
+        &mut self,
+        name: &Ident,
+        subtype: SubtypeId,
+    ) -> Resolved<Option<ObjectId>> {
+        let Some(&Entity::Object(id)) = self.declared_here(name).last().map(|it| &it.entity) else {
+            return Ok(None);
+        };
+        if !self.is_deferred(id) || self.region(self.here()).visible_until == FOREVER {
+            return Ok(None);
+        }
+        let agrees = self.type_of(self.program[id].subtype) == self.type_of(subtype);
+        require(agrees, &name.span, "the full declaration of this constant has another type")?;
+        Ok(Some(id))
+    }
+
+    fn is_deferred(&self, id: ObjectId) -> bool {
+        self.program[id].constant && matches!(self.program[id].kind, ObjectKind::Declared(None))
+    }
+
+    /// Reports the deferred constants of the innermost region that have no full declaration.
+    pub(super) fn check_constants_completed(&mut self) {
+        let here = self.here();
+        for name in std::mem::take(&mut self.region_mut(here).deferred) {
+            if matches!(self.declared_here(&name).last().map(|it| &it.entity), Some(Entity::Object(id)) if self.is_deferred(*id))
+            {
+                let cause = Diagnostic::illegal(
+                    &name.span,
+                    format!("the constant {} has no value", quote(name.span.text())),
+                )
+                .help("add `:= Value` before the `;`, or declare it in full in the private part");
+                self.poison(&name, &cause, false);
+                self.fail_body(cause);
+            }
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! Resolved expressions that may be static, and the rounding of the outermost one (RM 4.9).
+
+use fixlift_ir::text::{excerpt, print, print_exact};
+use fixlift_ir::{BigInt, Overflow, Rational, Span, Value, model};
+
+use super::node;
+use crate::resolve::{Resolved, Resolver};
+use crate::typed::{Bound, Expr, ExprKind, Range, SubtypeId, TypeId};
+use crate::{Diagnostic, quote};
+
+#[derive(Clone)]
+pub(in crate::resolve) struct Operand {
+    pub form: Form,
+    pub ty: TypeId,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub(in crate::resolve) enum Form {
+    /// A static value, neither rounded nor checked; of an enumeration type, its position.
+    Exact(Rational),
+    /// If the operand's type is universal, this has any type that can be converted to that.
+    Computed(Expr),
+}
+
+/// The bounds of a range, to be evaluated once and in this order.
+pub(in crate::resolve) struct Operands {
+    pub low: Operand,
+    pub high: Operand,
+}
+
+impl Operand {
+    pub fn exact(value: Rational, ty: TypeId, span: &Span) -> Self {
+        Self { form: Form::Exact(value), ty, span: span.clone() }
+    }
+
+    pub fn whole(value: impl Into<BigInt>, ty: TypeId, span: &Span) -> Self {
+        Self::exact(Rational::from_integer(value.into()), ty, span)
+    }
+
+    pub fn value(&self) -> Option<&Rational> {
+        if let Form::Exact(value) = &self.form { Some(value) } else { None }
+    }
+
+    /// The value of a static Boolean.
+    pub fn truth(&self) -> Option<bool> {
+        self.value().map(|it| *it != Rational::default())
+    }
+}
+
+impl From<Expr> for Operand {
+    fn from(expr: Expr) -> Self {
+        Self { ty: expr.ty, span: expr.span.clone(), form: Form::Computed(expr) }
+    }
+}
+
+impl Operands {
+    pub fn span(&self) -> Span {
+        self.low.span.to(&self.high.span)
+    }
+
+    pub fn values(&self) -> Option<(&Rational, &Rational)> {
+        self.low.value().zip(self.high.value())
+    }
+}
+
+impl Resolver {
+    pub fn truth(&self, truth: bool, span: &Span) -> Operand {
+        Operand::whole(u8::from(truth), self.standard.boolean, span)
+    }
+
+    /// `operand` as an expression. If it is static, this is where it is rounded and checked.
+    pub fn materialise(&mut self, operand: Operand) -> Resolved<Expr> {
+        let Operand { form, ty, span } = operand;
+        let exact = match form {
+            Form::Computed(expr) => return Ok(self.convert(expr, ty)),
+            Form::Exact(exact) => exact,
+        };
+        self.info_mut(ty).is_frozen = true;
+        let scalar = self.representation(ty);
+        let rounding = self.program.modes.rounding_into(scalar);
+        let Ok(value) = model::round_to(&exact, scalar, rounding, Overflow::Trap) else {
+            let error = self.out_of_range(&exact, self.info(ty).base, &span);
+            let raise = self.static_failure(error, ty, &span)?;
+            return self.materialise(raise);
+        };
+        let is_rounded = !scalar.is_discrete() && scalar.real(&value).as_ref() != Some(&exact);
+        Ok(node(
+            ExprKind::Literal { value, written: is_rounded.then(|| Box::new(exact)) },
+            ty,
+            &span,
+        ))
+    }
+
+    pub fn materialise_range(&mut self, range: Operands) -> Resolved<Range> {
+        Ok(Range { low: self.materialise(range.low)?, high: self.materialise(range.high)? })
+    }
+
+    /// A static expression that fails a check: illegal, unless it is only static by chance.
+    pub fn static_failure(&self, error: Diagnostic, ty: TypeId, span: &Span) -> Resolved<Operand> {
+        if self.tolerates_static_failure {
+            Ok(self.constraint_error(ty, span).into())
+        } else {
+            Err(error)
+        }
+    }
+
+    /// A static value, which must lie in a static subtype.
+    pub fn static_in(&self, value: Rational, subtype: SubtypeId, span: &Span) -> Resolved<Operand> {
+        let (ty, scalar) = (self.type_of(subtype), self.envelope(subtype));
+        let is_inside = |real: &Rational| {
+            let [first, last] = [scalar.first(), scalar.last()].map(|it| scalar.ty().real(it));
+            first.is_some_and(|it| it <= *real) && last.is_some_and(|it| *real <= it)
+        };
+        // A value just beyond a bound may yet be rounded onto it.
+        let rounding = self.program.modes.rounding_into(scalar.ty());
+        let rounds_inside = || {
+            model::round_to(&value, scalar.ty(), rounding, Overflow::Trap)
+                .is_ok_and(|it| scalar.contains(&it))
+        };
+        let is_unconstrained =
+            !scalar.is_constrained() && scalar.ty().is_numeric() && !scalar.ty().is_modular();
+        if is_unconstrained || is_inside(&value) || rounds_inside() {
+            return Ok(Operand::exact(value, ty, span));
+        }
+        self.static_failure(self.out_of_range(&value, subtype, span), ty, span)
+    }
+
+    fn out_of_range(&self, value: &Rational, subtype: SubtypeId, span: &Span) -> Diagnostic {
+        let scalar = self.envelope(subtype);
+        let shown = if super::fold::bits(value) < 256 {
+            print_exact(value)
+        } else {
+            span.text().to_owned()
+        };
+        let [first, last] = [scalar.first(), scalar.last()].map(|it| print(scalar, it));
+        let name = quote(scalar.name());
+        Diagnostic::illegal(
+            span,
+            format!("the value {} lies outside the range of {name}", excerpt(&shown)),
+        )
+        .help(format!("{name} runs from {} to {}", excerpt(&first), excerpt(&last)))
+    }
+
+    /// `operand`, which has the type `ty` or a universal one, as a value of `ty`.
+    pub fn implicit_conversion(&mut self, operand: Operand, ty: TypeId) -> Resolved<Operand> {
+        let span = &operand.span;
+        match operand.form {
+            _ if operand.ty == ty => Ok(operand),
+            Form::Computed(expr) => Ok(self.convert(expr, ty).into()),
+            Form::Exact(value) if self.is_modular(ty) => {
+                self.static_in(value, self.info(ty).base, span)
+            }
+            Form::Exact(value) => {
+                let small = self.representation(ty).small();
+                if self.is_decimal(ty)
+                    && !self.tolerates_static_failure
+                    && !(&value / small).is_integer()
+                {
+                    let name = &self.program[ty].name;
+                    let message =
+                        format!("this value has more decimal places than {}", quote(name));
+                    let [cut, round] =
+                        ["", "'Round"].map(|it| quote(&format!("{name}{it} ({})", span.text())));
+                    return Err(Diagnostic::illegal(span, message)
+                        .help(format!("{cut} truncates it, and {round} rounds it")));
+                }
+                Ok(Operand::exact(value, ty, span))
+            }
+        }
+    }
+
+    /// A value of the scalar type `ty`, as a static operand.
+    pub fn static_value_of(&self, value: &Value, ty: TypeId, span: &Span) -> Operand {
+        let real = self.representation(ty).real(value).expect("static values are finite");
+        Operand::exact(real, ty, span)
+    }
+
+    /// Both ends of the range of a scalar subtype; static if the subtype is.
+    pub fn subtype_operands(&mut self, subtype: SubtypeId, span: &Span) -> Operands {
+        let (ty, bounds) = (self.type_of(subtype), self.bounds(subtype));
+        self.info_mut(ty).is_frozen = true;
+        self.bounds_operands([&bounds.low, &bounds.high], ty, span)
+    }
+
+    pub fn bounds_operands(&self, bounds: [&Bound; 2], ty: TypeId, span: &Span) -> Operands {
+        let [low, high] = match bounds {
+            [Bound::Static(low), Bound::Static(high)] => {
+                [low, high].map(|it| self.static_value_of(it, ty, span))
+            }
+            _ => bounds.map(|it| self.bound_expr(it, ty, span).into()),
+        };
+        Operands { low, high }
+    }
+}

@@ -1,0 +1,386 @@
+//! Which operators, declared or predefined (RM 4.5), an operation can mean.
+
+use fixlift_ir::Span;
+
+use super::readings::{How, Reading, Shape};
+use super::{Operand, bind_arguments};
+use crate::Diagnostic;
+use crate::resolve::entity::{CallableId, Entity};
+use crate::resolve::scope::RegionId;
+use crate::resolve::visibility::{last_name, poison_among};
+use crate::resolve::{Resolved, Resolver};
+use crate::syntax::{BinaryOperator as Binary, Expr, ExprKind, UnaryOperator as Unary};
+use crate::typed::{Mode, Profile, TypeId};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::resolve) enum Operator {
+    Unary(Unary),
+    Binary(Binary),
+}
+
+impl Operator {
+    /// The operator that has this symbol and this many operands.
+    pub fn named(key: &str, operands: usize) -> Option<Self> {
+        use Binary::*;
+        #[rustfmt::skip]
+        const BINARY: [Binary; 17] = [
+            And, Or, Xor, Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual, Add, Subtract,
+            Catenate, Multiply, Divide, Mod, Rem, Power,
+        ];
+        const UNARY: [Unary; 4] = [Unary::Plus, Unary::Minus, Unary::Abs, Unary::Not];
+        match operands {
+            1 => UNARY.into_iter().find(|it| it.key() == key).map(Self::Unary),
+            2 => BINARY.into_iter().find(|it| it.key() == key).map(Self::Binary),
+            _ => None,
+        }
+    }
+
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Unary(operator) => operator.key(),
+            Self::Binary(operator) => operator.key(),
+        }
+    }
+}
+
+/// An operator with its operands, in infix or in prefix notation.
+pub(super) struct Operation<'a> {
+    pub operator: Operator,
+    pub operands: Vec<&'a Expr>,
+    /// The package in an expanded name such as `P."+"`.
+    region: Option<RegionId>,
+    pub symbol: &'a Span,
+}
+
+impl Resolver {
+    /// The operation that `expr` is, if a predefined operator could take its operands.
+    pub(super) fn operation<'a>(&mut self, expr: &'a Expr) -> Resolved<Option<Operation<'a>>> {
+        let (operator, operands, region, symbol) = match &expr.kind {
+            ExprKind::Unary { operator, operator_span, operand } => {
+                (Operator::Unary(*operator), vec![&**operand], None, operator_span)
+            }
+            ExprKind::Binary { operator, operator_span, left, right } => {
+                (Operator::Binary(*operator), vec![&**left, right], None, operator_span)
+            }
+            ExprKind::Apply { prefix, arguments } => {
+                let operator =
+                    last_name(prefix).and_then(|it| Operator::named(&it.key, arguments.len()));
+                let Some(operator) = operator else { return Ok(None) };
+                let names = &["Left", "Right"][2 - arguments.len()..];
+                let Ok(operands) = bind_arguments(names, arguments, &expr.span) else {
+                    return Ok(None);
+                };
+                (
+                    operator,
+                    operands.into_iter().flatten().collect(),
+                    self.selecting_region(prefix)?,
+                    &prefix.span,
+                )
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(Operation { operator, operands, region, symbol }))
+    }
+
+    /// The region before the last dot of an expanded name.
+    pub fn selecting_region(&mut self, name: &Expr) -> Resolved<Option<RegionId>> {
+        match &name.kind {
+            ExprKind::Selected { prefix, .. } => self.region_named(prefix),
+            _ => Ok(None),
+        }
+    }
+
+    pub(super) fn operator_readings(&mut self, expr: &Expr) -> Resolved<Vec<Reading>> {
+        let operation = self.operation(expr)?.expect("it has an operator");
+        let entities = self.lookup(operation.operator.key());
+        self.spend(entities.len() / 8, &expr.span)?;
+        let arguments: Vec<_> = operation.operands.iter().map(|it| Some(*it)).collect();
+        let mut declared = Vec::new();
+        for id in entities.iter().filter_map(Entity::as_callable) {
+            let profile = self.callable(id).profile.clone();
+            if profile.parameters.len() == arguments.len()
+                && self.misfit(&profile, &arguments)?.is_none()
+            {
+                declared.push(id);
+            }
+        }
+        self.with_predefined(&operation, declared, &entities)
+    }
+
+    /// The readings of an operation that the operators `declared`, among `entities`, fit.
+    pub(super) fn with_predefined(
+        &mut self,
+        operation: &Operation,
+        mut declared: Vec<CallableId>,
+        entities: &[Entity],
+    ) -> Resolved<Vec<Reading>> {
+        let operands = operation.operands.iter().map(|it| Ok((*it, self.shapes_of(it)?)));
+        let operands = operands.collect::<Resolved<Vec<_>>>()?;
+        let shapes: Vec<_> = operands.iter().map(|(_, shapes)| shapes.as_slice()).collect();
+        let (mut readings, mut hidden) = (Vec::new(), None);
+        for reading in self.predefined_readings(operation.operator, &shapes, operation.symbol)? {
+            let owner = self.owner_of(&reading);
+            if owner.is_some_and(|ty| !self.has_visible_operators(ty, operation.region)) {
+                hidden = hidden.or(owner);
+                continue;
+            }
+            let rival = declared
+                .iter()
+                .position(|it| self.is_homograph_of(&self.callable(*it).profile, &reading));
+            // A `use` clause cannot hide what is visible without it.
+            let is_open = |region| operation.region.is_none() && self.open(region).is_some();
+            match rival.zip(owner) {
+                Some((rival, ty))
+                    if is_open(self.info(ty).region)
+                        && !is_open(self.callable(declared[rival]).region) =>
+                {
+                    declared.remove(rival);
+                }
+                Some(_) => continue,
+                None => {}
+            }
+            readings.push(reading);
+        }
+        readings.extend(declared.into_iter().map(|id| self.call_of(id)));
+        if !readings.is_empty() {
+            return Ok(readings);
+        }
+        Err(poison_among(entities)
+            .or_else(|| hidden.map(|ty| self.hidden_operator(ty, operation.symbol)))
+            .unwrap_or_else(|| self.no_operator(operation.operator, &operands, operation.symbol)))
+    }
+
+    fn has_visible_operators(&self, ty: TypeId, region: Option<RegionId>) -> bool {
+        region.map_or_else(|| self.sees_operators_of(ty), |region| self.info(ty).region == region)
+    }
+
+    /// The specific type with which a predefined operator is declared, if the operands give it.
+    fn owner_of(&self, reading: &Reading) -> Option<TypeId> {
+        let owner = match (reading.shape, reading.how) {
+            (Shape::Type(ty), How::Predefined([Some(left), _])) if ty == self.standard.boolean => {
+                left
+            }
+            (shape, _) => shape.ty()?,
+        };
+        (!self.is_universal(owner)).then_some(owner)
+    }
+
+    fn is_homograph_of(&self, profile: &Profile, reading: &Reading) -> bool {
+        let (Shape::Type(result), How::Predefined(operands)) = (reading.shape, reading.how) else {
+            return false;
+        };
+        let mut parameters = profile.parameters.iter().zip(operands);
+        self.result_type(profile) == Some(result)
+            && parameters
+                .all(|(parameter, ty)| self.type_of(parameter.subtype) == ty.unwrap_or(result))
+    }
+
+    /// The predefined operator with this symbol and profile, if one is visible.
+    pub fn predefined_operator(
+        &mut self,
+        key: &str,
+        profile: &Profile,
+        region: Option<RegionId>,
+        span: &Span,
+    ) -> Resolved<Option<Operator>> {
+        let operator = Operator::named(key, profile.parameters.len());
+        let (Some(operator), Some(result)) = (operator, self.result_type(profile)) else {
+            return Ok(None);
+        };
+        let shapes: Vec<_> =
+            self.parameter_types(profile).into_iter().map(|ty| [Shape::Type(ty)]).collect();
+        let shapes: Vec<_> = shapes.iter().map(|it| it.as_slice()).collect();
+        let exists = self.predefined_readings(operator, &shapes, span)?.iter().any(|it| {
+            it.shape == Shape::Type(result)
+                && self.owner_of(it).is_some_and(|ty| self.has_visible_operators(ty, region))
+        });
+        Ok(Some(operator)
+            .filter(|_| exists && profile.parameters.iter().all(|it| it.mode == Mode::In)))
+    }
+
+    fn predefined_readings(
+        &mut self,
+        operator: Operator,
+        operands: &[&[Shape]],
+        span: &Span,
+    ) -> Resolved<Vec<Reading>> {
+        use Binary::*;
+        self.spend(operands.iter().map(|it| it.len().pow(2) / 16).sum(), span)?;
+        let integer = Some(self.standard.integer);
+        Ok(match operator {
+            Operator::Unary(Unary::Not) | Operator::Binary(And | Or | Xor) => {
+                self.logical_readings(operands, span)?
+            }
+            Operator::Unary(_) | Operator::Binary(Add | Subtract) => {
+                self.uniform(operands, Self::is_numeric)
+            }
+            Operator::Binary(Mod | Rem) => self.uniform(operands, Self::is_integer),
+            Operator::Binary(Equal | NotEqual) => {
+                self.comparisons(operands, |this, ty| !this.is_limited(ty))
+            }
+            Operator::Binary(Less | LessEqual | Greater | GreaterEqual) => {
+                self.comparisons(operands, |this, ty| {
+                    this.scalar(ty).is_some()
+                        || this.vector_component(ty).is_some_and(|it| this.is_discrete(it))
+                })
+            }
+            Operator::Binary(Catenate) => self.catenations(operands, span)?,
+            Operator::Binary(Power) if self.any_accepts(operands[1], self.standard.integer) => {
+                let bases = self
+                    .uniform(&operands[..1], |this, ty| this.is_integer(ty) || this.is_float(ty));
+                bases.into_iter().map(|it| predefined(it.shape, [None, integer])).collect()
+            }
+            Operator::Binary(Power) => Vec::new(),
+            Operator::Binary(operator @ (Multiply | Divide)) => {
+                self.multiplying(operator == Multiply, operands)
+            }
+        })
+    }
+
+    /// The operators whose operands and result have one type, which is in `class`.
+    fn uniform(&self, operands: &[&[Shape]], class: fn(&Self, TypeId) -> bool) -> Vec<Reading> {
+        let has_operator = |shape: &Shape| match shape {
+            Shape::Type(ty) => class(self, *ty),
+            Shape::Fixed => class(self, self.standard.duration),
+            _ => false,
+        };
+        self.common_shapes(operands)
+            .into_iter()
+            .filter(has_operator)
+            .map(|it| predefined(it, [None; 2]))
+            .collect()
+    }
+
+    fn logical_readings(&mut self, operands: &[&[Shape]], span: &Span) -> Resolved<Vec<Reading>> {
+        let has_operator: fn(&Self, TypeId) -> bool = |this, ty| {
+            this.is_boolean(this.vector_component(ty).unwrap_or(ty))
+                || this.is_modular(ty)
+                || ty == this.standard.universal_integer
+        };
+        let mut readings = self.uniform(operands, has_operator);
+        if operands.iter().all(|it| it.contains(&Shape::Aggregate)) {
+            self.spend(self.vector_types.len() / 8, span)?;
+            let arrays = self.vector_types.iter().filter(|ty| has_operator(self, **ty));
+            readings.extend(arrays.map(|ty| predefined(Shape::Type(*ty), [None; 2])));
+        }
+        Ok(readings)
+    }
+
+    fn comparisons(&self, operands: &[&[Shape]], class: fn(&Self, TypeId) -> bool) -> Vec<Reading> {
+        let types = self
+            .common_shapes(operands)
+            .into_iter()
+            .filter_map(Shape::ty)
+            .filter(|ty| class(self, *ty));
+        types.map(|ty| predefined(Shape::Type(self.standard.boolean), [Some(ty); 2])).collect()
+    }
+
+    fn catenations(&mut self, operands: &[&[Shape]], span: &Span) -> Resolved<Vec<Reading>> {
+        self.spend(self.vector_types.len() * (operands[0].len() + operands[1].len()) / 64, span)?;
+        let mut readings = Vec::new();
+        for &array in &self.vector_types {
+            let Some(component) = self.vector_component(array) else { continue };
+            let this = &*self;
+            let fitting = move |side: usize| {
+                [array, component]
+                    .into_iter()
+                    .filter(move |ty| this.any_accepts(operands[side], *ty))
+            };
+            let pairs =
+                fitting(0).flat_map(|left| fitting(1).map(move |right| [Some(left), Some(right)]));
+            readings.extend(
+                pairs
+                    .filter(|_| !self.is_limited(array))
+                    .map(|it| predefined(Shape::Type(array), it)),
+            );
+        }
+        Ok(readings)
+    }
+
+    fn multiplying(&self, commutes: bool, operands: &[&[Shape]]) -> Vec<Reading> {
+        let (integer, real, whole) =
+            (self.standard.integer, self.standard.universal_real, self.standard.universal_integer);
+        let mut readings =
+            self.uniform(operands, |this, ty| this.is_integer(ty) || this.is_float(ty));
+        for (scaled, factor) in [(0, 1), (1, 0)].into_iter().take(if commutes { 2 } else { 1 }) {
+            let place = |own, other| if scaled == 0 { [own, other] } else { [other, own] };
+            if self.any_accepts(operands[factor], integer) {
+                let shapes =
+                    self.common_shapes(&[operands[scaled]]).into_iter().filter_map(|shape| {
+                        match shape {
+                            Shape::Type(ty) if ty == real => Some(Shape::Fixed),
+                            Shape::Type(ty) => self.is_fixed(ty).then_some(shape),
+                            _ => (shape == Shape::Fixed).then_some(shape),
+                        }
+                    });
+                let mut shapes: Vec<_> = shapes.collect();
+                shapes.dedup();
+                readings.extend(
+                    shapes.into_iter().map(|it| predefined(it, place(None, Some(integer)))),
+                );
+            }
+            if operands[scaled].contains(&Shape::Type(real))
+                && operands[factor].contains(&Shape::Type(whole))
+            {
+                readings.push(predefined(Shape::Type(real), place(Some(real), Some(whole))));
+            }
+        }
+        // Where a factor can be `universal_real`, the root type's operators are preferred for it.
+        let [lefts, rights] = [operands[0], operands[1]].map(|shapes| {
+            let fixed = shapes.iter().filter_map(|it| it.ty()).filter(|ty| self.is_fixed(*ty));
+            if shapes.contains(&Shape::Type(real)) { vec![real] } else { fixed.collect() }
+        });
+        for (left, right) in
+            lefts.iter().flat_map(|left| rights.iter().map(move |right| (*left, *right)))
+        {
+            if (left, right) != (real, real) {
+                readings.push(predefined(Shape::Product, [Some(left), Some(right)]));
+            }
+        }
+        readings
+    }
+
+    /// Builds `expr`, a predefined operation with these operand types, for a result of type `ty`.
+    pub(super) fn predefined_operation(
+        &mut self,
+        expr: &Expr,
+        types: [Option<TypeId>; 2],
+        ty: TypeId,
+    ) -> Resolved<Operand> {
+        let operation = self.operation(expr)?.expect("it was read as an operation");
+        // Only a root type's operator can give a fixed-point type what that has no operator for.
+        let is_root = self.is_fixed(ty)
+            && match operation.operator {
+                Operator::Binary(Binary::Power) => true,
+                Operator::Binary(Binary::Multiply | Binary::Divide) => types == [None; 2],
+                _ => false,
+            };
+        let own = if is_root { self.standard.universal_real } else { ty };
+        if types.contains(&None)
+            && !self.is_universal(own)
+            && !self.has_visible_operators(own, operation.region)
+        {
+            return Err(self.hidden_operator(own, operation.symbol));
+        }
+        let operands = operation
+            .operands
+            .iter()
+            .zip(types)
+            .map(|(it, ty)| self.operand(it, ty.unwrap_or(own)));
+        let operands = operands.collect::<Resolved<Vec<_>>>()?;
+        let result = self.apply_operator(operation.operator, operands, own, &expr.span)?;
+        if is_root && result.value().is_none() {
+            return Err(inexact_factor(&expr.span));
+        }
+        Ok(result)
+    }
+}
+
+fn predefined(shape: Shape, operands: [Option<TypeId>; 2]) -> Reading {
+    Reading { shape, how: How::Predefined(operands) }
+}
+
+pub(super) fn inexact_factor(span: &Span) -> Diagnostic {
+    Diagnostic::unsupported(span, "a real factor that is neither static nor of a named type")
+        .help("name its type, as in `T'(...)`")
+}

@@ -1,0 +1,211 @@
+//! From the syntax tree to the typed tree: visibility, overload resolution, static evaluation and
+//! the legality rules.
+//!
+//! Declarations are resolved once, in order. One that fails *poisons* the names it declares: they
+//! carry its diagnostic, which spreads to whatever uses them and to nothing else. So a function can
+//! be evaluated although its neighbours are beyond fixlift.
+
+mod attributes;
+mod choices;
+mod declarations;
+mod entity;
+mod expressions;
+mod generics;
+mod loops;
+mod scope;
+mod standard;
+mod statements;
+mod types;
+mod units;
+mod visibility;
+
+use std::collections::{HashMap, HashSet};
+use std::mem;
+
+use fixlift_ir::{Modes, Rational, Span};
+
+use self::entity::Callable;
+use self::expressions::Readings;
+use self::generics::Generic;
+use self::scope::{Open, Region};
+use self::standard::Standard;
+use self::types::TypeInfo;
+use self::units::Unit;
+pub(crate) use self::units::{DeclaredFunction, resolve_package, resolve_program};
+use crate::Diagnostic;
+use crate::sources::Sources;
+use crate::typed::{Label, ObjectId, Program, Statement, StatementKind, SubprogramId, TypeId};
+
+type Resolved<T> = Result<T, Diagnostic>;
+
+/// The steps of work allowed beyond those that the size of the sources earns. Generic instances and
+/// default expressions are copied, so a short text can ask for any amount.
+const SPARE_STEPS: usize = 400_000;
+/// The steps of work that one byte of source earns.
+const STEPS_PER_BYTE: usize = 4;
+/// After this many, further diagnostics are not listed.
+const MOST_ERRORS: usize = 100;
+
+struct Resolver {
+    program: Program,
+    sources: Sources,
+    /// Whether the program will be run, rather than some of its functions evaluated.
+    is_run: bool,
+    errors: Vec<Diagnostic>,
+
+    standard: Standard,
+    units: HashMap<String, Unit>,
+    /// Units whose bodies wait for a specification that is being resolved.
+    waiting_bodies: Vec<String>,
+    regions: Vec<Region>,
+    callables: Vec<Callable>,
+    generics: Vec<Generic>,
+    /// Indexed by `TypeId`.
+    type_infos: Vec<TypeInfo>,
+    /// The one-dimensional array types, any of which a catenation may give.
+    vector_types: Vec<TypeId>,
+    static_constants: HashMap<ObjectId, Rational>,
+    /// The subprograms whose bodies are yet to come.
+    bodiless: HashSet<SubprogramId>,
+    /// The moments of the poisoned declarations that are functions.
+    failed_functions: HashSet<usize>,
+    /// Whether a pragma has asked for assertions to be checked.
+    checks_assertions: bool,
+
+    /// The regions that enclose the text being resolved, outermost first.
+    scope: Vec<Open>,
+    frame: Frame,
+    /// The statements that the enclosing construct has produced so far.
+    output: Vec<Statement>,
+    readings: Readings,
+    /// Counts declarations, so that "declared before" is a comparison.
+    moment: usize,
+    labels: usize,
+    instance_depth: usize,
+    /// Whether a static expression that fails a check raises, instead of being illegal: in an
+    /// instance, and in a branch that a static condition skips (RM 4.9).
+    tolerates_static_failure: bool,
+    /// Whether the expression being resolved is a default, which is evaluated elsewhere.
+    is_in_default: bool,
+    steps: usize,
+    static_work: u64,
+}
+
+/// What is known of the innermost enclosing subprogram, or of the library level.
+#[derive(Default)]
+struct Frame {
+    subprogram: Option<SubprogramId>,
+    /// Whether a `return` is allowed, as it is not in a package body.
+    may_return: bool,
+    has_return: bool,
+    loops: Vec<Label>,
+    /// The labels that a `goto` can reach from here.
+    reachable: Vec<Label>,
+    is_in_handler: bool,
+    /// The first reason why the subprogram's body is unusable.
+    failure: Option<Diagnostic>,
+}
+
+impl Resolver {
+    fn new(sources: Sources, modes: Modes, is_run: bool) -> Self {
+        let mut resolver = Self {
+            program: Program { modes, ..Program::default() },
+            sources,
+            is_run,
+            errors: Vec::new(),
+            standard: Standard::LAYOUT,
+            units: HashMap::new(),
+            waiting_bodies: Vec::new(),
+            regions: Vec::new(),
+            callables: Vec::new(),
+            generics: Vec::new(),
+            type_infos: Vec::new(),
+            vector_types: Vec::new(),
+            static_constants: HashMap::new(),
+            bodiless: HashSet::new(),
+            failed_functions: HashSet::new(),
+            checks_assertions: false,
+            scope: Vec::new(),
+            frame: Frame::default(),
+            output: Vec::new(),
+            readings: Readings::default(),
+            moment: 0,
+            labels: 0,
+            instance_depth: 0,
+            tolerates_static_failure: false,
+            is_in_default: false,
+            steps: 0,
+            static_work: 0,
+        };
+        resolver.declare_standard();
+        resolver
+    }
+
+    fn report(&mut self, diagnostic: &Diagnostic) {
+        if self.errors.len() < MOST_ERRORS && !self.errors.contains(diagnostic) {
+            self.errors.push(diagnostic.clone());
+        }
+    }
+
+    /// Reports a diagnostic that makes the enclosing subprogram unusable.
+    fn fail_body(&mut self, diagnostic: Diagnostic) {
+        self.report(&diagnostic);
+        self.frame.failure.get_or_insert(diagnostic);
+    }
+
+    /// Counts work against the limit.
+    fn spend(&mut self, steps: usize, span: &Span) -> Resolved<()> {
+        self.steps += steps;
+        if self.steps <= SPARE_STEPS + STEPS_PER_BYTE * self.sources.bytes() {
+            return Ok(());
+        }
+        let message = format!(
+            "generic instances, defaults and overloads take more than {SPARE_STEPS} steps to resolve"
+        );
+        Err(Diagnostic::limit(span, message))
+    }
+
+    fn emit(&mut self, kind: StatementKind, span: &Span) {
+        self.output.push(Statement { kind, span: span.clone() });
+    }
+
+    /// Runs `step`, and returns the statements that it emitted.
+    fn collect<T>(
+        &mut self,
+        step: impl FnOnce(&mut Self) -> Resolved<T>,
+    ) -> Resolved<(Vec<Statement>, T)> {
+        let outer = mem::take(&mut self.output);
+        let result = step(self);
+        let statements = mem::replace(&mut self.output, outer);
+        Ok((statements, result?))
+    }
+
+    /// Runs `step` with one field of the resolver set to `value`, and then restores the field.
+    fn with<F, T>(
+        &mut self,
+        field: fn(&mut Self) -> &mut F,
+        value: F,
+        step: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = mem::replace(field(self), value);
+        let result = step(self);
+        *field(self) = outer;
+        result
+    }
+
+    fn new_label(&mut self) -> Label {
+        self.labels += 1;
+        Label(self.labels)
+    }
+}
+
+/// An error that `text` describes, unless `holds`.
+fn require(holds: bool, span: &Span, text: &str) -> Resolved<()> {
+    if holds { Ok(()) } else { Err(Diagnostic::illegal(span, text)) }
+}
+
+impl From<&crate::syntax::Unsupported> for Diagnostic {
+    fn from(construct: &crate::syntax::Unsupported) -> Self {
+        Diagnostic::unsupported(&construct.span, construct.feature)
+    }
+}

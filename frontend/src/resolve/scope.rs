@@ -1,0 +1,196 @@
+//! Declarative regions (RM 8.1), and the entering of declarations into them.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use fixlift_ir::Span;
+
+use super::entity::Entity;
+use super::{Resolved, Resolver};
+use crate::syntax::Ident;
+use crate::typed::TypeId;
+use crate::{Diagnostic, quote};
+
+/// A moment later than every declaration.
+pub(super) const FOREVER: usize = usize::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct RegionId(pub usize);
+
+pub(super) struct Region {
+    /// The name of the unit, block or loop, if it has one.
+    pub name: Option<Ident>,
+    pub names: HashMap<Arc<str>, Vec<Declared>>,
+    /// The use clauses, each with its moment.
+    pub uses: Vec<(usize, Use)>,
+    /// The library units that are visible inside: for each, the region of its parent, and the
+    /// region that holds its declaration.
+    pub withs: Vec<(RegionId, RegionId)>,
+    /// For a package, the moment at which its visible part ends.
+    pub visible_until: usize,
+    /// For a package, the moment at which its private part ends.
+    pub specification_until: usize,
+    pub is_package: bool,
+    pub has_body: bool,
+    /// The deferred constants of a package specification.
+    pub deferred: Vec<Ident>,
+    /// In an instance, the actual types, and whether the instantiation saw the full view of each.
+    pub actual_types: Vec<(TypeId, bool)>,
+}
+
+#[derive(Clone)]
+pub(super) struct Declared {
+    pub entity: Entity,
+    pub span: Span,
+    pub moment: usize,
+}
+
+#[derive(Clone)]
+pub(super) enum Use {
+    Package(RegionId),
+    /// `use type`, or with `all`, `use all type`.
+    Type {
+        ty: TypeId,
+        all: bool,
+    },
+    /// A clause that failed, and so may be why a name is not found.
+    Poisoned(Diagnostic),
+}
+
+/// A region that encloses the current place.
+#[derive(Clone, Copy)]
+pub(super) struct Open {
+    pub region: RegionId,
+    /// Its declarations from this moment on are out of sight. An instance sees what its generic saw.
+    pub until: usize,
+}
+
+impl Resolver {
+    pub fn region(&self, id: RegionId) -> &Region {
+        &self.regions[id.0]
+    }
+
+    pub fn region_mut(&mut self, id: RegionId) -> &mut Region {
+        &mut self.regions[id.0]
+    }
+
+    pub fn new_region(&mut self, name: Option<&Ident>) -> RegionId {
+        self.regions.push(Region {
+            name: name.cloned(),
+            names: HashMap::new(),
+            uses: Vec::new(),
+            withs: Vec::new(),
+            visible_until: FOREVER,
+            specification_until: FOREVER,
+            is_package: false,
+            has_body: false,
+            deferred: Vec::new(),
+            actual_types: Vec::new(),
+        });
+        RegionId(self.regions.len() - 1)
+    }
+
+    /// The innermost region.
+    pub fn here(&self) -> RegionId {
+        self.scope.last().expect("package Standard encloses everything").region
+    }
+
+    /// Runs `step` inside `region`.
+    pub fn inside<T>(&mut self, region: RegionId, step: impl FnOnce(&mut Self) -> T) -> T {
+        self.scope.push(Open { region, until: FOREVER });
+        let result = step(self);
+        self.scope.pop();
+        result
+    }
+
+    /// Runs `step` inside a new region.
+    pub fn nested<T>(&mut self, name: Option<&Ident>, step: impl FnOnce(&mut Self) -> T) -> T {
+        let region = self.new_region(name);
+        self.inside(region, step)
+    }
+
+    /// The current scope, blind to all later declarations.
+    pub fn frozen_scope(&self) -> Vec<Open> {
+        let freeze = |open: &Open| Open { until: open.until.min(self.moment), ..*open };
+        self.scope.iter().map(freeze).collect()
+    }
+
+    pub fn open(&self, region: RegionId) -> Option<&Open> {
+        self.scope.iter().rev().find(|open| open.region == region)
+    }
+
+    /// The moment of a new declaration.
+    pub fn next_moment(&mut self) -> usize {
+        self.moment += 1;
+        self.moment - 1
+    }
+
+    /// The declarations of `name` in the innermost region.
+    pub fn declared_here(&self, name: &Ident) -> &[Declared] {
+        self.region(self.here()).names.get(&name.key).map_or(&[], Vec::as_slice)
+    }
+
+    /// The package that `declared` declares, unless it only renames one.
+    pub fn nested_package(&self, declared: &Declared) -> Option<RegionId> {
+        let Entity::Package(inner) = declared.entity else { return None };
+        self.region(inner).name.as_ref().is_some_and(|it| it.span == declared.span).then_some(inner)
+    }
+
+    /// Declares `name` in the innermost region.
+    pub fn declare(&mut self, name: &Ident, entity: Entity) -> Resolved<()> {
+        self.spend(self.declared_here(name).len(), &name.span)?;
+        let is_implicit =
+            |it: &Entity| matches!(it, Entity::Callable(id) if self.callable(*id).is_implicit);
+        let clashes = |earlier: &&Declared| {
+            !is_implicit(&earlier.entity) && self.are_homographs(&earlier.entity, &entity)
+        };
+        match self.declared_here(name).iter().find(clashes) {
+            None => self.enter(name, entity),
+            Some(_) if is_implicit(&entity) => {}
+            Some(Declared { entity: Entity::Poisoned { cause, .. }, .. }) => {
+                return Err(cause.clone());
+            }
+            Some(earlier) => {
+                let message = format!("{} is declared twice", quote(name.span.text()));
+                return Err(Diagnostic::illegal(&name.span, message)
+                    .related(&earlier.span, "first declared here")
+                    .help("give one of them another name; letter case does not count"));
+            }
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, name: &Ident, entity: Entity) {
+        let declared = Declared { entity, span: name.span.clone(), moment: self.next_moment() };
+        let here = self.here();
+        self.region_mut(here).names.entry(name.key.clone()).or_default().push(declared);
+    }
+
+    /// Makes `name` carry `cause`, in place of its homographs in the innermost region.
+    pub fn poison(&mut self, name: &Ident, cause: &Diagnostic, is_overloadable: bool) {
+        let poisoned = Entity::Poisoned { cause: cause.clone(), is_overloadable };
+        let here = self.here();
+        let earlier = self.region_mut(here).names.get_mut(&name.key).filter(|_| !is_overloadable);
+        match earlier.and_then(|earlier| earlier.last_mut()) {
+            Some(earlier) => {
+                if let Entity::Subtype(subtype) = std::mem::replace(&mut earlier.entity, poisoned) {
+                    self.poison_first_subtype(subtype, cause);
+                }
+            }
+            None => self.enter(name, poisoned),
+        }
+    }
+
+    pub fn add_use(&mut self, clause: Use) {
+        let (here, moment) = (self.here(), self.next_moment());
+        self.region_mut(here).uses.push((moment, clause));
+    }
+
+    /// The names of the enclosing units and then `name`, in upper case and joined by dots.
+    pub fn full_name(&self, name: &Ident) -> String {
+        let enclosing =
+            self.scope[1..].iter().filter_map(|open| self.region(open.region).name.as_ref());
+        let names: Vec<_> = enclosing.chain([name]).map(|name| name.key.to_uppercase()).collect();
+        names.join(".")
+    }
+}

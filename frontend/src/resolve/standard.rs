@@ -1,0 +1,104 @@
+//! Package `Standard` (RM A.1): the types that Ada text cannot declare, and then the rest as text.
+
+use fixlift_ir::{self as ir, SourceFile, Span};
+
+use super::Resolver;
+use super::entity::Entity;
+use super::scope::{FOREVER, Open, RegionId};
+use crate::library;
+use crate::syntax::{DeclarationKind, Ident};
+use crate::typed::{SubtypeId, TypeId};
+
+/// The predefined types that the rules of the language name.
+#[derive(Clone, Copy)]
+pub(super) struct Standard {
+    pub region: RegionId,
+    /// At run time, 128 bits. It serves as `root_integer` too.
+    pub universal_integer: TypeId,
+    /// At run time, IEEE binary64. It serves as `root_real` too.
+    pub universal_real: TypeId,
+    pub boolean: TypeId,
+    pub character: TypeId,
+    pub integer: TypeId,
+    pub long_integer: TypeId,
+    pub string: TypeId,
+    pub duration: TypeId,
+}
+
+impl Standard {
+    /// The order in which [`Resolver::declare_standard`] and then the text declare them.
+    pub const LAYOUT: Self = Self {
+        region: RegionId(0),
+        universal_integer: TypeId(0),
+        universal_real: TypeId(1),
+        boolean: TypeId(2),
+        character: TypeId(3),
+        integer: TypeId(4),
+        long_integer: TypeId(5),
+        string: TypeId(6),
+        duration: TypeId(7),
+    };
+}
+
+const UNSUPPORTED: [(&str, &str); 5] = [
+    ("Long_Long_Float", "floating-point types of more than 15 digits"),
+    ("Wide_Character", "wide characters"),
+    ("Wide_Wide_Character", "wide characters"),
+    ("Wide_String", "wide strings"),
+    ("Wide_Wide_String", "wide strings"),
+];
+
+/// An identifier that stands in no source file.
+pub(super) fn predefined_name(name: &str) -> Ident {
+    let span = Span::new(&SourceFile::new("standard.ads", name), 0..name.len());
+    Ident { key: name.to_lowercase().into(), span }
+}
+
+impl Resolver {
+    pub fn declare_standard(&mut self) {
+        let name = predefined_name("Standard");
+        let region = self.new_region(Some(&name));
+        self.scope.push(Open { region, until: FOREVER });
+        self.predefine(&name, Entity::Package(region));
+
+        let integer = ir::Subtype::signed("universal_integer", i128::MIN, i128::MAX);
+        self.predefined_type("universal_integer", integer.ok());
+        self.predefined_type("universal_real", ir::Subtype::float("universal_real", 15).ok());
+        let boolean = self.predefined_type("Boolean", Some(ir::Subtype::boolean()));
+        let character =
+            self.predefined_type("Character", Some(ir::Subtype::character("Character")));
+        self.predefine(&predefined_name("Boolean"), Entity::Subtype(boolean));
+        self.predefine(&predefined_name("Character"), Entity::Subtype(character));
+        let truths = ["False", "True"].map(predefined_name);
+        self.declare_literals(&truths, self.standard.boolean).expect("the names are distinct");
+        for (name, feature) in UNSUPPORTED {
+            self.predefine(&predefined_name(name), Entity::Unsupported(feature));
+        }
+
+        let DeclarationKind::Package(package) = &library::standard().item.kind else {
+            unreachable!("standard.ads holds a package")
+        };
+        self.declarations(&package.visible);
+        // All its constants are static, so it needs no elaboration.
+        self.output.clear();
+        debug_assert_eq!(self.errors, []);
+        debug_assert_eq!(self.program[self.standard.duration].name, "Duration");
+    }
+
+    fn predefine(&mut self, name: &Ident, entity: Entity) {
+        self.declare(name, entity).expect("the names are distinct");
+    }
+
+    fn predefined_type(&mut self, name: &str, scalar: Option<ir::Subtype>) -> SubtypeId {
+        let ty = self.new_type(name, &predefined_name(name).span);
+        if let Some(scalar) = scalar {
+            self.define_scalar(ty, scalar);
+        }
+        self.info(ty).first
+    }
+
+    /// Whether `span` lies in a predefined library unit.
+    pub fn is_predefined(&self, span: &Span) -> bool {
+        self.sources.is_predefined(span.file())
+    }
+}

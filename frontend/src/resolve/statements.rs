@@ -1,0 +1,258 @@
+//! Statements and exception handlers (RM 5, 6.5, 11).
+
+use std::collections::HashSet;
+
+use fixlift_ir::Span;
+
+use super::entity::Entity;
+use super::expressions::{Want, unparenthesized};
+use super::{Resolved, Resolver, require};
+use crate::syntax::{self, ExprKind as Syntax, StatementKind as Kind};
+use crate::typed::{
+    Block, ExceptionId, Expr, Handler, ObjectKind, Range, Statement, StatementKind,
+};
+use crate::{Diagnostic, with_stack};
+
+impl Resolver {
+    /// The inside of a block or a subprogram body, in the innermost region.
+    pub fn block(&mut self, body: &syntax::Body) -> Resolved<Block> {
+        let (declarations, ()) = self.collect(|this| {
+            this.declarative_part(&body.declarations);
+            Ok(())
+        })?;
+        Ok(self.handled_statements(declarations, body))
+    }
+
+    pub fn handled_statements(
+        &mut self,
+        declarations: Vec<Statement>,
+        body: &syntax::Body,
+    ) -> Block {
+        let statements = self.statements(&body.statements);
+        let (mut handlers, mut handled) = (Vec::new(), HashSet::new());
+        for (index, handler) in body.handlers.iter().enumerate() {
+            let is_last = index + 1 == body.handlers.len();
+            match self.nested(None, |this| this.handler(handler, is_last, &mut handled)) {
+                Ok(handler) => handlers.push(handler),
+                Err(cause) => self.fail_body(cause),
+            }
+        }
+        Block { declarations, statements, handlers }
+    }
+
+    fn handler(
+        &mut self,
+        handler: &syntax::Handler,
+        is_last: bool,
+        handled: &mut HashSet<ExceptionId>,
+    ) -> Resolved<Handler> {
+        let mut exceptions = Vec::new();
+        for choice in &handler.choices {
+            if matches!(choice.kind, Syntax::Others) {
+                require(
+                    is_last && handler.choices.len() == 1,
+                    &choice.span,
+                    "`others` must come last, and alone",
+                )?;
+                continue;
+            }
+            let exception = self.exception_name(choice)?;
+            require(
+                !handled.contains(&exception),
+                &choice.span,
+                "an earlier handler already takes this exception",
+            )?;
+            exceptions.push(exception);
+        }
+        handled.extend(&exceptions);
+        let mut occurrence = None;
+        if let Some(name) = &handler.occurrence {
+            let subtype = self.exceptions_subtype("exception_occurrence", &name.span)?;
+            let object = self.add_object(
+                name.span.text(),
+                subtype,
+                ObjectKind::Declared(None),
+                true,
+                &name.span,
+            );
+            self.declare(name, Entity::Object(object))?;
+            occurrence = Some(object);
+        }
+        let statements = self.with(
+            |it| &mut it.frame.is_in_handler,
+            true,
+            |this| this.statements(&handler.statements),
+        );
+        Ok(Handler { exceptions, occurrence, statements })
+    }
+
+    /// A sequence of statements. One that fails makes the enclosing subprogram unusable.
+    pub fn statements(&mut self, statements: &[syntax::Statement]) -> Vec<Statement> {
+        let reachable = self.frame.reachable.len();
+        for statement in statements {
+            if let Kind::Label(name) = &statement.kind {
+                let label = self.new_label();
+                self.frame.reachable.push(label);
+                self.declare(name, Entity::Label(label))
+                    .unwrap_or_else(|cause| self.fail_body(cause));
+            }
+        }
+        let resolved = self.with(
+            |it| &mut it.output,
+            Vec::new(),
+            |this| {
+                for statement in statements {
+                    with_stack(|| this.statement(statement))
+                        .unwrap_or_else(|cause| this.fail_body(cause));
+                }
+                std::mem::take(&mut this.output)
+            },
+        );
+        self.frame.reachable.truncate(reachable);
+        resolved
+    }
+
+    fn statement(&mut self, statement: &syntax::Statement) -> Resolved<()> {
+        let span = &statement.span;
+        self.spend(1, span)?;
+        let kind = match &statement.kind {
+            Kind::Null => return Ok(()),
+            Kind::Pragma(pragma) => return self.pragma(pragma),
+            Kind::Call(call) => return self.procedure_call(call),
+            Kind::Assignment { target, value } => {
+                self.with_declarations(span, |this| this.assignment(target, value))?
+            }
+            Kind::If { branches, otherwise } => {
+                let arms = branches.iter().map(|(condition, body)| {
+                    Ok((self.condition(condition)?, self.statements(body)))
+                });
+                StatementKind::If {
+                    arms: arms.collect::<Resolved<_>>()?,
+                    otherwise: self.statements(otherwise),
+                }
+            }
+            Kind::Case { selector, alternatives } => {
+                let (selector, values) = self.case_choices(selector, alternatives)?;
+                let bodies = alternatives.iter().map(|it| self.statements(&it.body)).collect();
+                StatementKind::Case(self.case(selector, values, bodies)?)
+            }
+            Kind::Loop { name, scheme, body } => self
+                .with_declarations(span, |this| this.loop_statement(name.as_ref(), scheme, body))?,
+            Kind::Block { name, body } => {
+                name.iter().try_for_each(|name| self.declare(name, Entity::Block))?;
+                StatementKind::Block(self.nested(name.as_ref(), |this| this.block(body))?)
+            }
+            Kind::Exit { name, condition } => self.exit(name.as_ref(), condition.as_ref(), span)?,
+            Kind::Return(value) => self.return_statement(value.as_ref(), span)?,
+            Kind::Raise { exception: Some(exception), message } => {
+                StatementKind::Raise(self.raise(exception, message.as_ref())?)
+            }
+            Kind::Raise { exception: None, .. } => {
+                require(
+                    self.frame.is_in_handler,
+                    span,
+                    "outside a handler, `raise` needs an exception",
+                )?;
+                StatementKind::Reraise
+            }
+            Kind::Label(name) => match self.declared_here(name).last().map(|it| &it.entity) {
+                Some(Entity::Label(label)) => StatementKind::Label(*label),
+                _ => return Ok(()),
+            },
+            Kind::Goto(name) => {
+                let label = self.named(name, "a label", |it| {
+                    if let Entity::Label(label) = it { Some(*label) } else { None }
+                })?;
+                require(
+                    self.frame.reachable.contains(&label),
+                    &name.span,
+                    "a `goto` cannot reach this label from here",
+                )?;
+                StatementKind::Goto(label)
+            }
+            Kind::Unsupported(construct) => return Err(construct.into()),
+        };
+        self.emit(kind, span);
+        Ok(())
+    }
+
+    /// The statement that `step` builds, in a block with what that emits.
+    fn with_declarations(
+        &mut self,
+        span: &Span,
+        step: impl FnOnce(&mut Self) -> Resolved<StatementKind>,
+    ) -> Resolved<StatementKind> {
+        let (declarations, kind) = self.collect(step)?;
+        if declarations.is_empty() {
+            return Ok(kind);
+        }
+        let statements = vec![Statement { kind, span: span.clone() }];
+        Ok(StatementKind::Block(Block { declarations, statements, handlers: Vec::new() }))
+    }
+
+    fn assignment(&mut self, name: &syntax::Expr, value: &syntax::Expr) -> Resolved<StatementKind> {
+        let ty = self.assigned_type(name, value)?;
+        let mut target = self.variable(name, ty)?;
+        let is_conversion = matches!(&name.kind, Syntax::Apply { prefix, .. } if self.as_subtype(prefix)?.is_some());
+        require(!is_conversion, &name.span, "a conversion cannot be assigned to")?;
+        let is_limited = self.is_limited(target.ty) && self.instance_depth == 0;
+        require(!is_limited, &name.span, "a variable of a limited type cannot be assigned to")?;
+        let mut bounds = None;
+        if let Some(dimensions) =
+            self.array(target.ty).map(|it| it.indices.len()).filter(|_| takes_bounds(value))
+        {
+            let nominal =
+                self.program.nominal_subtype(&target).filter(|it| !self.is_per_object(*it));
+            bounds = nominal.and_then(|it| self.index_ranges(it, &name.span));
+            if bounds.is_none() {
+                target = self.alias(target);
+                bounds = Some(
+                    (0..dimensions).map(|dimension| self.array_range(&target, dimension)).collect(),
+                );
+            }
+        }
+        let value = self.resolve(value, Want::Type(target.ty), bounds.as_deref())?;
+        let value = self.materialise(value)?;
+        Ok(StatementKind::Assign { value: self.for_assignment(value, &target), target })
+    }
+
+    /// The range of one dimension of `array`, which is evaluated twice.
+    pub fn array_range(&self, array: &Expr, dimension: usize) -> Range {
+        let [low, high] = [false, true]
+            .map(|is_last| self.array_bound(array.clone(), dimension, is_last, &array.span));
+        Range { low, high }
+    }
+
+    fn return_statement(
+        &mut self,
+        value: Option<&syntax::Expr>,
+        span: &Span,
+    ) -> Resolved<StatementKind> {
+        let subprogram = self.frame.subprogram.filter(|_| self.frame.may_return);
+        let subprogram = subprogram
+            .ok_or_else(|| Diagnostic::illegal(span, "only a subprogram can `return`"))?;
+        self.frame.has_return = true;
+        Ok(StatementKind::Return(match (value, self.program[subprogram].profile.result) {
+            (Some(value), Some(result)) => Some(self.value_of(value, result)?),
+            (None, None) => None,
+            (Some(value), None) => {
+                return Err(Diagnostic::illegal(&value.span, "a procedure returns no value"));
+            }
+            (None, Some(_)) => {
+                return Err(Diagnostic::illegal(span, "a function must return a value"));
+            }
+        }))
+    }
+}
+
+/// Whether `value` may take its bounds from the variable that it is assigned to.
+fn takes_bounds(value: &syntax::Expr) -> bool {
+    matches!(
+        unparenthesized(value).kind,
+        Syntax::Aggregate(_)
+            | Syntax::String(_)
+            | Syntax::If { .. }
+            | Syntax::Case { .. }
+            | Syntax::Declare { .. }
+    )
+}

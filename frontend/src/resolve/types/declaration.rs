@@ -1,0 +1,176 @@
+//! Type declarations, and the completion of incomplete and private ones (RM 3.2.1, 3.10.1, 7.3).
+
+use std::collections::HashSet;
+
+use super::Veil;
+use crate::resolve::entity::Entity;
+use crate::resolve::scope::FOREVER;
+use crate::resolve::{Resolved, Resolver, require};
+use crate::syntax::{Aspect, Ident, TypeDeclaration, TypeDefinition};
+use crate::typed::{Constraint, Subtype, TypeId, TypeKind};
+use crate::{Diagnostic, quote};
+
+impl Resolver {
+    pub fn type_declaration(
+        &mut self,
+        declaration: &TypeDeclaration,
+        aspects: &[Aspect],
+    ) -> Resolved<()> {
+        let name = &declaration.name;
+        let completed = self.awaiting_completion(name);
+        let ty = match completed {
+            Some(ty) => ty,
+            None => {
+                let ty = self.new_type(name.span.text(), &name.span);
+                self.declare(name, Entity::Subtype(self.info(ty).first))?;
+                ty
+            }
+        };
+        let was_definite = completed.is_some_and(|ty| self.is_definite(self.info(ty).first));
+        self.info_mut(ty).has_unknown_discriminants = declaration.has_unknown_discriminants;
+        self.define(ty, declaration, aspects)?;
+        self.info_mut(ty).awaits_completion = matches!(
+            declaration.definition,
+            TypeDefinition::Incomplete | TypeDefinition::Private { .. }
+        );
+        if completed.is_some() && !self.info(ty).awaits_completion {
+            self.complete(ty, name, was_definite)?;
+        }
+        self.type_aspects(ty, aspects)
+    }
+
+    fn awaiting_completion(&self, name: &Ident) -> Option<TypeId> {
+        let Entity::Subtype(subtype) = self.declared_here(name).last()?.entity else { return None };
+        let info = self.info(self.type_of(subtype));
+        (info.awaits_completion && info.first == subtype).then(|| self.type_of(subtype))
+    }
+
+    fn define(
+        &mut self,
+        ty: TypeId,
+        declaration: &TypeDeclaration,
+        aspects: &[Aspect],
+    ) -> Resolved<()> {
+        let span = &declaration.name.span;
+        let discriminants = &declaration.discriminants;
+        match &declaration.definition {
+            TypeDefinition::Unsupported(construct) => Err(construct.into()),
+            TypeDefinition::Incomplete => self.define_partial(ty, discriminants),
+            TypeDefinition::Private { is_limited } => {
+                let region = self.region(self.here());
+                let is_visible_part = region.is_package && region.visible_until == FOREVER;
+                require(
+                    is_visible_part,
+                    span,
+                    "a private type belongs in the visible part of a package",
+                )?;
+                let veil =
+                    Veil { region: self.here(), lifted_at: FOREVER, is_limited: *is_limited };
+                self.info_mut(ty).veils.push(veil);
+                self.info_mut(ty).limited_parts.extend(is_limited.then_some(ty));
+                self.define_partial(ty, discriminants)
+            }
+            TypeDefinition::Record { is_limited, components } => {
+                self.info_mut(ty).is_limited_record = *is_limited;
+                self.info_mut(ty).limited_parts.extend(is_limited.then_some(ty));
+                self.define_record(ty, discriminants, components)
+            }
+            TypeDefinition::Derived(_) if !discriminants.is_empty() => {
+                Err(Diagnostic::unsupported(span, "new discriminants on a derived type"))
+            }
+            _ if !discriminants.is_empty() => Err(Diagnostic::illegal(
+                span,
+                "only a record or a private type can have discriminants",
+            )),
+            TypeDefinition::Derived(parent) => self.define_derived(ty, parent),
+            TypeDefinition::Array(array) => self.define_array(ty, array),
+            TypeDefinition::Access { designated, is_general, is_constant } => {
+                self.info_mut(ty).is_general = *is_general || *is_constant;
+                self.info_mut(ty).designates_constant = *is_constant;
+                let designated = self.subtype_indication(designated)?;
+                self.program[ty].kind = TypeKind::Access(designated);
+                Ok(())
+            }
+            TypeDefinition::AccessSubprogram { parameters, result } => {
+                let profile = self.profile(parameters, result.as_ref())?;
+                self.program[ty].kind = TypeKind::AccessSubprogram(profile);
+                Ok(())
+            }
+            scalar => self.define_scalar_type(ty, &declaration.name, scalar, aspects),
+        }
+    }
+
+    fn complete(&mut self, ty: TypeId, name: &Ident, was_definite: bool) -> Resolved<()> {
+        let (here, moment) = (self.here(), self.next_moment());
+        let own = self.info_mut(ty).veils.first_mut().filter(|veil| veil.lifted_at == FOREVER);
+        if let Some(veil) = own.filter(|veil| veil.region == here) {
+            veil.lifted_at = moment;
+            let is_limited = veil.is_limited;
+            let is_private_part = self.region(here).visible_until != FOREVER;
+            require(is_private_part, &name.span, "the full type belongs in the private part")?;
+            let stays_definite = !was_definite || self.is_definite(self.info(ty).first);
+            require(
+                stays_definite,
+                &name.span,
+                "the full type of this private type must be constrained",
+            )?;
+            let may_be_copied = is_limited || !self.is_limited(ty);
+            require(
+                may_be_copied,
+                &name.span,
+                "the full type is limited, but the private type is not",
+            )?;
+        }
+        self.refresh_subtypes(ty);
+        let message = format!("{} contains itself", quote(name.span.text()));
+        require(!self.contains_itself(ty), &name.span, &message)
+    }
+
+    /// Gives the subtypes that merely rename the first subtype of `ty` its new properties.
+    pub fn refresh_subtypes(&mut self, ty: TypeId) {
+        let first_id = self.info(ty).first;
+        let first = self.program[first_id].clone();
+        for subtype in self.program.subtypes[first_id.0 + 1..].iter_mut().filter(|it| it.ty == ty) {
+            if subtype.constraint == Constraint::None || first.scalar.is_some() {
+                let scalar = first.scalar.as_ref().map(|scalar| scalar.renamed(&subtype.name));
+                *subtype = Subtype { name: subtype.name.clone(), scalar, ..first.clone() };
+            }
+        }
+    }
+
+    fn contains_itself(&self, ty: TypeId) -> bool {
+        let (mut pending, mut seen) = (self.component_types(ty), HashSet::new());
+        while let Some(part) = pending.pop() {
+            if seen.insert(part) {
+                pending.extend(self.component_types(part));
+            }
+        }
+        seen.contains(&ty)
+    }
+
+    pub(super) fn component_types(&self, ty: TypeId) -> Vec<TypeId> {
+        match &self.program[ty].kind {
+            TypeKind::Array(array) => vec![self.type_of(array.component)],
+            TypeKind::Record(record) => {
+                record.fields.iter().map(|it| self.type_of(it.subtype)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Reports the types of the innermost region, from `start` on, that lack a full declaration.
+    /// A package body may still complete an incomplete type of the private part.
+    pub fn check_types_completed(&mut self, start: usize, may_wait: bool) {
+        for index in start..self.type_infos.len() {
+            let info = &self.type_infos[index];
+            let must_be_complete =
+                info.region == self.here() && !(may_wait && info.veils.is_empty());
+            if info.awaits_completion && must_be_complete && info.poison.is_none() {
+                let message = format!("{} has no full declaration", quote(info.span.text()));
+                let cause = Diagnostic::illegal(&info.span, message);
+                self.report(&cause);
+                self.type_infos[index].poison = Some(cause);
+            }
+        }
+    }
+}

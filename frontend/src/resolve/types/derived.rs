@@ -1,0 +1,125 @@
+//! Derived types and the subprograms that they inherit (RM 3.4).
+
+use std::rc::Rc;
+
+use super::TypeInfo;
+use crate::Diagnostic;
+use crate::resolve::entity::{Callable, CallableId, Entity, Target};
+use crate::resolve::{Resolved, Resolver};
+use crate::syntax::{Ident, SubtypeIndication};
+use crate::typed::{Profile, TypeId};
+
+impl Resolver {
+    pub(super) fn define_derived(
+        &mut self,
+        ty: TypeId,
+        indication: &SubtypeIndication,
+    ) -> Resolved<()> {
+        let parent_subtype = self.subtype_indication(indication)?;
+        let parent = self.type_of(parent_subtype);
+        if self.info(parent).awaits_completion && !self.info(parent).veils.is_empty() {
+            let feature = "deriving from a private type before its full declaration";
+            return Err(Diagnostic::unsupported(&indication.span, feature));
+        }
+        self.require_complete(parent, &indication.span)?;
+        self.info_mut(parent).is_frozen = true;
+        self.inherit_properties(ty, parent);
+
+        let subtype = self.program[parent_subtype].clone();
+        match &subtype.scalar {
+            Some(scalar) => self.define_scalar(ty, scalar.derive(&self.program[ty].name)),
+            None => self.set_structure(ty, self.program[parent].kind.clone()),
+        }
+        let first = self.info(ty).first;
+        self.program[first].constraint = subtype.constraint;
+
+        for primitive in self.info(parent).primitives.clone() {
+            self.inherit(primitive, parent, ty)?;
+        }
+        Ok(())
+    }
+
+    fn inherit_properties(&mut self, ty: TypeId, parent: TypeId) {
+        let (own, parent) = (self.info(ty).clone(), self.info(parent).clone());
+        let is_scalar = self.program.scalar(parent.root).is_some();
+        *self.info_mut(ty) = TypeInfo {
+            veils: [own.veils, parent.veils].concat(),
+            limited_parts: [own.limited_parts, parent.limited_parts].concat(),
+            default: parent
+                .default
+                .map(|default| if is_scalar { self.retype(default, ty) } else { default }),
+            span: own.span,
+            region: own.region,
+            first: own.first,
+            base: own.base,
+            primitives: own.primitives,
+            is_frozen: own.is_frozen,
+            ..parent
+        };
+    }
+
+    fn inherit(&mut self, primitive: CallableId, parent: TypeId, ty: TypeId) -> Resolved<()> {
+        let original = self.callable(primitive).clone();
+        self.spend(1 + original.default_cost, &original.span)?;
+        let mut profile = Profile::clone(&original.profile);
+        let base = self.info(ty).base;
+        for parameter in
+            profile.parameters.iter_mut().filter(|it| self.type_of(it.subtype) == parent)
+        {
+            parameter.subtype = base;
+            parameter.default = parameter.default.take().map(|default| self.retype(default, ty));
+        }
+        profile.result =
+            profile.result.map(|it| if self.type_of(it) == parent { base } else { it });
+        let target = match original.target {
+            literal @ Target::Literal(_) => literal,
+            _ => Target::Through(primitive),
+        };
+        let name = Ident { key: original.key.clone(), span: original.span.clone() };
+        let (profile, region) = (Rc::new(profile), self.here());
+        let id =
+            self.add_callable(Callable { profile, target, region, is_implicit: true, ..original });
+        self.declare(&name, Entity::Callable(id))?;
+        if self
+            .declared_here(&name)
+            .last()
+            .is_some_and(|it| matches!(it.entity, Entity::Callable(last) if last == id))
+        {
+            self.info_mut(ty).primitives.push(id);
+        }
+        Ok(())
+    }
+
+    /// Records a new subprogram as a primitive of the types that it operates on (RM 3.2.3).
+    pub fn note_primitive(&mut self, id: CallableId) {
+        let callable = self.callable(id).clone();
+        let region = self.region(callable.region);
+        let is_in_specification = region.is_package && self.moment <= region.specification_until;
+        let mut types = self.parameter_types(&callable.profile);
+        types.extend(self.result_type(&callable.profile));
+        types.sort();
+        types.dedup();
+        for ty in types
+            .into_iter()
+            .filter(|ty| self.info(*ty).region == callable.region)
+            .collect::<Vec<_>>()
+        {
+            let overrides = |it: &CallableId| {
+                let other = self.callable(*it);
+                other.is_implicit
+                    && other.key == callable.key
+                    && self.are_type_conformant(&other.profile, &callable.profile)
+            };
+            // Only a derived type has inherited subprograms to search.
+            let inherited =
+                if self.info(ty).root == ty { &[][..] } else { &self.info(ty).primitives };
+            match inherited.iter().position(overrides) {
+                Some(index) => self.info_mut(ty).primitives[index] = id,
+                None if is_in_specification || callable.key.starts_with('"') => {
+                    self.info_mut(ty).primitives.push(id);
+                }
+                None => {}
+            }
+        }
+    }
+}
