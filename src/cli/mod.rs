@@ -4,9 +4,13 @@
 
 #![allow(dead_code)]
 
+mod build;
 mod completions;
+mod inspect;
 mod options;
 mod report;
+mod selection;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -36,6 +40,9 @@ Exit status:
 
 #[derive(Subcommand)]
 enum Command {
+    Inspect(inspect::Arguments),
+    Verify(verify::Arguments),
+    Build(build::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -49,6 +56,9 @@ enum Outcome {
 
 pub(crate) fn main() -> ExitCode {
     let ended = match Cli::parse().command {
+        Command::Inspect(arguments) => inspect::run(&arguments),
+        Command::Verify(arguments) => verify::run(&arguments),
+        Command::Build(arguments) => build::run(&arguments),
         Command::Completions(arguments) => completions::run(&arguments),
     };
     match ended {

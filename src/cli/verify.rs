@@ -1,0 +1,196 @@
+//! `fixlift verify`.
+
+use std::io::{self, Write};
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
+
+use anstyle::{AnsiColor, Style};
+use anyhow::{Context, anyhow, ensure};
+use fixlift_backend::Target;
+use fixlift_frontend::Package;
+use fixlift_runtime::verify::{self, Mismatch, Selection, Subject, Tally};
+use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::Outcome;
+use super::options::CompileOptions;
+use super::selection::{report_refused, select};
+
+const PASSED: Style = AnsiColor::Green.on_default();
+const FAILED: Style = AnsiColor::BrightRed.on_default().bold();
+/// A longer name does not push the other lines to the right.
+const WIDEST_NAME: usize = 32;
+
+/// Compare the machine code with the exact model
+///
+/// A function with at most 2**24 inputs is tried on all of them. Any other is tried on edges, ties,
+/// values at the brink of overflow and random rows. On each row the scalar and the batch code must
+/// give the model's result, and the Ada standard must permit it.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  fixlift verify invoice.ads
+  fixlift verify invoice.ads Charge --rows 1000000 --seed 7 --cpu baseline")]
+pub(super) struct Arguments {
+    /// An Ada package specification
+    source: PathBuf,
+
+    /// The function to verify [default: all]
+    function: Option<String>,
+
+    /// The number of rows in a sample
+    #[arg(long, value_name = "N", default_value = "20000")]
+    rows: NonZeroU64,
+
+    /// Chooses the sample; the same seed gives the same rows
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+
+    /// Take a sample even where every input could be tried
+    #[arg(long)]
+    sample: bool,
+
+    /// Try this row alone: each argument as its count of small, its position or its float
+    #[arg(long, value_name = "A,B,...", allow_hyphen_values = true, requires = "function")]
+    #[arg(conflicts_with_all = ["rows", "seed", "sample"])]
+    row: Option<String>,
+
+    /// The most threads to use [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+
+    #[command(flatten)]
+    compile: CompileOptions,
+}
+
+pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
+    let target = arguments.compile.target(None)?;
+    let package = Package::load(&arguments.source, target.modes())?;
+    let (functions, refused) = select(&package, arguments.function.as_slice())?;
+    ensure!(
+        arguments.row.is_none() || functions.len() == 1,
+        "`--row` needs one function; the overloads of a name are NAME#1, NAME#2 and so on"
+    );
+    let widths = functions.iter().map(|(name, _)| name.chars().count());
+    let width = widths.filter(|width| *width <= WIDEST_NAME).max().unwrap_or(0);
+    let mut outcome = Outcome::Done;
+    for (name, function) in &functions {
+        let subject = Subject::compile(function, &target)?;
+        let line = match arguments.verify(name, &subject)? {
+            Ok(summary) => format!("{PASSED}ok{PASSED:#}  {summary}"),
+            Err(mismatch) => {
+                outcome = Outcome::Failed;
+                let command = arguments.command(name, &target, &mismatch);
+                let lines = mismatch.explain(function).join("\n    ");
+                format!("{FAILED}FAILED{FAILED:#}  {lines}\n    repeat with: {command}")
+            }
+        };
+        match writeln!(anstream::stdout(), "{name:width$}  {line}") {
+            // The exit status is the verdict, so a reader that has gone must not cut the work short.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
+            written => written.context("cannot write standard output")?,
+        }
+    }
+    match report_refused(refused) {
+        Err(error) if outcome == Outcome::Done => Err(error),
+        _ => Ok(outcome),
+    }
+}
+
+impl Arguments {
+    /// What was done, or what was found.
+    fn verify(
+        &self,
+        name: &str,
+        subject: &Subject,
+    ) -> anyhow::Result<Result<String, Box<Mismatch>>> {
+        if let Some(text) = &self.row {
+            let row = verify::read_row(subject.function(), text)
+                .map_err(|why| anyhow!("--row: {why}"))?;
+            return Ok(verify::verify_row(subject, &row).map(|()| "on this row".to_owned()));
+        }
+        let selection = match self.sample {
+            true => Selection::sample(subject, self.rows.get(), self.seed),
+            false => Selection::new(subject, self.rows.get(), self.seed),
+        };
+        let all_cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        let bar = progress_bar(name, selection.row_count());
+        let threads = self.threads.unwrap_or_else(all_cores);
+        let verdict = verify::verify(&selection, threads, &|rows| bar.inc(rows));
+        Ok(verdict.map(|tally| summary(tally, selection.is_exhaustive())))
+    }
+
+    /// The command that tries the row of `mismatch` alone.
+    fn command(&self, name: &str, target: &Target, mismatch: &Mismatch) -> String {
+        let (source, modes) = (self.source.to_string_lossy(), target.modes());
+        format!(
+            "fixlift verify {} {} --row={} --rounding {} --overflow {} --cpu {}",
+            shell_word(&source),
+            shell_word(name),
+            verify::write_row(&mismatch.row),
+            modes.rounding,
+            modes.overflow,
+            target.cpu()
+        )
+    }
+}
+
+/// It is drawn only if standard error is a terminal.
+fn progress_bar(name: &str, rows: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg}  {wide_bar} {percent:>3}%, {eta} left");
+    ProgressBar::new(rows)
+        .with_style(style.expect("the template is well formed"))
+        .with_message(name.to_owned())
+        .with_finish(ProgressFinish::AndClear)
+}
+
+fn summary(tally: Tally, is_exhaustive: bool) -> String {
+    let [rows, raised, in_blocks] =
+        [tally.rows, tally.raised + tally.refused, tally.in_blocks].map(HumanCount);
+    let noun = if tally.rows == 1 { "row" } else { "rows" };
+    let done = match is_exhaustive {
+        true => format!("exhaustive, every input: {rows} {noun}"),
+        false => format!("sampled edges, ties, brinks and random: {rows} {noun}"),
+    };
+    format!("{done}, {raised} raised, {in_blocks} on the batch fast path")
+}
+
+/// `text` as one word of a POSIX shell.
+fn shell_word(text: &str) -> String {
+    match text.chars().all(|it| it.is_alphanumeric() || "_-./".contains(it)) {
+        true => text.to_owned(),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::Parser;
+    use fixlift_ir::Value;
+    use fixlift_runtime::verify::{Code, Found};
+
+    use super::*;
+    use crate::cli::{Cli, Command};
+
+    fn parse<'a>(words: impl IntoIterator<Item = &'a str>) -> Arguments {
+        let Command::Verify(arguments) = Cli::parse_from(words).command else { unreachable!() };
+        arguments
+    }
+
+    #[test]
+    fn a_failing_row_is_a_command_that_repeats_it() {
+        let arguments = parse(["fixlift", "verify", "Bob's file.ads", "--rounding", "even"]);
+        let target = arguments.compile.target(None).unwrap();
+        let row = vec![Value::from_count(-5), Value::Float(0.1)];
+        let found = Found::Raised(Code::Batch, None, None);
+        let mismatch = Mismatch { row, expected: Ok(true.into()), found };
+        let command = arguments.command("\"*\"#2", &target, &mismatch);
+
+        let script = format!("printf '%s\\n' {command}");
+        let shell = std::process::Command::new("sh").args(["-c", &script]).output().unwrap();
+        let again = parse(str::from_utf8(&shell.stdout).unwrap().lines());
+        assert_eq!(again.source, arguments.source);
+        assert_eq!(again.function.as_deref(), Some("\"*\"#2"));
+        assert_eq!(again.row.as_deref(), Some("-5,0.1"));
+        assert_eq!(again.compile.modes(), arguments.compile.modes());
+    }
+}
