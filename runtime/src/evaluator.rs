@@ -98,10 +98,17 @@ impl Outcomes {
     /// The first row that ends the run. An unsettled cell always does, since it is the whole
     /// file's notation that is in doubt.
     pub fn first_stop(&self, on_error: OnError) -> Option<usize> {
-        self.statuses.iter().position(|&status| match on_error {
+        self.unusual().iter().position(|&status| match on_error {
             OnError::Stop => status.is_marked(),
             OnError::Mark => status == Status::Unsettled,
         })
+    }
+
+    /// The statuses, or none if every row has a result. That is the rule, and is found out in vector
+    /// code.
+    pub(crate) fn unusual(&self) -> &[Status] {
+        let are_done = self.statuses.iter().fold(true, |all, &it| all & (it == Status::Done));
+        if are_done { &[] } else { &self.statuses }
     }
 
     /// Keeps the first `rows`.

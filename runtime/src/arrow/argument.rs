@@ -28,11 +28,13 @@ impl<'a> Argument<'a> {
         reader: &CellReader,
         statuses: &mut [Status],
     ) -> Option<Self> {
-        if let Some(column) = borrow(array, reader.reader()) {
+        let borrowed = borrow(array, reader.reader()).map(Self::Borrowed);
+        if let Some(argument) = borrowed.or_else(|| resize(array, reader.reader()).map(Self::Owned))
+        {
             for (status, is_valid) in statuses.iter_mut().zip(array.nulls().into_iter().flatten()) {
                 *status = (*status).max(if is_valid { Status::Done } else { Status::Empty });
             }
-            return Some(Self::Borrowed(column));
+            return Some(argument);
         }
         let mut bits = Vec::with_capacity(array.len());
         convert(array, reader, &mut |converted| {
@@ -54,9 +56,6 @@ impl<'a> Argument<'a> {
 
 /// The array's own values, if they have the type's layout and count in its unit.
 fn borrow<'a>(array: &'a dyn Array, reader: &Reader) -> Option<Column<'a>> {
-    fn values<T: ArrowPrimitiveType>(array: &dyn Array) -> &[T::Native] {
-        array.as_primitive::<T>().values()
-    }
     let has_scale = |scale: i8| reader.counts_in_scale(scale.into());
     Some(match (array.data_type(), reader.ty().layout()) {
         (DataType::Float32, Layout::F32) => values::<Float32Type>(array).into(),
@@ -81,6 +80,45 @@ fn borrow<'a>(array: &'a dyn Array, reader: &Reader) -> Option<Column<'a>> {
         (DataType::UInt64, Layout::U64) => values::<UInt64Type>(array).into(),
         _ => return None,
     })
+}
+
+/// The array's values in the type's layout, if they count in its unit and all fit, be they null or
+/// not. Most decimal arrays have 128 bits, and most types fewer.
+fn resize(array: &dyn Array, reader: &Reader) -> Option<Buffer> {
+    fn to<T: Copy + Into<i128>>(counts: &[T], layout: Layout) -> Option<Buffer> {
+        macro_rules! resized {
+            ($element:ty) => {{
+                let mut all_fit = true;
+                let resized = counts.iter().map(|&count| {
+                    let count: i128 = count.into();
+                    all_fit &= i128::from(count as $element) == count;
+                    count as $element
+                });
+                Some(resized.collect()).filter(|_| all_fit)
+            }};
+        }
+        match layout {
+            Layout::I8 => resized!(i8).map(Buffer::I8),
+            Layout::I16 => resized!(i16).map(Buffer::I16),
+            Layout::I32 => resized!(i32).map(Buffer::I32),
+            Layout::I64 => resized!(i64).map(Buffer::I64),
+            Layout::I128 => resized!(i128).map(Buffer::I128),
+            _ => None,
+        }
+    }
+    let (layout, has_scale) = (reader.ty().layout(), |it: i8| reader.counts_in_scale(it.into()));
+    match *array.data_type() {
+        DataType::Int32 if has_scale(0) => to(values::<Int32Type>(array), layout),
+        DataType::Int64 if has_scale(0) => to(values::<Int64Type>(array), layout),
+        DataType::Decimal32(_, it) if has_scale(it) => to(values::<Decimal32Type>(array), layout),
+        DataType::Decimal64(_, it) if has_scale(it) => to(values::<Decimal64Type>(array), layout),
+        DataType::Decimal128(_, it) if has_scale(it) => to(values::<Decimal128Type>(array), layout),
+        _ => None,
+    }
+}
+
+fn values<T: ArrowPrimitiveType>(array: &dyn Array) -> &[T::Native] {
+    array.as_primitive::<T>().values()
 }
 
 /// Gives `take` each row's value, and never looks under a null. `None` if the type does not convert.

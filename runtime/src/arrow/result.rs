@@ -3,11 +3,14 @@
 use std::sync::Arc;
 
 use arrow_array::{
-    ArrayRef, BooleanArray, Decimal128Array, Float32Array, Float64Array, Int8Array, Int16Array,
-    Int32Array, Int64Array, StringArray, UInt8Array, UInt16Array, UInt32Array, UInt64Array,
+    ArrayRef, BooleanArray, Decimal32Array, Decimal64Array, Decimal128Array, Float32Array,
+    Float64Array, Int8Array, Int16Array, Int32Array, Int64Array, StringArray, UInt8Array,
+    UInt16Array, UInt32Array, UInt64Array,
 };
 use arrow_buffer::{BooleanBuffer, NullBuffer};
-use arrow_schema::{DECIMAL128_MAX_PRECISION, DataType};
+use arrow_schema::{
+    DECIMAL32_MAX_PRECISION, DECIMAL64_MAX_PRECISION, DECIMAL128_MAX_PRECISION, DataType,
+};
 use fixlift_ir::text::Printer;
 use fixlift_ir::{BigInt, Kind, Layout, Rational, Subtype};
 
@@ -16,12 +19,16 @@ use crate::{Buffer, Outcomes, Status};
 
 /// Makes arrays of the results of one subtype. Their type depends on nothing else.
 #[derive(Clone, Debug)]
-pub struct ResultColumn(Form);
+pub struct ResultColumn {
+    form: Form,
+    layout: Layout,
+    may_be_narrow: bool,
+}
 
 #[derive(Clone, Debug)]
 enum Form {
     /// An integer or a float of the same layout.
-    Native(Layout),
+    Native,
     Boolean,
     /// The count times `factor`.
     Decimal {
@@ -39,37 +46,55 @@ impl ResultColumn {
         let is_count = ty.is_integer() || (raw && ty.is_fixed());
         let form = match ty.kind() {
             Kind::Boolean => Some(Form::Boolean),
-            _ if ty.is_float() || (is_count && ty.layout().bits() <= 64) => {
-                Some(Form::Native(ty.layout()))
-            }
+            _ if ty.is_float() || (is_count && ty.layout().bits() <= 64) => Some(Form::Native),
             _ if is_count => decimal(subtype, &Rational::from_integer(1.into())),
             _ if ty.is_fixed() => decimal(subtype, ty.small()),
             _ => None,
         };
-        Self(form.unwrap_or_else(|| Form::Text(Printer::new(subtype, raw))))
+        let form = form.unwrap_or_else(|| Form::Text(Printer::new(subtype, raw)));
+        Self { form, layout: ty.layout(), may_be_narrow: false }
+    }
+
+    /// The same column, but with decimals of 32 or 64 bits where that saves a copy. Few readers of
+    /// Arrow know those, but in Parquet they come to the same.
+    pub fn narrowed(self) -> Self {
+        Self { may_be_narrow: true, ..self }
     }
 
     /// The type of the arrays.
     pub fn data_type(&self) -> DataType {
-        let layout = if let Form::Native(layout) = self.0 { layout } else { Layout::U8 };
-        let none = Outcomes { results: Buffer::zeroed(layout, 0), statuses: Vec::new() };
+        let none = Outcomes { results: Buffer::zeroed(self.layout, 0), statuses: Vec::new() };
         self.array(none).data_type().clone()
     }
 
     /// The results, null in each row that has none.
     pub fn array(&self, outcomes: Outcomes) -> ArrayRef {
+        let nulls = Some(outcomes.unusual()).filter(|it| !it.is_empty()).map(|statuses| {
+            BooleanBuffer::collect_bool(statuses.len(), |row| statuses[row] == Status::Done).into()
+        });
         let Outcomes { results, statuses } = outcomes;
         let is_done = |row: usize| statuses[row] == Status::Done;
-        let nulls = NullBuffer::new(BooleanBuffer::collect_bool(statuses.len(), is_done));
-        let nulls = Some(nulls).filter(|nulls| nulls.null_count() > 0);
-        match self.0 {
-            Form::Native(_) => native(results, nulls),
+        match self.form {
+            Form::Native => native(results, nulls),
             Form::Boolean => {
                 let truths = bits_of(&results.column()).into_iter().map(|bits| bits != 0);
                 Arc::new(BooleanArray::new(truths.collect(), nulls))
             }
             Form::Decimal { precision, scale, factor } => {
+                let is_narrow = self.may_be_narrow && factor == 1;
                 let mantissas = match results {
+                    Buffer::I32(counts) if is_narrow && precision <= DECIMAL32_MAX_PRECISION => {
+                        let array = Decimal32Array::new(counts.into(), nulls);
+                        return Arc::new(
+                            array.with_data_type(DataType::Decimal32(precision, scale)),
+                        );
+                    }
+                    Buffer::I64(counts) if is_narrow && precision <= DECIMAL64_MAX_PRECISION => {
+                        let array = Decimal64Array::new(counts.into(), nulls);
+                        return Arc::new(
+                            array.with_data_type(DataType::Decimal64(precision, scale)),
+                        );
+                    }
                     Buffer::I128(counts) if factor == 1 => counts,
                     // Only what lies under a null can wrap.
                     _ => (bits_of(&results.column()).into_iter())

@@ -66,7 +66,7 @@ pub struct Summary {
 
 impl Summary {
     pub(super) fn of(outcomes: &Outcomes) -> Self {
-        let marked = outcomes.statuses.iter().filter(|status| status.is_marked()).count();
+        let marked = outcomes.unusual().iter().filter(|status| status.is_marked()).count();
         Self { rows: outcomes.statuses.len() as u64, marked: marked as u64 }
     }
 }

@@ -42,6 +42,15 @@ impl Appender {
         Ok(Self { schema, kept: input.fields().len(), result, has_error_column })
     }
 
+    /// An appender of the new columns alone, in the types that Parquet's writer takes as they are.
+    pub(super) fn for_parquet(&self) -> Self {
+        let result = self.result.clone().narrowed();
+        let mut fields = self.schema.fields()[self.kept..].to_vec();
+        fields[0] = Field::clone(&fields[0]).with_data_type(result.data_type()).into();
+        let schema = Arc::new(Schema::new(fields));
+        Self { schema, kept: 0, result, has_error_column: self.has_error_column }
+    }
+
     pub(super) fn schema(&self) -> &SchemaRef {
         &self.schema
     }

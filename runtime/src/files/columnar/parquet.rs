@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use arrow_schema::{DataType, Field, Schema};
 use bytes::Bytes;
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
 };
-use parquet::basic::Compression;
+use parquet::basic::{Compression, Type};
 use parquet::errors::ParquetError;
 use parquet::file::properties::{WriterProperties, WriterPropertiesBuilder};
 use parquet::file::reader::{ChunkReader, Length};
@@ -41,6 +42,28 @@ impl ParquetFile {
         let metadata =
             guarded(&name, || ArrowReaderMetadata::load(&bytes, ArrowReaderOptions::new()))?;
         Ok(Self { name, bytes, metadata })
+    }
+
+    /// The same file, whose decimals that lie in 32 or 64 bits are not widened when they are read.
+    pub(super) fn with_narrow_decimals(self) -> Self {
+        let stored = self.metadata.parquet_schema().root_schema().get_fields();
+        let fields = self.metadata.schema().fields().iter().zip(stored).map(|(field, stored)| {
+            let physical = stored.is_primitive().then(|| stored.get_physical_type());
+            let narrow = match (field.data_type(), physical) {
+                (&DataType::Decimal128(digits, scale), Some(Type::INT32)) => {
+                    DataType::Decimal32(digits, scale)
+                }
+                (&DataType::Decimal128(digits, scale), Some(Type::INT64)) => {
+                    DataType::Decimal64(digits, scale)
+                }
+                (other, _) => other.clone(),
+            };
+            Field::clone(field).with_data_type(narrow)
+        });
+        let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
+        let options = ArrowReaderOptions::new().with_schema(schema);
+        let narrow = ArrowReaderMetadata::try_new(Arc::clone(self.metadata.metadata()), options);
+        Self { metadata: narrow.unwrap_or(self.metadata), ..self }
     }
 
     pub(super) fn rows(&self) -> Option<u64> {

@@ -4,7 +4,6 @@
 use std::io::{self, BufWriter};
 use std::sync::Arc;
 
-use arrow_schema::{Schema, SchemaRef};
 use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowRowGroupWriterFactory, compute_leaves};
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowWriter, ProjectionMask, encode_arrow_schema};
 use parquet::column::writer::ColumnCloseResult;
@@ -37,6 +36,7 @@ pub(super) fn evaluate(job: &Job, source: Source, output: &mut Output) -> Result
     let mut writer =
         create(&input, &appender, added, output).map_err(cannot_write(&output_name))?;
 
+    let input = input.with_narrow_decimals();
     let mask = ProjectionMask::roots(input.metadata.parquet_schema(), columns.iter().copied());
     let row_groups = input.metadata.metadata().row_groups();
     let mut decoded = input.read((0..row_groups.len()).collect(), mask.clone())?;
@@ -62,9 +62,9 @@ pub(super) fn evaluate(job: &Job, source: Source, output: &mut Output) -> Result
             let (outcomes, stop) = computer.compute(&batch?, rows_before + summary.rows)?;
             stop.map_or(Ok(()), Err)?;
             summary += Summary::of(&outcomes);
-            for ((array, field), column) in
-                appender.appended(outcomes).zip(encoder.schema.fields()).zip(&mut columns)
-            {
+            let arrays =
+                encoder.appender.appended(outcomes).zip(encoder.appender.schema().fields());
+            for ((array, field), column) in arrays.zip(&mut columns) {
                 let written =
                     compute_leaves(field, &array).and_then(|leaves| column.write(&leaves[0]));
                 written.map_err(cannot_write(&output_name))?;
@@ -97,21 +97,21 @@ fn ranks(columns: &[usize]) -> Vec<usize> {
 
 /// Encodes the new columns.
 struct Encoder {
-    schema: SchemaRef,
+    appender: Appender,
     factory: ArrowRowGroupWriterFactory,
 }
 
 impl Encoder {
     /// Also gives the Parquet types of those columns.
     fn new(job: &Job, appender: &Appender) -> Result<(Self, Vec<TypePtr>), ParquetError> {
-        let schema = Arc::new(Schema::new(&appender.schema().fields()[appender.kept()..]));
+        let appender = appender.for_parquet();
         // Results seldom repeat, and finding that out would take longer than computing them.
         let result = ColumnPath::new(vec![job.result_name.clone()]);
         let properties = properties().set_column_dictionary_enabled(result, false).build();
         let (unused, factory) =
-            ArrowWriter::try_new(io::sink(), Arc::clone(&schema), Some(properties))?
+            ArrowWriter::try_new(io::sink(), Arc::clone(appender.schema()), Some(properties))?
                 .into_serialized_writer()?;
-        Ok((Self { schema, factory }, unused.schema_descr().root_schema().get_fields().to_vec()))
+        Ok((Self { appender, factory }, unused.schema_descr().root_schema().get_fields().to_vec()))
     }
 }
 
