@@ -1,8 +1,25 @@
 //! Exact, checked fixed-point and decimal arithmetic, compiled to machine code.
 //!
-//! A [`Function`] is made with a [`Builder`]. A [`Kernel`] is its machine code, which runs on slices
-//! and on Arrow arrays. The module [`embed`] puts the same arithmetic into a Cranelift function of
-//! your own.
+//! A [`Function`] comes from the Ada text of a [`Package`], or from a [`Builder`]. A [`Kernel`] is its
+//! machine code, which runs on slices and on Arrow arrays. The module [`embed`] puts the same
+//! arithmetic into a Cranelift function of your own.
+//!
+//! ```
+//! use fixlift::{Column, Kernel, Modes, Package};
+//!
+//! let text = "
+//!     package Shop is
+//!        type Money is delta 0.01 digits 12;
+//!        function Gross (Net : Money) return Money is (Money'Round (Net * 1.19));
+//!     end Shop;";
+//! let gross = Package::parse("shop.ads", text, Modes::default())?.function("Gross")?;
+//! let kernel = Kernel::compile(&gross)?;
+//!
+//! let mut cents = [0_i64; 2];
+//! kernel.run(&[Column::new(&[1999_i64, 50])], &mut cents)?;
+//! assert_eq!(cents, [2379, 60]);
+//! # Ok::<(), fixlift::Error>(())
+//! ```
 //!
 //! # Values
 //!
@@ -34,6 +51,7 @@ pub use api::error::{Check, Error, ErrorKind, Failure, Location, Result};
 pub use api::function::{Function, Parameter};
 pub use api::kernel::Kernel;
 pub use api::modes::{Modes, Overflow, Rounding};
+pub use api::package::Package;
 pub use api::target::Target;
 pub use api::types::Type;
 pub use fixlift_ir::{Layout, Relation};

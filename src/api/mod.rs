@@ -28,5 +28,6 @@ pub(crate) mod error;
 pub(crate) mod function;
 pub(crate) mod kernel;
 pub(crate) mod modes;
+pub(crate) mod package;
 pub(crate) mod target;
 pub(crate) mod types;

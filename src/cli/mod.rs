@@ -6,6 +6,7 @@
 
 mod build;
 mod completions;
+mod eval;
 mod inspect;
 mod options;
 mod report;
@@ -43,6 +44,7 @@ enum Command {
     Inspect(inspect::Arguments),
     Verify(verify::Arguments),
     Build(build::Arguments),
+    Eval(Box<eval::Arguments>),
     Completions(completions::Arguments),
 }
 
@@ -59,6 +61,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Build(arguments) => build::run(&arguments),
+        Command::Eval(arguments) => eval::run(&arguments),
         Command::Completions(arguments) => completions::run(&arguments),
     };
     match ended {

@@ -1,0 +1,63 @@
+//! Functions from Ada text.
+
+use std::fmt;
+use std::path::Path;
+
+use fixlift_frontend::Diagnostics;
+
+use crate::{Error, ErrorKind, Function, Modes, Result};
+
+/// An Ada package specification whose names and types have been checked.
+///
+/// ```
+/// use fixlift::{Modes, Package};
+///
+/// let text = "
+///     package Sensor is
+///        type Volts is delta 0.001 range -10.0 .. 10.0 with Small => 0.001;
+///        function Mean (A, B : Volts) return Volts is ((A + B) / 2);
+///     end Sensor;";
+/// let mean = Package::parse("sensor.ads", text, Modes::default())?.function("mean")?;
+/// assert_eq!(mean.evaluate(&["1.5", "2.25"])?, "1.875");
+/// # Ok::<(), fixlift::Error>(())
+/// ```
+pub struct Package(fixlift_frontend::Package);
+
+impl Package {
+    /// Reads a file. The packages that it names in `with` clauses are looked up beside it.
+    pub fn load(path: impl AsRef<Path>, modes: Modes) -> Result<Self> {
+        fixlift_frontend::Package::load(path.as_ref(), modes.inner()).map(Self).map_err(refusal)
+    }
+
+    /// Reads `text`, which messages call `file_name`.
+    pub fn parse(file_name: &str, text: &str, modes: Modes) -> Result<Self> {
+        fixlift_frontend::Package::parse(file_name, text, modes.inner()).map(Self).map_err(refusal)
+    }
+
+    /// The name as declared.
+    pub fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    /// The function of this name, in any letter case.
+    pub fn function(&self, name: &str) -> Result<Function> {
+        self.0.function(name).map(Function::new).map_err(refusal)
+    }
+
+    /// Each function with its name, in the order of the declarations. One that cannot be compiled
+    /// does not keep the others from it.
+    pub fn functions(&self) -> impl Iterator<Item = (&str, Result<Function>)> {
+        self.0.functions().map(|(name, it)| (name, it.map(Function::new).map_err(refusal)))
+    }
+}
+
+impl fmt::Debug for Package {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Package").field(&self.name()).finish()
+    }
+}
+
+fn refusal(diagnostics: Diagnostics) -> Error {
+    let span = diagnostics.iter().next().and_then(|first| first.span());
+    Error::new(ErrorKind::Source, &diagnostics).at(span)
+}

@@ -1,0 +1,115 @@
+//! The arguments of `fixlift eval`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use fixlift_ir::text::Inexact;
+use fixlift_runtime::files::{CsvOptions, Encoding};
+use fixlift_runtime::{DecimalMark, OnError};
+
+use super::parameters::assignment;
+use crate::cli::options::{CompileOptions, by_name};
+
+/// Run a function on every row of a CSV, TSV, Parquet or Arrow file
+///
+/// A parameter takes the column of its name. The output is the input's columns, unchanged, and then
+/// the result. A row with an empty cell has an empty result.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  fixlift eval invoice.ads Charge invoice.csv
+  fixlift eval invoice.ads Charge lines.parquet -o charged.parquet --set Tax=0.19
+  fixlift eval invoice.ads Charge --set Price=19.99 --set Discount=0.1 --set Tax=0.19")]
+pub(in crate::cli) struct Arguments {
+    /// An Ada package specification
+    pub(super) source: PathBuf,
+
+    /// The function to run, in any letter case
+    pub(super) function: String,
+
+    /// The rows: .csv, .tsv, .parquet or .arrow [default: CSV on standard input]
+    pub(super) input: Option<PathBuf>,
+
+    /// The file to write, which is replaced only if the whole run succeeds [default: CSV on
+    /// standard output]
+    #[arg(short, long)]
+    pub(super) output: Option<PathBuf>,
+
+    /// Make a parameter a constant, and compile for that value
+    ///
+    /// With all parameters set and no INPUT, the bare result is printed.
+    #[arg(long, value_name = "PARAM=VALUE", value_parser = assignment)]
+    pub(super) set: Vec<(String, String)>,
+
+    /// Take a parameter from a column of another name
+    #[arg(long, value_name = "PARAM=HEADER", value_parser = assignment)]
+    pub(super) column: Vec<(String, String)>,
+
+    /// Stop at the first row that raises or has a bad cell, or mark it in a column `error` and go on
+    #[arg(long, value_name = "ACTION", default_value = "stop")]
+    #[arg(value_parser = by_name(&[OnError::Stop, OnError::Mark], OnError::name))]
+    pub(super) on_error: OnError,
+
+    /// Write the result column (and `error`) alone, with a decimal point
+    #[arg(long)]
+    pub(super) result_only: bool,
+
+    /// The name of the result column [default: the function's]
+    #[arg(long, value_name = "HEADER")]
+    pub(super) result_name: Option<String>,
+
+    /// Compute with machine code, or with the exact reference model
+    #[arg(long, default_value = "jit", value_parser = ["jit", "model"])]
+    engine: String,
+
+    /// The most threads to use [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub(super) threads: Option<NonZeroUsize>,
+
+    /// Read and write fixed-point values as integer counts of their small
+    #[arg(long, help_heading = READING)]
+    pub(super) raw: bool,
+
+    /// Accept numbers with more digits than their decimal or integer type holds
+    #[arg(long, value_name = "MODE", help_heading = READING)]
+    #[arg(value_parser = by_name(&[Inexact::Round, Inexact::Truncate], Inexact::name))]
+    pub(super) inexact: Option<Inexact>,
+
+    /// Whether the input's numbers look like 1,234.5 or like 1.234,5 [default: what they show]
+    #[arg(long, value_name = "MARK", help_heading = READING)]
+    #[arg(value_parser = by_name(&[DecimalMark::Point, DecimalMark::Comma], DecimalMark::name))]
+    pub(super) decimal_mark: Option<DecimalMark>,
+
+    /// The character between the input's cells, or `tab` [default: what the header shows]
+    #[arg(long, value_name = "CHAR", value_parser = separator, help_heading = READING)]
+    pub(super) separator: Option<u8>,
+
+    /// The input's encoding, such as windows-1251 or shift_jis [default: UTF-8, UTF-16 or
+    /// Windows-1252, as the bytes show]
+    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = READING)]
+    pub(super) encoding: Option<&'static Encoding>,
+
+    #[command(flatten)]
+    pub(super) compile: CompileOptions,
+}
+
+const READING: &str = "Reading";
+
+impl Arguments {
+    pub(super) fn uses_model(&self) -> bool {
+        self.engine == "model"
+    }
+}
+
+fn separator(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        &[byte] if CsvOptions::is_separator(byte) => Ok(byte),
+        _ => Err("expected `tab`, or one punctuation mark such as , ; or |"),
+    }
+}
+
+fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(name.as_bytes())
+        .ok_or("expected a name such as utf-8, utf-16le, windows-1251, iso-8859-2 or shift_jis")
+}
