@@ -1,0 +1,241 @@
+//! Parquet and Arrow IPC files.
+
+use std::fs::{self, File};
+use std::process::Command;
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::{Decimal128Type, Int32Type};
+use arrow_array::{
+    ArrayRef, Decimal128Array, DictionaryArray, Float64Array, Int32Array, ListArray, RecordBatch,
+    StringArray,
+};
+use arrow_ipc::reader::FileReader;
+use arrow_ipc::writer::FileWriter;
+use arrow_schema::DataType;
+use parquet::arrow::ArrowWriter;
+use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
+use parquet::file::properties::WriterProperties;
+
+use crate::support::{Folder, Run, charge, invoice_lines, invoice_table, with_kinds};
+
+const FORMATS: [&str; 2] = ["parquet", "arrow"];
+
+fn decimals(counts: impl IntoIterator<Item = Option<i64>>, digits: u8, scale: i8) -> ArrayRef {
+    let array: Decimal128Array = counts.into_iter().map(|count| count.map(i128::from)).collect();
+    Arc::new(array.with_precision_and_scale(digits, scale).unwrap())
+}
+
+/// Writes row groups or batches of 9,000 rows.
+fn write(folder: &Folder, name: &str, columns: &[(&str, ArrayRef)]) {
+    let batch = RecordBatch::try_from_iter(columns.iter().cloned()).unwrap();
+    let (file, rows) = (File::create(folder.path(name)).unwrap(), batch.num_rows());
+    if name.ends_with(".parquet") {
+        let properties = WriterProperties::builder().set_max_row_group_row_count(Some(9000));
+        let mut writer =
+            ArrowWriter::try_new(file, batch.schema(), Some(properties.build())).unwrap();
+        writer.write(&batch).unwrap();
+        writer.close().unwrap();
+    } else {
+        let mut writer = FileWriter::try_new(file, batch.schema_ref()).unwrap();
+        for start in (0..rows).step_by(9000) {
+            writer.write(&batch.slice(start, (rows - start).min(9000))).unwrap();
+        }
+        writer.finish().unwrap();
+    }
+}
+
+fn read(folder: &Folder, name: &str) -> Vec<RecordBatch> {
+    let file = File::open(folder.path(name)).unwrap();
+    match name.ends_with(".parquet") {
+        true => {
+            ParquetRecordBatchReader::try_new(file, 5000).unwrap().map(Result::unwrap).collect()
+        }
+        false => FileReader::try_new(file, None).unwrap().map(Result::unwrap).collect(),
+    }
+}
+
+/// Checks that the file has just these columns.
+#[track_caller]
+fn assert_holds(folder: &Folder, name: &str, columns: &[(&str, ArrayRef)]) {
+    let mut row = 0;
+    for batch in read(folder, name) {
+        let names: Vec<_> = batch.schema_ref().fields().iter().map(|it| it.name()).collect();
+        assert_eq!(names, columns.iter().map(|it| it.0).collect::<Vec<_>>());
+        for (found, (header, expected)) in batch.columns().iter().zip(columns) {
+            assert!(*found == expected.slice(row, found.len()), "{name}: {header} from row {row}");
+        }
+        row += batch.num_rows();
+    }
+    assert_eq!(row, columns[0].1.len());
+}
+
+fn invoice_columns(rows: usize) -> Vec<(&'static str, ArrayRef)> {
+    let column = |index: usize| invoice_lines(rows).map(move |line| Some(line[index]));
+    let charges =
+        invoice_lines(rows).map(|[price, discount, tax]| Some(charge(price, discount, tax)));
+    vec![
+        ("Price", decimals(column(0), 12, 2)),
+        ("Discount", decimals(column(1), 5, 4)),
+        ("Tax", decimals(column(2), 30, 4)),
+        ("Charge", decimals(charges, 12, 2)),
+    ]
+}
+
+#[test]
+fn other_columns_pass_through_between_any_formats() {
+    let (folder, rows) = (Folder::new(), 20_000);
+    let lists = (0..rows).map(|row| (row % 5 > 0).then(|| vec![Some(row); row as usize % 3]));
+    let mut columns = invoice_columns(rows as usize);
+    columns
+        .insert(0, ("Parts", Arc::new(ListArray::from_iter_primitive::<Int32Type, _, _>(lists))));
+    columns.insert(2, ("Id", Arc::new(Int32Array::from_iter_values(0..rows))));
+    for from in FORMATS {
+        write(&folder, &format!("in.{from}"), &columns[..5]);
+        for to in FORMATS {
+            folder.run(&format!("eval invoice.ads Charge in.{from} -o out.{to}")).succeeds();
+            assert_holds(&folder, &format!("out.{to}"), &columns);
+        }
+        folder
+            .run(&format!("eval invoice.ads Charge in.{from} --result-only -o in.{from}"))
+            .succeeds();
+        assert_holds(&folder, &format!("in.{from}"), &columns[5..]);
+    }
+}
+
+#[test]
+fn columns_become_csv_and_csv_becomes_columns() {
+    let (folder, columns, (input, output)) =
+        (Folder::new(), invoice_columns(10_000), invoice_table(10_000));
+    for format in FORMATS {
+        write(&folder, &format!("in.{format}"), &columns[..3]);
+        assert!(folder.run(&format!("eval invoice.ads Charge in.{format}")).succeeds() == output);
+
+        folder.pipe(&format!("eval invoice.ads Charge -o out.{format}"), &input).succeeds();
+        let text = |index: usize| -> ArrayRef {
+            Arc::new(
+                input.lines().skip(1).map(|it| it.split(',').nth(index)).collect::<StringArray>(),
+            )
+        };
+        let expected =
+            [("Price", text(0)), ("Discount", text(1)), ("Tax", text(2)), columns[3].clone()];
+        assert_holds(&folder, &format!("out.{format}"), &expected);
+    }
+}
+
+#[test]
+fn nulls_stay_null_and_marks_are_text() {
+    for format in FORMATS {
+        let folder = with_kinds();
+        let costs =
+            ["1.234,50", "1", "x", "NA", "1"].into_iter().collect::<DictionaryArray<Int32Type>>();
+        let guests = Int32Array::from(vec![Some(2), Some(0), Some(1), Some(0), None]);
+        let name = format!("in.{format}");
+        write(&folder, &name, &[("total cost", Arc::new(costs)), ("GUESTS", Arc::new(guests))]);
+        folder
+            .run(&format!("eval kinds.ads Share {name}"))
+            .fails(1, &["row 2", "division by zero"]);
+        let arguments =
+            format!("eval kinds.ads Share {name} --on-error mark --result-only -o {name}");
+        folder.run(&arguments).succeeds();
+        let marks =
+            StringArray::from(vec![None, Some("division_by_zero"), Some("unreadable"), None, None]);
+        let shares = decimals([Some(617_25), None, None, None, None], 12, 2);
+        assert_holds(&folder, &name, &[("Share", shares), ("error", Arc::new(marks))]);
+    }
+}
+
+#[test]
+fn errors_count_rows_across_row_groups() {
+    for format in FORMATS {
+        let folder = with_kinds();
+        let counts =
+            Int32Array::from_iter_values((1..30_000).map(|row| if row < 20_000 { 1 } else { row }));
+        write(&folder, &format!("in.{format}"), &[("X", Arc::new(counts))]);
+        let run = folder.run(&format!("eval kinds.ads Same_Count in.{format} -o out.{format}"));
+        run.fails(1, &["row 20000:", "X = 20000"]);
+    }
+}
+
+#[test]
+fn a_float_counts_as_its_exact_value() {
+    let folder = with_kinds();
+    write(&folder, "in.parquet", &[("X", Arc::new(Float64Array::from(vec![0.25, 19.99])))]);
+    let arguments = "eval kinds.ads Same_Money in.parquet --result-only";
+    folder.run(arguments).fails(2, &["row 2", "exact binary value", "--inexact round"]);
+    assert_eq!(
+        folder.run(&format!("{arguments} --inexact round")).succeeds(),
+        "Same_Money\n0.25\n19.99\n"
+    );
+}
+
+#[test]
+fn ordinary_results_lose_nothing() {
+    let folder = with_kinds();
+    folder.pipe("eval kinds.ads Same_Sample --result-only -o a.parquet", "X\n0.1\n").succeeds();
+    let sample = read(&folder, "a.parquet")[0].column(0).clone();
+    assert_eq!(sample.data_type(), &DataType::Decimal128(16, 15));
+    // 3277 / 32768
+    assert_eq!(sample.as_primitive::<Decimal128Type>().value(0), 100_006_103_515_625);
+
+    folder.pipe("eval kinds.ads Same_Third --result-only -o b.parquet", "X\n0.5\n").succeeds();
+    assert_holds(&folder, "b.parquet", &[("Same_Third", Arc::new(StringArray::from(vec!["0.7"])))]);
+    folder.pipe("eval kinds.ads Same_Money --raw --result-only -o c.parquet", "X\n5\n").succeeds();
+    assert_eq!(read(&folder, "c.parquet")[0].column(0).data_type(), &DataType::Int64);
+}
+
+#[test]
+fn a_file_without_rows_gives_one_without_rows() {
+    for format in FORMATS {
+        let (folder, columns) = (Folder::new(), invoice_columns(0));
+        write(&folder, &format!("in.{format}"), &columns[..3]);
+        folder.run(&format!("eval invoice.ads Charge in.{format} -o out.{format}")).succeeds();
+        let run = folder.run(&format!("eval invoice.ads Charge out.{format} --result-name Again"));
+        assert_eq!(run.succeeds(), "Price,Discount,Tax,Charge,Again\n");
+        let run = folder.run(&format!("eval invoice.ads Charge out.{format} -o again.{format}"));
+        run.fails(2, &["two columns", "`Charge`", "--result-name"]);
+    }
+}
+
+#[test]
+fn a_damaged_file_is_bad_data() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for format in FORMATS {
+        let (folder, name) = (Folder::new(), format!("in.{format}"));
+        write(&folder, &name, &invoice_columns(20)[..3]);
+        let sound = fs::read(folder.path(&name)).unwrap();
+        let arguments = format!("eval invoice.ads Charge {name} --engine model -o out.{format}");
+        for bytes in [&[], &sound[..sound.len() / 2], b"Price,Discount,Tax\n1,0,0\n"] {
+            folder.write(&name, bytes).run(&arguments).fails(2, &[&name, "damaged"]);
+        }
+        for _ in 0..100 {
+            let (mut bytes, at) = (sound.clone(), random.usize(..sound.len()));
+            bytes[at] = random.u8(..);
+            let run = folder.write(&name, bytes).run(&arguments);
+            assert!(matches!(run.status, Some(0..=2)), "{name}, byte {at}: {run:?}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Python with duckdb, polars and pyarrow"]
+fn duckdb_polars_and_pyarrow_write_inputs_and_read_outputs() {
+    let folder = Folder::new();
+    let peers = |step: &str| {
+        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/product/peers.py");
+        let output =
+            Command::new("python3").args([script, step]).current_dir(folder.path(".")).output();
+        Run::from(output.unwrap()).succeeds()
+    };
+    let inputs = peers("write");
+    for input in inputs.lines() {
+        for format in ["parquet", "arrow", "csv"] {
+            let flags = if input.contains("float") { "--inexact round" } else { "" };
+            folder
+                .run(&format!("eval invoice.ads Charge {input} -o out-{input}.{format} {flags}"))
+                .succeeds();
+        }
+    }
+    assert_eq!(peers("check").lines().count(), 3 * inputs.lines().count());
+    assert!(inputs.lines().count() > 10);
+}

@@ -1,0 +1,34 @@
+//! What all commands share.
+
+use crate::support::Folder;
+
+#[test]
+fn the_help_has_an_example_of_each_command() {
+    let help = Folder::new().run("--help").succeeds();
+    let listed = help.lines().skip_while(|&line| line != "Commands:").skip(1);
+    let listed = listed.take_while(|line| !line.is_empty()).filter(|line| !line.starts_with("   "));
+    let names: Vec<_> = listed.filter_map(|line| line.split_whitespace().next()).collect();
+    assert!(names.contains(&"eval"), "{help}");
+    for name in names.into_iter().filter(|&name| name != "help") {
+        let example = format!("\n  fixlift {name} ");
+        assert!(help.contains(&example), "{name}");
+        assert!(
+            Folder::new().run(&format!("{name} --help")).succeeds().contains(&example),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn completions_know_the_flags() {
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
+        assert!(Folder::new().run(&format!("completions {shell}")).succeeds().contains("on-error"));
+    }
+}
+
+#[test]
+fn a_wrong_command_exits_with_2() {
+    Folder::new().run("").fails(2, &["Usage"]);
+    Folder::new().run("evla").fails(2, &["eval"]);
+    Folder::new().run("eval invoice.ads Charge --rounding up").fails(2, &["ceiling"]);
+}

@@ -1,0 +1,175 @@
+//! CSV as people save it.
+
+use crate::support::{Folder, Run, invoice_table, with_kinds};
+
+const CLEAN: &str = "Item,Price,Discount,Tax\nCaf\u{e9},1249.00,0.125,0.19\nChair,-189.50,0.5,0\n";
+const RESULTS: &str = "Charge\n1300.53\n-94.75\n";
+
+fn eval(flags: &str, input: impl AsRef<[u8]>) -> Run {
+    Folder::new().pipe(&format!("eval invoice.ads Charge {flags}"), input)
+}
+
+fn utf_16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+#[test]
+fn any_encoding_and_line_end_gives_the_clean_output() {
+    let (clean, marked) = (eval("", CLEAN).succeeds(), format!("\u{feff}{CLEAN}"));
+    for input in [
+        utf_16(&marked, u16::to_le_bytes),
+        utf_16(&marked, u16::to_be_bytes),
+        utf_16(CLEAN, u16::to_le_bytes),
+        marked.into_bytes(),
+        CLEAN.chars().map(|it| it as u8).collect(),
+        CLEAN.replace('\n', "\r\n").into_bytes(),
+        CLEAN.replace('\n', "\r").into_bytes(),
+        CLEAN.replace('\n', "\r\r\n").into_bytes(),
+        CLEAN.trim_end().into(),
+        format!("\n\n{CLEAN},,,\n \n,,,\r\n\x1a").into_bytes(),
+        format!("Invoices, 2nd quarter\n,,,\nPrice list\n{CLEAN}").into_bytes(),
+        format!("sep=,\n{CLEAN}").into_bytes(),
+    ] {
+        assert_eq!(eval("", &input).succeeds(), clean, "{}", input.escape_ascii());
+    }
+}
+
+#[test]
+fn any_spelling_gives_the_clean_results() {
+    for input in [
+        "Price;Discount;Tax\n1249,00;0,125;0,19\n-189,5;0,5;0\n",
+        "Price;Discount;Tax\n1.249,00;0,125;0,19\n\u{2212}189,5;,5;0\n",
+        "Price;Discount;Tax\n1.249;0,125;0,19\n-189,5;0,5;0\n",
+        "Price;Discount;Tax\n1249.00;0.125;0.19\n-189.5;0.5;0\n",
+        "Price\tDiscount\tTax\n1\u{a0}249,00\t0,125\t0,19\n-189,50\t0,5\t0\n",
+        "Price|Discount|Tax\n1'249.00|.125|+0.19\n-189.50|5e-1|0.\n",
+        "sep=:\r\nPrice:Discount:Tax\r\n1249:1.25E-1:0.19\r\n-189.50:0.5:0\r\n",
+        "Price,Discount,Tax\n\"1,249\",0.125,0.19\n-189.50,0.5,0\n",
+        "Price,Discount,Tax\n\"1249,00\",\"0,125\",\"0,19\"\n\"-189,50\",\"0,5\",0\n",
+        "\"PRICE\" , discount ,\" Tax\"\n 1249.00 , \"0.125\" ,0.19\t\n-189.50, 0.5, 0\n",
+        "Tax,Note,Discount,Price,\n0.19,\"a\n\"\"b\"\", c\",0.125,1249,\n0,2\" nail,0.5,-189.5,\n",
+    ] {
+        assert_eq!(eval("--result-only", input).succeeds(), RESULTS, "{input}");
+    }
+}
+
+#[test]
+fn the_output_keeps_the_separator_the_mark_and_the_text() {
+    for (row, result) in [
+        (" \"a;\r\nb\" ;007,50;0;0,1", ";8,25"),
+        ("x\t1,234.50\t0\t0", "\t1234.50"),
+        ("=1+1,\"7,5\",0,0", ",\"7,50\""),
+    ] {
+        let separator = &result[..1];
+        let header = ["Item", "Price", "Discount", "Tax"].join(separator);
+        let output = eval("", format!("{header}\n{row}\n")).succeeds();
+        assert_eq!(output, format!("{header}{separator}Charge\n{row}{result}\n"));
+    }
+}
+
+#[test]
+fn the_extension_of_the_output_can_change_the_separator() {
+    let folder = Folder::new();
+    folder.write("in.csv", "Item,Price,Discount,Tax\n\"a,b\",1,0,0\nc\td,2,0,0\n");
+    folder.run("eval invoice.ads Charge in.csv -o out.tsv").succeeds();
+    let expected =
+        "Item\tPrice\tDiscount\tTax\tCharge\na,b\t1\t0\t0\t1.00\n\"c\td\"\t2\t0\t0\t2.00\n";
+    assert_eq!(folder.read("out.tsv"), expected);
+}
+
+#[test]
+fn words_for_a_missing_value_are_empty() {
+    for word in ["NA", "NULL", "null", "#N/A", " ", "\"\""] {
+        let output = eval("", format!("Price,Discount,Tax\n{word},0,0\n")).succeeds();
+        assert_eq!(output, format!("Price,Discount,Tax,Charge\n{word},0,0,\n"));
+    }
+}
+
+#[test]
+fn one_column_keeps_its_empty_rows_and_its_decimal_commas() {
+    let run = with_kinds().pipe("eval kinds.ads Square --result-only", "X\n1,5\n\n2\n\n");
+    assert_eq!(run.succeeds(), "Square\n2.25\n\"\"\n4.00\n");
+}
+
+#[test]
+fn an_ambiguous_number_stops_even_a_marking_run_until_a_flag_settles_it() {
+    for (input, cell, by_point, by_comma) in [
+        ("Price,Discount,Tax\n\"1,230\",0,0\n", "`1,230`", "1230.00", "1.23"),
+        ("Price;Discount;Tax\n1.230;0;0\n", "`1.230`", "1.23", "1230.00"),
+    ] {
+        for flags in ["", "--on-error mark"] {
+            eval(flags, input).fails(2, &["line 2", "`Price`", cell, "--decimal-mark"]);
+        }
+        for (mark, result) in [("point", by_point), ("comma", by_comma)] {
+            let output = eval(&format!("--result-only --decimal-mark {mark}"), input).succeeds();
+            assert_eq!(output, format!("Charge\n{result}\n"));
+        }
+    }
+}
+
+#[test]
+fn a_cell_that_is_no_number_is_never_taken_for_one() {
+    for cell in ["$5", "5%", "(5)", "5-", "1.2.3", "1 2", "\"1,2,3\"", "\"2,5\"", "-", ".", "nan"] {
+        let input = format!("Price,Discount,Tax\n1.5,0.5,0.5\n{cell},0,0\n");
+        eval("", input).fails(2, &["line 3", "column `Price`"]);
+    }
+}
+
+#[test]
+fn errors_give_the_line_as_an_editor_counts() {
+    let head = "Title\r\n\r\nNote,Price,Discount,Tax\r\n\"a\r\nb\",1,0,0\r\n\r\n";
+    eval("", format!("{head}\"c\nd\",1,x,0\r\n")).fails(2, &["line 8:", "`Discount`"]);
+    eval("", format!("{head}c,1,0\r\n")).fails(2, &["line 7:", "3 cells", "header has 4"]);
+    eval("", format!("{head}\"c,1,0,0\r\n")).fails(2, &["line 7:", "never closed"]);
+    eval("", format!("{head}\"c,1,0,0\n2\" nail,1,0,0\n")).fails(2, &["line 7:", "quote"]);
+    let mixed = [CLEAN.as_bytes(), b"Caf\xe9,1,0,0\n"].concat();
+    eval("", mixed).fails(2, &["line 4:", "UTF-8", "--encoding"]);
+}
+
+#[test]
+fn a_ragged_row_is_marked_and_keeps_its_text() {
+    let output =
+        eval("--on-error mark", "Price,Discount,Tax\n1,0\n1,000.50,0,0\n1,0,0\n").succeeds();
+    let rows = "1,0,,,unreadable\n1,000.50,\"0,0\",,unreadable\n1,0,0,1.00,\n";
+    assert_eq!(output, format!("Price,Discount,Tax,Charge,error\n{rows}"));
+}
+
+#[test]
+fn another_code_page_can_be_named() {
+    let output = eval("--encoding windows-1251", b"Item,Price,Discount,Tax\n\xc4\xe0,1,0,0\n");
+    assert!(output.succeeds().ends_with("\n\u{414}\u{430},1,0,0,1.00\n"));
+}
+
+#[test]
+fn what_is_not_a_table_is_called_by_its_name() {
+    eval("", "").fails(2, &["empty"]);
+    eval("", b"PK\x03\x04\x14\0").fails(2, &["workbook"]);
+    eval("", b"\x1f\x8b\x08\0").fails(2, &["gzip"]);
+    eval("", "1,0,0\n2,0,0\n").fails(2, &["no column `Price`"]);
+    assert_eq!(eval("", "Price,Discount,Tax").succeeds(), "Price,Discount,Tax,Charge\n");
+}
+
+/// The ends of chunks fall within quotes, line ends and characters.
+#[test]
+fn long_files_are_cut_between_rows() {
+    let (input, output) = invoice_table(30_000);
+    let with_notes = |table: &str, line_end: &str| -> String {
+        let note = |row: usize| match row % 3 {
+            0 => "\u{1f4b6}".repeat(row % 7 + 1),
+            _ => format!("\"{}\"", "\u{e9},\"\"\r\n".repeat(row % 5)),
+        };
+        table.lines().enumerate().map(|(row, it)| format!("{},{it}{line_end}", note(row))).collect()
+    };
+    let (input, output) = (with_notes(&input, "\r\n"), with_notes(&output, "\n"));
+    assert!(eval("", &input).succeeds() == output);
+    assert!(eval("", utf_16(&format!("\u{feff}{input}"), u16::to_le_bytes)).succeeds() == output);
+    let line = format!("line {}:", input.lines().count() + 1);
+    eval("", input + ",x,0,0").fails(2, &[&line]);
+}
+
+#[test]
+fn a_code_page_may_show_only_late_in_a_file() {
+    let rows = format!("{},1,0,0\n", "x".repeat(1000)).repeat(1500);
+    let input = [b"Item,Price,Discount,Tax\n", rows.as_bytes(), b"\x80,1,0,0\n"].concat();
+    assert!(eval("", input).succeeds().ends_with("\n\u{20ac},1,0,0,1.00\n"));
+}

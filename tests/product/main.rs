@@ -1,0 +1,12 @@
+//! fixlift as its users meet it: the command, and the public API.
+#![cfg(feature = "parquet")]
+
+mod api;
+mod api_arrow;
+mod columnar;
+mod command;
+mod csv;
+mod eval;
+mod limits;
+mod output;
+mod support;

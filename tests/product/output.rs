@@ -1,0 +1,142 @@
+//! An output file is replaced whole or not at all.
+#![cfg(target_os = "linux")]
+
+use std::fs::{self, File, Permissions};
+use std::io::{Read, Write};
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::process::ExitStatusExt;
+use std::process::Command;
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::support::{Folder, Run, invoice_table};
+
+const OLD: &str = "the results of yesterday\n";
+
+/// Checks that `action` leaves the file `name` as it was, and leaves no other behind.
+fn keeps(name: &str, action: impl FnOnce(&Folder)) {
+    let folder = Folder::new();
+    let names = folder.write(name, OLD).write("long.csv", invoice_table(20_000).0).names();
+    action(&folder);
+    assert_eq!((folder.read(name).as_str(), folder.names()), (OLD, names));
+}
+
+#[test]
+fn a_failure_keeps_the_old_output() {
+    let input = invoice_table(10_000).0 + "9999999999,0,1\n";
+    for name in ["out.csv", "out.parquet", "out.arrow"] {
+        keeps(name, |folder| {
+            folder.pipe(&format!("eval invoice.ads Charge -o {name}"), &input).fails(1, &["10002"]);
+        });
+    }
+}
+
+/// A limit on the size of files fails a write half-way, as a full disk does.
+#[test]
+fn a_full_disk_keeps_the_old_output() {
+    for name in ["out.csv", "out.parquet", "out.arrow"] {
+        keeps(name, |folder| {
+            let script =
+                "trap '' XFSZ; ulimit -f 64; exec \"$0\" eval invoice.ads Charge long.csv -o $1";
+            let mut shell = Command::new("sh");
+            shell.current_dir(folder.path(".")).args([
+                "-c",
+                script,
+                env!("CARGO_BIN_EXE_fixlift"),
+                name,
+            ]);
+            Run::from(shell.output().unwrap()).fails(2, &["cannot write", name, "too large"]);
+        });
+    }
+}
+
+#[test]
+fn a_full_standard_output_is_an_error() {
+    for rows in ["invoice.csv", "--set Price=1 --set Discount=0 --set Tax=0"] {
+        let folder = Folder::new();
+        let mut command = folder.command(&format!("eval invoice.ads Charge {rows}"));
+        let output = command.stdout(File::create("/dev/full").unwrap()).output().unwrap();
+        Run::from(output).fails(2, &["standard output", "No space left"]);
+    }
+}
+
+#[test]
+fn an_interrupt_keeps_the_old_output() {
+    let input = invoice_table(80_000).0;
+    for signal in [Signal::INT, Signal::TERM, Signal::KILL] {
+        keeps("out.csv", |folder| {
+            let mut child = folder.command("eval invoice.ads Charge -o out.csv").spawn().unwrap();
+            // A pipe holds far less than this, so the run is under way when the write returns.
+            let mut stdin = child.stdin.take().unwrap();
+            stdin.write_all(input.as_bytes()).unwrap();
+            kill_process(Pid::from_child(&child), signal).unwrap();
+            // A job that a shell puts in the background ignores interrupts, and so do its children.
+            kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
+            assert!(child.wait().unwrap().signal().is_some());
+        });
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let folder = Folder::new();
+    folder.write("long.csv", invoice_table(40_000).0);
+    let mut child = folder.command("eval invoice.ads Charge long.csv").spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 100]).unwrap();
+    let run = Run::from(child.wait_with_output().unwrap());
+    assert_eq!((run.status, run.stderr.as_str()), (Some(0), ""));
+}
+
+#[test]
+fn the_output_may_be_the_input() {
+    let (folder, (input, output)) = (Folder::new(), invoice_table(60_000));
+    folder
+        .write("long.csv", input)
+        .run("eval invoice.ads Charge long.csv -o ./long.csv")
+        .succeeds();
+    assert!(folder.read("long.csv") == output);
+}
+
+#[test]
+fn an_output_keeps_its_permissions_and_its_link() {
+    let (folder, (input, output)) = (Folder::new(), invoice_table(3));
+    folder.write("real.csv", OLD);
+    fs::set_permissions(folder.path("real.csv"), Permissions::from_mode(0o640)).unwrap();
+    symlink("real.csv", folder.path("link.csv")).unwrap();
+    folder.pipe("eval invoice.ads Charge -o link.csv", &input).succeeds();
+    assert_eq!(folder.read("real.csv"), output);
+    assert_eq!(fs::metadata(folder.path("real.csv")).unwrap().permissions().mode() & 0o777, 0o640);
+
+    fs::set_permissions(folder.path("real.csv"), Permissions::from_mode(0o444)).unwrap();
+    folder.pipe("eval invoice.ads Charge -o real.csv", &input).fails(2, &["cannot write real.csv"]);
+    folder.pipe("eval invoice.ads Charge -o no/out.csv", &input).fails(2, &["cannot write no/out"]);
+}
+
+#[test]
+fn a_long_run_shows_its_progress_on_a_terminal() {
+    use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+
+    let controller =
+        openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+    grantpt(&controller).and_then(|()| unlockpt(&controller)).unwrap();
+    let name = ptsname(&controller, []).unwrap().into_string().unwrap();
+    let (folder, input) = (Folder::new(), invoice_table(60_000).0);
+    let mut command = folder.command("eval invoice.ads Charge -o out.csv");
+    command.env("TERM", "xterm").stderr(File::options().write(true).open(name).unwrap());
+    let mut child = command.spawn().unwrap();
+    drop(command);
+    let screen = std::thread::spawn(|| {
+        let mut screen = Vec::new();
+        // Once the other side is closed, a terminal gives an error for its end.
+        let _ = File::from(controller).read_to_end(&mut screen);
+        String::from_utf8(screen).unwrap()
+    });
+
+    let mut stdin = child.stdin.take().unwrap();
+    stdin.write_all(input.as_bytes()).unwrap();
+    std::thread::sleep(std::time::Duration::from_millis(400));
+    stdin.write_all(b"1,0,0\n").unwrap();
+    drop(stdin);
+    assert!(child.wait().unwrap().success());
+    assert!(screen.join().unwrap().contains(" MiB"));
+}
