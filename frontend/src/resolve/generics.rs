@@ -1,23 +1,446 @@
 //! Generic units (RM 12).
+//!
+//! Each instantiation resolves the generic's text anew, in the scope that the generic had, with its
+//! formals standing for the actuals. So a generic's text is checked only through its instances.
 
 use std::sync::Arc;
 
-use super::entity::GenericId;
-use super::{Resolved, Resolver};
-use crate::{Diagnostic, syntax};
+use fixlift_ir::Span;
 
-pub(super) struct Generic;
+use super::entity::{Entity, GenericId};
+use super::expressions::bind_arguments;
+use super::scope::{Instance, Open, RegionId};
+use super::types::Class;
+use super::{Resolved, Resolver, require};
+use crate::syntax::{
+    self, Declaration, DeclarationKind as Kind, Expr, ExprKind, Formal, FormalDefault,
+    FormalScalar, Ident, Instantiation, Specification, TypeDeclaration, TypeDefinition, UnitKind,
+};
+use crate::typed::{Constraint, ObjectKind, SubtypeId, TypeId};
+use crate::{Diagnostic, quote};
+
+/// How deeply instances may lie within each other.
+const DEEPEST_INSTANCE: usize = 64;
+
+#[derive(Clone)]
+pub(super) struct Generic {
+    text: Arc<syntax::Generic>,
+    scope: Vec<Open>,
+    body: Option<(Declaration, Vec<Open>)>,
+    /// An instantiation that came before any body.
+    early_instance: Option<Ident>,
+}
+
+/// The actual of one formal, and the scope of the instantiation that it belongs to.
+struct Actual<'a> {
+    expr: Option<&'a Expr>,
+    scope: &'a [Open],
+    instance: &'a Ident,
+}
+
+impl Generic {
+    fn name(&self) -> &Ident {
+        self.text.unit.unit_name().expect("the parser reads a package or a subprogram")
+    }
+}
+
+fn kind_of(unit: &Declaration) -> UnitKind {
+    match &unit.kind {
+        Kind::Subprogram(it) if it.specification.result.is_some() => UnitKind::Function,
+        Kind::Subprogram(_) => UnitKind::Procedure,
+        _ => UnitKind::Package,
+    }
+}
+
+fn formal_names(formal: &Formal) -> &[Ident] {
+    match formal {
+        Formal::Object(object) => &object.names,
+        Formal::Type(declaration) => std::slice::from_ref(&declaration.name),
+        Formal::Subprogram { specification, .. } => std::slice::from_ref(&specification.name),
+        Formal::Other(_) => &[],
+    }
+}
+
+/// Overloads that differ in a generic's text may not differ once its formal types are replaced.
+pub(super) fn made_alike(span: &Span) -> Diagnostic {
+    Diagnostic::unsupported(span, "overloads that an instance's actual types do not tell apart")
+}
+
+fn before_body(instance: &Ident) -> Diagnostic {
+    Diagnostic::unsupported(&instance.span, "an instantiation before the generic unit's body")
+}
 
 impl Resolver {
-    pub fn generic_declaration(&mut self, generic: &Arc<syntax::Generic>) -> Resolved<()> {
-        Err(Diagnostic::unsupported(&generic.unit.span, "generic units"))
+    pub fn generic_declaration(&mut self, text: &Arc<syntax::Generic>) -> Resolved<()> {
+        for formal in &text.formals {
+            if let Formal::Other(Declaration {
+                kind: Kind::Unsupported { construct, .. }, ..
+            }) = formal
+            {
+                return Err(construct.into());
+            }
+        }
+        let generic = Generic {
+            text: Arc::clone(text),
+            scope: self.frozen_scope(),
+            body: None,
+            early_instance: None,
+        };
+        self.declare(generic.name(), Entity::Generic(GenericId(self.generics.len())))?;
+        self.generics.push(generic);
+        Ok(())
     }
 
-    pub fn generic_body(&mut self, _: GenericId, body: &syntax::Declaration) -> Resolved<()> {
-        Err(Diagnostic::unsupported(&body.span, "generic units"))
+    pub fn generic_body(&mut self, id: GenericId, body: &Declaration) -> Resolved<()> {
+        let scope = self.frozen_scope();
+        let generic = &mut self.generics[id.0];
+        let span = &body.unit_name().expect("a body has a name").span;
+        require(generic.body.is_none(), span, "this generic unit already has a body")?;
+        let fits = kind_of(body) == kind_of(&generic.text.unit);
+        require(fits, span, "the generic unit of this name is of another kind")?;
+        generic.body = Some((body.clone(), scope));
+        generic.early_instance.as_ref().map_or(Ok(()), |instance| Err(before_body(instance)))
     }
 
-    pub fn instantiation(&mut self, instantiation: &syntax::Instantiation) -> Resolved<()> {
-        Err(Diagnostic::unsupported(&instantiation.name.span, "generic units"))
+    pub fn instantiation(&mut self, instantiation: &Instantiation) -> Resolved<()> {
+        let Instantiation { kind, name, generic: generic_name, .. } = instantiation;
+        let select = |it: &Entity| if let Entity::Generic(id) = it { Some(*id) } else { None };
+        let id = self.named(generic_name, "a generic unit", select)?;
+        let generic = self.generics[id.0].clone();
+        let fits = *kind == kind_of(&generic.text.unit);
+        require(fits, &generic_name.span, "this generic unit is of another kind")?;
+        if self.instance_depth >= DEEPEST_INSTANCE {
+            let message =
+                format!("instances lie more than {DEEPEST_INSTANCE} deep within each other");
+            return Err(Diagnostic::limit(&name.span, message));
+        }
+        if generic.body.is_none() {
+            self.generics[id.0].early_instance.get_or_insert_with(|| name.clone());
+        }
+        let region = self.new_region(Some(name).filter(|_| *kind == UnitKind::Package));
+        self.bind_formals(&generic, instantiation, region)?;
+        match &generic.text.unit.kind {
+            Kind::Package(package) => self.package_instance(&generic, package, name, region),
+            Kind::Subprogram(it) => {
+                self.subprogram_instance(&generic, &it.specification, name, region)
+            }
+            _ => unreachable!("the parser reads a package or a subprogram"),
+        }
+    }
+
+    /// Runs `step` on a generic's text, which sees `scope`.
+    fn in_instance<T>(&mut self, scope: &[Open], step: impl FnOnce(&mut Self) -> T) -> T {
+        self.with(
+            |it| &mut it.instance_depth,
+            self.instance_depth + 1,
+            |this| {
+                this.with(
+                    |it| &mut it.tolerates_static_failure,
+                    true,
+                    |this| this.seeing(scope, step),
+                )
+            },
+        )
+    }
+
+    fn seeing<T>(&mut self, scope: &[Open], step: impl FnOnce(&mut Self) -> T) -> T {
+        self.with(|it| &mut it.scope, scope.to_vec(), step)
+    }
+
+    fn package_instance(
+        &mut self,
+        generic: &Generic,
+        package: &syntax::Package,
+        name: &Ident,
+        region: RegionId,
+    ) -> Resolved<()> {
+        self.declare(name, Entity::Package(region))?;
+        // Within its own text, a generic's name denotes the instance.
+        let own_name = self.new_region(None);
+        self.inside(own_name, |this| this.declare(generic.name(), Entity::Package(region)))?;
+        self.in_instance(&generic.scope, |this| {
+            this.inside(own_name, |this| this.package_specification(package, region));
+        });
+        if let Some((Declaration { kind: Kind::PackageBody { body: Some(body), .. }, .. }, scope)) =
+            &generic.body
+        {
+            self.in_instance(scope, |this| {
+                this.inside(own_name, |this| this.package_body(region, body))
+            });
+        }
+        Ok(())
+    }
+
+    fn subprogram_instance(
+        &mut self,
+        generic: &Generic,
+        specification: &Specification,
+        name: &Ident,
+        region: RegionId,
+    ) -> Resolved<()> {
+        let (body, body_scope) = generic.body.as_ref().ok_or_else(|| before_body(name))?;
+        let inner = self.in_instance(&generic.scope, |this| {
+            this.inside(region, |this| this.subprogram_declaration(specification))
+        })?;
+        self.in_instance(body_scope, |this| this.inside(region, |this| this.declaration(body)))?;
+        let view = self.callable(inner).clone();
+        let subprogram = self.as_subprogram(inner);
+        let is_completed = !self.bodiless.contains(&subprogram);
+        require(
+            is_completed,
+            &body.span,
+            "this body does not repeat its generic declaration's parameters",
+        )?;
+        name.span.text().clone_into(&mut self.program[subprogram].name);
+        self.declare_callable(name, view.profile.as_ref().clone(), view.target, view.default_cost)
+            .map(drop)
+    }
+
+    /// Declares each formal in `region`, as a view of its actual.
+    fn bind_formals(
+        &mut self,
+        generic: &Generic,
+        instantiation: &Instantiation,
+        region: RegionId,
+    ) -> Resolved<()> {
+        let (formals, instance) = (&generic.text.formals, &instantiation.name);
+        let names: Vec<_> = formals.iter().flat_map(formal_names).map(|it| &*it.key).collect();
+        let mut actuals =
+            bind_arguments(&names, &instantiation.actuals, &instantiation.generic.span)?
+                .into_iter();
+        self.region_mut(region).instance = Some(Instance {
+            generic: generic.name().clone(),
+            full_name: self.full_name(instance),
+            actual_types: Vec::new(),
+        });
+        let scope = self.scope.clone();
+        let mut bind = |this: &mut Self, formal: &Formal| {
+            let mut next = || Actual { expr: actuals.next().flatten(), scope: &scope, instance };
+            match formal {
+                Formal::Object(object) => object
+                    .names
+                    .iter()
+                    .try_for_each(|name| this.formal_object(name, object, &next())),
+                Formal::Type(declaration) => this.formal_type(declaration, &next()),
+                Formal::Subprogram { specification, default } => {
+                    this.formal_subprogram(specification, default, &next())
+                }
+                Formal::Other(clause) => this.declaration(clause),
+            }
+        };
+        self.in_instance(&generic.scope, |this| {
+            this.inside(region, |this| formals.iter().try_for_each(|formal| bind(this, formal)))
+        })?;
+        self.region_mut(region).visible_from = self.moment;
+        Ok(())
+    }
+
+    fn formal_object(
+        &mut self,
+        name: &Ident,
+        formal: &syntax::Parameter,
+        actual: &Actual,
+    ) -> Resolved<()> {
+        let (text, subtype) = (name.span.text(), self.subtype_mark(&formal.mark)?);
+        require(
+            formal.mode != syntax::Mode::Out,
+            &name.span,
+            "a formal object cannot have the mode `out`",
+        )?;
+        let object = if formal.mode == syntax::Mode::InOut {
+            let (expr, ty) = (actual.required(name)?, self.type_of(subtype));
+            let variable = self.seeing(actual.scope, |this| this.variable(expr, Some(ty)))?;
+            self.renaming(text, variable, &name.span)
+        } else {
+            let value = match (actual.expr, &formal.default) {
+                (None, Some(default)) => self.value_of(default, subtype)?,
+                _ => self
+                    .seeing(actual.scope, |this| this.value_of(actual.required(name)?, subtype))?,
+            };
+            self.new_object(text, subtype, ObjectKind::Declared(Some(value)), true, &name.span)
+        };
+        self.declare(name, Entity::Object(object))
+    }
+
+    fn formal_subprogram(
+        &mut self,
+        specification: &Specification,
+        default: &FormalDefault,
+        actual: &Actual,
+    ) -> Resolved<()> {
+        let (name, steps) = (&specification.name, self.steps);
+        let profile = self.profile(&specification.parameters, specification.result.as_ref())?;
+        let default_cost = self.steps - steps;
+        let target = match (actual.expr, default) {
+            (None, FormalDefault::Name(default)) => self.renamed_target(default, &profile)?,
+            (None, FormalDefault::Null) => {
+                let id = self.subprogram_declaration(specification)?;
+                self.subprogram_body(id, specification, &syntax::Completion::Null);
+                return Ok(());
+            }
+            (None, FormalDefault::Box) => {
+                let namesake =
+                    Expr { kind: ExprKind::Identifier(name.clone()), span: name.span.clone() };
+                (self.seeing(actual.scope, |this| this.renamed_target(&namesake, &profile)))
+                    .map_err(|error| error.related(&actual.instance.span, "for this instance"))?
+            }
+            _ => self.seeing(actual.scope, |this| {
+                this.renamed_target(actual.required(name)?, &profile)
+            })?,
+        };
+        self.declare_callable(name, profile, target, default_cost).map(drop)
+    }
+
+    fn formal_type(&mut self, formal: &TypeDeclaration, actual: &Actual) -> Resolved<()> {
+        let mark = actual.required(&formal.name)?;
+        let subtype = self.seeing(actual.scope, |this| this.subtype_mark(mark))?;
+        let ty = self.type_of(subtype);
+        let is_private = self.seeing(actual.scope, |this| this.is_private(ty));
+        if !is_private {
+            self.require_complete(ty, &mark.span)?;
+        }
+        self.info_mut(ty).is_frozen = true;
+        let here = self.here();
+        let instance = self.region_mut(here).instance.as_mut().expect("formals lie in an instance");
+        instance.actual_types.push((ty, !is_private));
+        if let Some(demand) = self.unmet_demand(formal, subtype)? {
+            let message =
+                format!("the actual for {} must be {demand}", quote(formal.name.span.text()));
+            return Err(Diagnostic::illegal(&mark.span, message)
+                .related(&formal.name.span, "declared here"));
+        }
+        self.declare(&formal.name, Entity::Subtype(subtype))?;
+        match &formal.definition {
+            TypeDefinition::Derived(ancestor) => self.inherit_from_ancestor(&ancestor.mark, ty),
+            _ => Ok(()),
+        }
+    }
+
+    /// A formal derived type has its ancestor's subprograms, whatever the actual has (RM 12.5.1).
+    fn inherit_from_ancestor(&mut self, ancestor: &Expr, ty: TypeId) -> Resolved<()> {
+        let ancestor = self.subtype_mark(ancestor).map(|it| self.type_of(it))?;
+        let (own, inherited) =
+            (self.info(ty).primitives.clone(), self.info(ancestor).primitives.clone());
+        let result =
+            inherited.into_iter().try_for_each(|primitive| self.inherit(primitive, ancestor, ty));
+        self.info_mut(ty).primitives = own;
+        result
+    }
+
+    /// What `formal` demands of its actual and `actual` is not (RM 12.5).
+    fn unmet_demand(
+        &mut self,
+        formal: &TypeDeclaration,
+        actual: SubtypeId,
+    ) -> Resolved<Option<&'static str>> {
+        let ty = self.type_of(actual);
+        let (is_met, demand) = match &formal.definition {
+            TypeDefinition::Formal(class) => {
+                let class = formal_class(*class);
+                ((class.contains)(self, ty), class.name)
+            }
+            TypeDefinition::Private { is_limited: false } if self.is_limited(ty) => {
+                (false, "a type that is not limited")
+            }
+            TypeDefinition::Private { .. } if formal.discriminants.is_empty() => {
+                (formal.has_unknown_discriminants || self.is_definite(actual), "a definite subtype")
+            }
+            TypeDefinition::Private { .. } => {
+                let names = formal.discriminants.iter().flat_map(|it| &it.names);
+                let own = self.discriminants(ty);
+                if names
+                    .clone()
+                    .zip(own)
+                    .any(|(name, own)| !own.name.eq_ignore_ascii_case(&name.key))
+                {
+                    return Err(Diagnostic::unsupported(
+                        &formal.name.span,
+                        "discriminants that the actual type names otherwise",
+                    ));
+                }
+                (names.count() == own.len(), "a type with as many discriminants")
+            }
+            TypeDefinition::Incomplete => (true, ""),
+            TypeDefinition::Derived(ancestor) => {
+                let ancestor = self.subtype_mark(&ancestor.mark).map(|it| self.type_of(it))?;
+                (self.info(ancestor).root == self.info(ty).root, "derived from the same type")
+            }
+            TypeDefinition::Array(array) => (
+                self.is_array_like(array, actual)?,
+                "an array with the same indices and components",
+            ),
+            TypeDefinition::Access { designated, .. } => {
+                let designated = self.subtype_mark(&designated.mark)?;
+                (
+                    self.designated(ty).is_some_and(|it| self.statically_match(it, designated)),
+                    "an access to the same subtype",
+                )
+            }
+            TypeDefinition::AccessSubprogram { parameters, result } => {
+                let profile = self.profile(parameters, result.as_ref())?;
+                let conforms = self
+                    .designated_profile(ty)
+                    .is_some_and(|it| self.are_mode_conformant(it, &profile));
+                (conforms, "an access to subprograms with the same profile")
+            }
+            TypeDefinition::Unsupported(construct) => return Err(construct.into()),
+            _ => {
+                return Err(Diagnostic::illegal(
+                    &formal.name.span,
+                    "a formal type cannot be defined so",
+                ));
+            }
+        };
+        Ok((!is_met).then_some(demand))
+    }
+
+    fn is_array_like(
+        &mut self,
+        formal: &syntax::ArrayDefinition,
+        actual: SubtypeId,
+    ) -> Resolved<bool> {
+        let indices = formal
+            .indexes
+            .iter()
+            .map(|mark| self.subtype_mark(mark))
+            .collect::<Resolved<Vec<_>>>()?;
+        let component = self.subtype_mark(&formal.component.mark)?;
+        let is_constrained = self.program[actual].constraint != Constraint::None;
+        let types =
+            |indices: &[SubtypeId]| indices.iter().map(|it| self.type_of(*it)).collect::<Vec<_>>();
+        Ok(self.array(self.type_of(actual)).is_some_and(|array| {
+            is_constrained == formal.is_constrained
+                && types(&array.indices) == types(&indices)
+                && self.statically_match(array.component, component)
+        }))
+    }
+}
+
+impl<'a> Actual<'a> {
+    fn required(&self, formal: &Ident) -> Resolved<&'a Expr> {
+        self.expr.ok_or_else(|| {
+            let message =
+                format!("this instance needs an actual for {}", quote(formal.span.text()));
+            Diagnostic::illegal(&self.instance.span, message).related(&formal.span, "declared here")
+        })
+    }
+}
+
+fn formal_class(class: FormalScalar) -> Class {
+    match class {
+        FormalScalar::Discrete => Class::DISCRETE,
+        FormalScalar::SignedInteger => Class {
+            name: "a signed integer type",
+            contains: |this, ty| this.is_integer(ty) && !this.is_modular(ty),
+        },
+        FormalScalar::Modular => Class { name: "a modular type", contains: Resolver::is_modular },
+        FormalScalar::Float => {
+            Class { name: "a floating-point type", contains: Resolver::is_float }
+        }
+        FormalScalar::OrdinaryFixed => Class {
+            name: "an ordinary fixed-point type",
+            contains: |this, ty| this.is_fixed(ty) && !this.is_decimal(ty),
+        },
+        FormalScalar::Decimal => Class { name: "a decimal type", contains: Resolver::is_decimal },
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use fixlift_ir::Span;
 
 use super::entity::Entity;
+use super::generics::made_alike;
 use super::{Resolved, Resolver};
 use crate::syntax::Ident;
 use crate::typed::TypeId;
@@ -34,7 +35,17 @@ pub(super) struct Region {
     pub has_body: bool,
     /// The deferred constants of a package specification.
     pub deferred: Vec<Ident>,
-    /// In an instance, the actual types, and whether the instantiation saw the full view of each.
+    /// The moment at which its visible part starts: in an instance, after the formals.
+    pub visible_from: usize,
+    pub instance: Option<Instance>,
+}
+
+/// What sets the region of an instance apart.
+pub(super) struct Instance {
+    pub generic: Ident,
+    /// Its name after those of the units around the instantiation.
+    pub full_name: String,
+    /// The actual types, and whether the instantiation saw the full view of each.
     pub actual_types: Vec<(TypeId, bool)>,
 }
 
@@ -85,7 +96,8 @@ impl Resolver {
             is_package: false,
             has_body: false,
             deferred: Vec::new(),
-            actual_types: Vec::new(),
+            visible_from: 0,
+            instance: None,
         });
         RegionId(self.regions.len() - 1)
     }
@@ -119,6 +131,19 @@ impl Resolver {
         self.scope.iter().rev().find(|open| open.region == region)
     }
 
+    /// The actual types of the enclosing instances, each with the instance's region.
+    pub fn actual_types(&self) -> impl Iterator<Item = (RegionId, (TypeId, bool))> {
+        self.scope.iter().flat_map(|open| {
+            let instance = self.region(open.region).instance.iter();
+            instance.flat_map(|it| &it.actual_types).map(|actual| (open.region, *actual))
+        })
+    }
+
+    /// The innermost enclosing instance that has `ty` as an actual type.
+    pub fn instance_with(&self, ty: TypeId) -> Option<RegionId> {
+        self.actual_types().filter(|(_, (actual, _))| *actual == ty).last().map(|it| it.0)
+    }
+
     /// The moment of a new declaration.
     pub fn next_moment(&mut self) -> usize {
         self.moment += 1;
@@ -149,6 +174,9 @@ impl Resolver {
             Some(_) if is_implicit(&entity) => {}
             Some(Declared { entity: Entity::Poisoned { cause, .. }, .. }) => {
                 return Err(cause.clone());
+            }
+            Some(_) if self.instance_depth > 0 && entity.is_overloadable() => {
+                return Err(made_alike(&name.span));
             }
             Some(earlier) => {
                 let message = format!("{} is declared twice", quote(name.span.text()));
@@ -188,9 +216,15 @@ impl Resolver {
 
     /// The names of the enclosing units and then `name`, in upper case and joined by dots.
     pub fn full_name(&self, name: &Ident) -> String {
-        let enclosing =
-            self.scope[1..].iter().filter_map(|open| self.region(open.region).name.as_ref());
-        let names: Vec<_> = enclosing.chain([name]).map(|name| name.key.to_uppercase()).collect();
+        let mut names = vec![name.key.to_uppercase()];
+        for region in self.scope[1..].iter().rev().map(|open| self.region(open.region)) {
+            if let Some(instance) = &region.instance {
+                names.push(instance.full_name.clone());
+                break;
+            }
+            names.extend(region.name.iter().map(|name| name.key.to_uppercase()));
+        }
+        names.reverse();
         names.join(".")
     }
 }

@@ -279,8 +279,11 @@ impl Resolver {
 
     /// Resolves the subunit for the stub `name` in the stub's place.
     pub fn subunit(&mut self, name: &Ident) -> Resolved<()> {
-        let enclosing =
-            self.scope[1..].iter().filter_map(|open| self.region(open.region).name.clone());
+        let enclosing = self.scope[1..].iter().filter_map(|open| {
+            let region = self.region(open.region);
+            let own = region.name.as_ref()?;
+            Some(region.instance.as_ref().map_or(own, |instance| &instance.generic).clone())
+        });
         let path: Vec<_> = enclosing.chain([name.clone()]).collect();
         let body = self.sources.find(&path, Part::Body)?.filter(|body| body.is_separate);
         let body = body.ok_or_else(|| self.sources.missing(&path, Part::Body))?;

@@ -28,9 +28,14 @@ impl Resolver {
 
     /// The declarations of `key` that the expanded name `Region.Key` can denote.
     pub fn lookup_in(&self, region: RegionId, key: &str) -> Vec<Entity> {
-        let until = self.open(region).map_or(self.region(region).visible_until, |open| open.until);
+        let (from, until) = match self.open(region) {
+            Some(open) => (0, open.until),
+            None => (self.region(region).visible_from, self.region(region).visible_until),
+        };
+        let mut declarations = self.declarations_of(region, key, until);
+        declarations.retain(|declared| declared.moment >= from);
         let mut found = Vec::new();
-        self.add_unhidden(&mut found, self.declarations_of(region, key, until));
+        self.add_unhidden(&mut found, declarations);
         found
     }
 
@@ -103,7 +108,9 @@ impl Resolver {
             Use::Poisoned(_) => false,
         };
         // An instance has the operators of its actual types, wherever those are declared.
-        self.instance_depth > 0 || self.open(region).is_some() || self.use_clauses().any(names_it)
+        self.open(region).is_some()
+            || self.instance_with(ty).is_some()
+            || self.use_clauses().any(names_it)
     }
 
     /// The enclosing subprogram, block or loop that `name` names.

@@ -5,6 +5,7 @@ use fixlift_ir::Span;
 use super::readings::{How, Reading, Shape, Want};
 use super::{Operator, unparenthesized};
 use crate::resolve::Resolver;
+use crate::resolve::generics::made_alike;
 use crate::syntax::{BinaryOperator, Expr, ExprKind};
 use crate::typed::TypeId;
 use crate::{Diagnostic, quote};
@@ -93,6 +94,9 @@ impl Resolver {
     }
 
     pub(super) fn ambiguity(&self, expr: &Expr, readings: &[Reading]) -> Diagnostic {
+        if self.actual_types().next().is_some() {
+            return made_alike(&expr.span);
+        }
         let mut error =
             Diagnostic::illegal(&expr.span, format!("{} is ambiguous", quote(expr.span.text())));
         for reading in readings.iter().take(MOST_CANDIDATES) {

@@ -6,7 +6,7 @@ use super::operators::inexact_factor;
 use super::{Form, Operand, Operator, node};
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{BinaryOperator as Binary, UnaryOperator as Unary};
-use crate::typed::{BinaryOp, Expr, ExprKind, Factor, Item, Row, TypeId, UnaryOp};
+use crate::typed::{BinaryOp, Call, Callee, Expr, ExprKind, Factor, Item, Row, TypeId, UnaryOp};
 
 pub(super) fn relation(operator: Binary) -> Option<Relation> {
     Some(match operator {
@@ -78,6 +78,23 @@ impl Resolver {
             return Ok(node(kind, ty, span).into());
         }
         let (mut left, mut right) = (self.materialise(left)?, self.materialise(right)?);
+        let equality = self.program.record(left.ty).and_then(|record| record.equality);
+        if let Some(equality) = equality
+            .filter(|_| relation(operator).is_some() && self.instance_with(left.ty).is_some())
+        {
+            // A formal type's equality is the one that its actual record type declares (RM 4.5.2).
+            let parameters = &self.program[equality].profile.parameters;
+            let operands = [left, right].into_iter().zip(parameters);
+            let arguments = operands.map(|(it, formal)| {
+                self.constrain(self.retype(it, self.type_of(formal.subtype)), formal.subtype)
+            });
+            let call = Call { callee: Callee::Direct(equality), arguments: arguments.collect() };
+            let equal = node(ExprKind::Call(call), ty, span);
+            return Ok(match operator {
+                Binary::Equal => equal.into(),
+                _ => equal.wrapped(|it| ExprKind::Unary(UnaryOp::Not, it)).into(),
+            });
+        }
         if let Some(relation) = relation(operator) {
             return Ok(self.comparison(relation, left, right, span).into());
         }

@@ -136,6 +136,12 @@ impl Resolver {
                 {
                     declared.remove(rival);
                 }
+                Some((rival, ty)) if self.is_foreign_to_instance(declared[rival], ty) => {
+                    let feature =
+                        "in a generic, an operator that an actual type redefines within sight";
+                    return Err(Diagnostic::unsupported(operation.symbol, feature)
+                        .help("pass the operator as a formal subprogram"));
+                }
                 Some(_) => continue,
                 None => {}
             }
@@ -148,6 +154,16 @@ impl Resolver {
         Err(poison_among(entities)
             .or_else(|| hidden.map(|ty| self.hidden_operator(ty, operation.symbol)))
             .unwrap_or_else(|| self.no_operator(operation.operator, &operands, operation.symbol)))
+    }
+
+    /// Whether `operator` is declared outside an instance that has `ty` as an actual type. An operand
+    /// of the formal type would then take the predefined operator instead (RM 12.5).
+    fn is_foreign_to_instance(&self, operator: CallableId, ty: TypeId) -> bool {
+        let operator = self.callable(operator);
+        let is_record_equality = self.program.record(ty).is_some_and(|it| it.equality.is_some())
+            && matches!(&*operator.key, "\"=\"" | "\"/=\"");
+        !is_record_equality
+            && self.instance_with(ty).is_some_and(|instance| operator.region.0 < instance.0)
     }
 
     fn has_visible_operators(&self, ty: TypeId, region: Option<RegionId>) -> bool {

@@ -58,7 +58,7 @@ impl Resolver {
         };
     }
 
-    fn inherit(&mut self, primitive: CallableId, parent: TypeId, ty: TypeId) -> Resolved<()> {
+    pub fn inherit(&mut self, primitive: CallableId, parent: TypeId, ty: TypeId) -> Resolved<()> {
         let original = self.callable(primitive).clone();
         self.spend(1 + original.default_cost, &original.span)?;
         let mut profile = Profile::clone(&original.profile);

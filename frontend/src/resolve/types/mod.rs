@@ -151,10 +151,9 @@ impl Resolver {
     }
 
     fn closed_veils(&self, ty: TypeId) -> impl Iterator<Item = &Veil> {
-        let actuals = || self.scope.iter().flat_map(|open| &self.region(open.region).actual_types);
         self.info(ty).veils.iter().filter(move |veil| {
             self.open(veil.region).is_none_or(|open| open.until <= veil.lifted_at)
-                && !actuals().any(|actual| *actual == (ty, true))
+                && !self.actual_types().any(|(_, actual)| actual == (ty, true))
         })
     }
 
