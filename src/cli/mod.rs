@@ -10,6 +10,7 @@ mod eval;
 mod inspect;
 mod options;
 mod report;
+mod run;
 mod selection;
 mod verify;
 
@@ -45,6 +46,7 @@ enum Command {
     Verify(verify::Arguments),
     Build(build::Arguments),
     Eval(Box<eval::Arguments>),
+    Run(run::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -62,6 +64,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Build(arguments) => build::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),
+        Command::Run(arguments) => run::run(&arguments),
         Command::Completions(arguments) => completions::run(&arguments),
     };
     match ended {
