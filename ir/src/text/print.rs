@@ -1,7 +1,6 @@
 //! From a value to text that reads back as the same value.
 
 use std::hint::select_unpredictable;
-use std::io::Write;
 
 use num_bigint::BigInt;
 use num_traits::{Pow, Signed};
@@ -78,10 +77,9 @@ impl Printer {
     /// The text of `value`. A count may lie outside the base range.
     pub fn print(&self, value: &Value) -> String {
         match (value, self.form) {
-            (Value::Float(float), _) if self.ty.layout() == Layout::F32 => {
-                format!("{:?}", *float as f32)
+            (Value::Float(_), _) => {
+                self.float(value.to_bits(self.ty.layout()), &mut ryu::Buffer::new()).to_owned()
             }
-            (Value::Float(float), _) => format!("{float:?}"),
             (Value::Count(count), Form::Scaled(digits)) => with_point(count, digits),
             (Value::Count(count), Form::Padded(zeros)) => (count * ten_to(zeros)).to_string(),
             (Value::Count(count), Form::Ordinary { aft, .. }) => {
@@ -90,6 +88,15 @@ impl Printer {
             (Value::Count(count), Form::Other) => {
                 self.literal(count).unwrap_or_else(|| count.to_string())
             }
+        }
+    }
+
+    /// Of two shortest texts that are equally near, Ryu takes the even one, as Python does. The
+    /// standard library takes the greater.
+    fn float<'a>(&self, bits: u128, buffer: &'a mut ryu::Buffer) -> &'a str {
+        match self.ty.layout() {
+            Layout::F32 => buffer.format(f32::from_bits(bits as u32)),
+            _ => buffer.format(f64::from_bits(bits as u64)),
         }
     }
 
@@ -133,12 +140,12 @@ impl Printer {
 
     fn write_slowly(&self, bits: u128, point: u8, out: &mut Vec<u8>) {
         let start = out.len();
-        let written = match self.ty.layout() {
-            Layout::F32 => write!(out, "{:?}", f32::from_bits(bits as u32)),
-            Layout::F64 => write!(out, "{:?}", f64::from_bits(bits as u64)),
-            layout => out.write_all(self.print(&Value::from_bits(bits, layout)).as_bytes()),
-        };
-        written.expect("a vector takes every byte");
+        match self.ty.layout() {
+            Layout::F32 | Layout::F64 => {
+                out.extend(self.float(bits, &mut ryu::Buffer::new()).bytes())
+            }
+            layout => out.extend(self.print(&Value::from_bits(bits, layout)).bytes()),
+        }
         if self.ty.is_numeric() {
             out[start..].iter_mut().filter(|byte| **byte == b'.').for_each(|byte| *byte = point);
         }

@@ -111,6 +111,13 @@ fn values_read_and_print() {
 }
 
 #[test]
+fn of_two_shortest_texts_a_float_prints_the_even_one() {
+    let float = Subtype::float("T", 6).unwrap();
+    assert_eq!(print(&float, &Value::Float(346_365.625)), "346365.62");
+    assert_eq!(print(&float, &Value::Float(346_365.875)), "346365.88");
+}
+
+#[test]
 fn exact_numbers_print_in_full() {
     for (value, text) in
         [("1/128", "0.0078125"), ("-7/625", "-0.0112"), ("3", "3"), ("1/30", "1/30")]
