@@ -2,8 +2,6 @@
 //!
 //! A command returns its [`Outcome`], or an error if the command, the source or the data is wrong.
 
-#![allow(dead_code)]
-
 mod build;
 mod completions;
 mod eval;
@@ -42,10 +40,10 @@ Exit status:
 
 #[derive(Subcommand)]
 enum Command {
+    Eval(Box<eval::Arguments>),
     Inspect(inspect::Arguments),
     Verify(verify::Arguments),
     Build(build::Arguments),
-    Eval(Box<eval::Arguments>),
     Run(run::Arguments),
     Completions(completions::Arguments),
 }

@@ -29,7 +29,7 @@ fn every_numeric_array_converts_exactly() {
     let wide = Wide::from_i128(100).wrapping_mul(Wide::from_i128(10).wrapping_pow(60));
     let arrays: [&dyn Array; 14] = [
         decimal!(Decimal32Array, 9, 0, 100),
-        decimal!(Decimal64Array, 12, 2, 100_00),
+        decimal!(Decimal64Array, 12, 2, 10_000),
         decimal!(Decimal64Array, 3, -2, 1),
         decimal!(Decimal128Array, 38, 30, 10_i128.pow(32)),
         decimal!(Decimal256Array, 76, 60, wide),
@@ -46,7 +46,7 @@ fn every_numeric_array_converts_exactly() {
     let kernel = kernel("Same_Money");
     for array in arrays {
         let results = kernel.run_arrays(&[array], ArrowOptions::default()).unwrap();
-        assert_eq!(counts(&results), [Some(100_00)], "{}", array.data_type());
+        assert_eq!(counts(&results), [Some(10_000)], "{}", array.data_type());
     }
 }
 

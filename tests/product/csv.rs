@@ -119,7 +119,7 @@ fn a_cell_that_is_no_number_is_never_taken_for_one() {
 fn errors_give_the_line_as_an_editor_counts() {
     let head = "Title\r\n\r\nNote,Price,Discount,Tax\r\n\"a\r\nb\",1,0,0\r\n\r\n";
     eval("", format!("{head}\"c\nd\",1,x,0\r\n")).fails(2, &["line 8:", "`Discount`"]);
-    eval("", format!("{head}c,1,0\r\n")).fails(2, &["line 7:", "3 cells", "header has 4"]);
+    eval("", format!("{head}c,1,0\r\n")).fails(2, &["line 7:", "4 cells, but this row has 3"]);
     eval("", format!("{head}\"c,1,0,0\r\n")).fails(2, &["line 7:", "never closed"]);
     eval("", format!("{head}\"c,1,0,0\n2\" nail,1,0,0\n")).fails(2, &["line 7:", "quote"]);
     let mixed = [CLEAN.as_bytes(), b"Caf\xe9,1,0,0\n"].concat();
@@ -132,6 +132,18 @@ fn a_ragged_row_is_marked_and_keeps_its_text() {
         eval("--on-error mark", "Price,Discount,Tax\n1,0\n1,000.50,0,0\n1,0,0\n").succeeds();
     let rows = "1,0,,,unreadable\n1,000.50,\"0,0\",,unreadable\n1,0,0,1.00,\n";
     assert_eq!(output, format!("Price,Discount,Tax,Charge,error\n{rows}"));
+}
+
+#[test]
+fn what_the_user_may_not_expect_gets_a_note() {
+    for (input, words) in [
+        (format!("{CLEAN}TOTAL:,1059.50,0,0\n"), "looks like a total"),
+        (format!("Title\n\n{CLEAN}"), "is on line 3"),
+        (CLEAN.replace("Item", "charge"), "already has a column Charge"),
+    ] {
+        eval("", input).remarks(words);
+    }
+    eval("", b"Item,Price,Discount,Tax\n\xc4,1,0,0\n").remarks("Windows-1252");
 }
 
 #[test]

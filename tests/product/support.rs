@@ -90,6 +90,12 @@ impl Run {
         self.stdout
     }
 
+    /// Checks that the command succeeded, and said `words` all the same.
+    #[track_caller]
+    pub fn remarks(self, words: &str) {
+        self.fails(0, &[words]);
+    }
+
     /// The message of a command that ended with `status`, and said each of `words`.
     #[track_caller]
     pub fn fails(self, status: i32, words: &[&str]) -> String {

@@ -10,6 +10,7 @@ pub(super) struct Chunk {
     pub(super) text: Vec<u8>,
     /// How much of the file had been read when this was cut.
     pub(super) bytes_read: u64,
+    pub(super) is_last: bool,
 }
 
 /// Why there is no next chunk, and how many lines after the last one that was.
@@ -76,8 +77,8 @@ impl Iterator for Chunks<'_> {
         let is_spent = self.offset == self.text.len();
         let mut decoder = self.decoder.take().filter(|it| !(is_spent && it.is_at_end()))?;
         Some(self.cut(&mut decoder).map(|text| {
-            let bytes_read = self.decoder.insert(decoder).bytes_read();
-            Chunk { text, bytes_read }
+            let is_last = decoder.is_at_end() && self.offset == self.text.len();
+            Chunk { text, bytes_read: self.decoder.insert(decoder).bytes_read(), is_last }
         }))
     }
 }

@@ -21,7 +21,7 @@ pub(super) use write::RowWriter;
 
 use super::output::Sink;
 use super::{Error, Job, Place, Progress, Summary, pipeline};
-use crate::{Buffer, CellReader, DecimalMark, Evaluator, Outcomes, RowFault, Status};
+use crate::{Buffer, CellReader, DecimalMark, Evaluator, Outcomes, RowFault, Status, same_name};
 use chunks::{Broken, Chunk, Chunks};
 use decode::DecodeError;
 use rows::{Cell, Rows, count_line_ends};
@@ -185,9 +185,24 @@ impl Form<'_> {
             summary += Summary::of(&outcomes);
             encode(&block, outcomes, &mut encoded);
         }
+        if chunk.is_last && ending.is_none() {
+            self.remark_on_totals(&block);
+        }
         let (end, trouble) = ending.unzip();
         let lines = count_line_ends(&chunk.text[..end.unwrap_or(chunk.text.len())]);
         Product { encoded, summary, lines, bytes_read: chunk.bytes_read, trouble }
+    }
+
+    /// A formula of the sums is seldom the sum of the results, but only the user can know.
+    fn remark_on_totals(&self, last: &Block) {
+        let Some(label) = last.len().checked_sub(1).map(|row| last.content(row, 0)) else { return };
+        let words = ["total", "totals", "grand total", "sum"];
+        if words.iter().any(|word| same_name(word, label.trim().trim_end_matches(':'))) {
+            let name = &self.name;
+            self.job.observer.note(&format!(
+                "the last row of {name} looks like a total, but is computed as any other"
+            ));
+        }
     }
 
     fn outcomes(&self, block: &Block) -> Outcomes {

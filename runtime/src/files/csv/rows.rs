@@ -31,7 +31,7 @@ pub(super) enum Flaw {
     LongRow,
     #[error("a row has more than the limit of {MAX_COLUMNS} columns")]
     ManyColumns,
-    #[error("the row has {found} cells where the header has {expected}{}", advice(found > expected))]
+    #[error("the header has {expected} cells, but this row has {found}{}", advice(found > expected))]
     Width { found: usize, expected: usize },
 }
 
