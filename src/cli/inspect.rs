@@ -7,11 +7,13 @@ use anyhow::{Context, ensure};
 use clap::ValueEnum;
 use fixlift_backend::inspect::{self, Palette, Report};
 use fixlift_frontend::Package;
+use fixlift_ir::text::ReadOptions;
 use fixlift_lowering::Plan;
 
 use super::Outcome;
+use super::eval::parameters::{assignment, specialise};
 use super::options::CompileOptions;
-use super::selection::{report_refused, select};
+use super::selection::{Named, report_refused, select};
 
 /// Show how a function is computed: its plan, its Cranelift IR or its machine code
 ///
@@ -42,6 +44,10 @@ pub(super) struct Arguments {
     #[arg(long, default_value = "text")]
     format: Format,
 
+    /// Make a parameter a constant, as `eval --set` does
+    #[arg(long, value_name = "PARAM=VALUE", value_parser = assignment, requires = "function")]
+    set: Vec<(String, String)>,
+
     /// The machine to compile for, such as aarch64-unknown-linux-gnu [default: this one]
     #[arg(long, value_name = "TRIPLE")]
     target: Option<String>,
@@ -54,7 +60,7 @@ pub(super) struct Arguments {
 enum Emit {
     /// What was decided, and why
     Plan,
-    /// Cranelift IR, before Cranelift optimises it
+    /// Cranelift IR, optimised
     Clif,
     /// The encoded machine code, disassembled
     Asm,
@@ -82,7 +88,11 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let target = arguments.compile.target(arguments.target.as_deref())?;
     let package = Package::load(&arguments.source, target.modes())?;
     let (functions, refused) = select(&package, arguments.function.as_slice())?;
-    let plans = functions.iter().map(|(_, function)| Plan::new(function, &target));
+    let with_constants = |(_, function): &Named| {
+        specialise(function, &arguments.set, &[], ReadOptions::default()).map(|it| it.function)
+    };
+    let functions = functions.iter().map(with_constants).collect::<anyhow::Result<Vec<_>>>()?;
+    let plans = functions.iter().map(|function| Plan::new(function, &target));
 
     // This stream drops the colours unless it is a terminal, and under NO_COLOR.
     let mut output = anstream::stdout().lock();
@@ -108,7 +118,7 @@ fn text(plan: &Plan, arguments: &Arguments) -> anyhow::Result<String> {
     };
     Ok(match arguments.emit {
         Emit::Plan => Report::new(plan).to_text(Palette::COLOURED),
-        Emit::Clif => inspect::clif(plan, entry, Palette::COLOURED),
+        Emit::Clif => inspect::clif(plan, entry, Palette::COLOURED)?,
         Emit::Asm => inspect::assembly(plan, entry, Palette::COLOURED)?,
     })
 }

@@ -3,10 +3,13 @@
 
 mod api;
 mod api_arrow;
+mod build;
 mod columnar;
 mod command;
 mod csv;
 mod eval;
+mod inspect;
 mod limits;
 mod output;
 mod support;
+mod verify;

@@ -5,22 +5,15 @@ use std::ops::Range;
 use capstone::arch::{BuildsCapstone, arm64, x86};
 use capstone::{Capstone, CsResult, Insn};
 use cranelift_codegen::CompiledCode;
-use cranelift_codegen::ir::{self, SourceLoc};
 use fixlift_lowering::{Architecture, Plan};
 
-use super::{END_OF_FAST_PATH, Entry, Palette, caption, fast_path_title, styled};
+use super::locations::{CLOSES_LOOP, COLD, caption, marked, served_node};
+use super::{END_OF_FAST_PATH, Entry, Palette, fast_path_title, styled};
 use crate::{CompileError, offline};
-
-/// The location of an instruction that belongs to no node.
-const NO_NODE: u32 = (1 << 28) - 1;
-/// Added to the location of the last instruction of a cold block.
-const COLD: u32 = 1 << 28;
-/// Added to the location of the branch that closes the loop of the fast path.
-const CLOSES_LOOP: u32 = 1 << 29;
 
 /// The entry's machine code, with each source operation above its instructions.
 pub fn assembly(plan: &Plan, entry: Entry, palette: Palette) -> Result<String, CompileError> {
-    let code = offline::compile(with_marks(entry.of(plan), entry), &plan.target)?;
+    let code = offline::compile(marked(plan, entry), &plan.target)?;
     let architecture = plan.target.features().architecture;
     let failed = |error| CompileError::Codegen(format!("cannot disassemble: {error}"));
     let disassembler = disassembler(architecture).map_err(failed)?;
@@ -64,29 +57,6 @@ pub fn assembly(plan: &Plan, entry: Entry, palette: Palette) -> Result<String, C
     Ok(lines.join("\n") + "\n")
 }
 
-/// Gives every instruction a location, so that code can be told from constants and hot from cold.
-/// Locations have no effect on the code.
-fn with_marks(mut function: ir::Function, entry: Entry) -> ir::Function {
-    let layout = &function.layout;
-    let closing = entry.fast_path(&function).map(|(_, last)| last);
-    let instructions: Vec<_> = (layout.blocks())
-        .flat_map(|block| {
-            let mark = match layout.is_cold(block) {
-                true => COLD,
-                false if closing == Some(block) => CLOSES_LOOP,
-                false => 0,
-            };
-            let last = layout.last_inst(block);
-            layout.block_insts(block).map(move |it| (it, if Some(it) == last { mark } else { 0 }))
-        })
-        .collect();
-    for (instruction, mark) in instructions {
-        let location = function.srcloc(instruction).bits().min(NO_NODE);
-        function.set_srcloc(instruction, SourceLoc::new(location | mark));
-    }
-    function
-}
-
 fn disassembler(architecture: Architecture) -> CsResult<Capstone> {
     let mut disassembler = match architecture {
         Architecture::X86_64 => Capstone::new().x86().mode(x86::ArchMode::Mode64).build(),
@@ -105,22 +75,31 @@ fn end_of_code(code: &CompiledCode) -> u64 {
 
 /// Cranelift puts cold blocks last. They start after the last jump or return before any of them ends.
 fn first_cold(code: &CompiledCode, instructions: &[Insn]) -> usize {
-    let ranges = code.buffer.get_srclocs_sorted();
-    let Some(cold) = ranges.iter().find(|range| range.loc.bits() & COLD != 0) else {
-        return instructions.len();
-    };
-    let before =
-        &instructions[..instructions.partition_point(|it| it.address() < cold.start.into())];
     let leaves = |it: &Insn| matches!(it.mnemonic(), Some("ret" | "jmp" | "b"));
-    before.iter().rposition(leaves).map_or(instructions.len(), |last| last + 1)
+    let last_hot = first_marked(code, instructions, COLD)
+        .and_then(|marked| instructions[..marked].iter().rposition(leaves));
+    let Some(mut last_hot) = last_hot else { return instructions.len() };
+    // A lone jump into the cold blocks is one of them.
+    while last_hot > 0
+        && leaves(&instructions[last_hot - 1])
+        && destination(&instructions[last_hot]) > Some(instructions[last_hot].address())
+    {
+        last_hot -= 1;
+    }
+    last_hot + 1
+}
+
+/// The index of the first instruction that has `mark`. What has no location has every bit set.
+fn first_marked(code: &CompiledCode, instructions: &[Insn], mark: u32) -> Option<usize> {
+    let mut ranges = code.buffer.get_srclocs_sorted().iter();
+    let range = ranges.find(|range| !range.loc.is_default() && range.loc.bits() & mark != 0)?;
+    Some(instructions.partition_point(|it| it.address() < range.start.into()))
 }
 
 /// The indices of the shortest loop around the branch that closes the fast path.
 fn fast_path(code: &CompiledCode, instructions: &[Insn]) -> Option<Range<usize>> {
-    let ranges = code.buffer.get_srclocs_sorted();
-    let closing = ranges.iter().find(|range| range.loc.bits() & CLOSES_LOOP != 0)?;
+    let closing = first_marked(code, instructions, CLOSES_LOOP)?;
     let index_of = |address: u64| instructions.partition_point(|it| it.address() < address);
-    let closing = index_of(closing.start.into());
     let jumps = instructions.iter().enumerate().skip(closing);
     let loops = jumps.filter_map(|(index, it)| Some(index_of(destination(it)?)..index + 1));
     loops.filter(|indices| indices.start <= closing).min_by_key(Range::len)
@@ -132,8 +111,7 @@ fn destination(instruction: &Insn) -> Option<u64> {
     let is_branch = mnemonic.starts_with('j')
         || mnemonic.starts_with("b.")
         || ["b", "cbz", "cbnz", "tbz", "tbnz"].contains(&mnemonic);
-    let operand = instruction.op_str().filter(|_| is_branch)?.rsplit([' ', '#']).next()?;
-    u64::from_str_radix(operand.trim_start_matches("0x"), 16).ok()
+    number(instruction.op_str().filter(|_| is_branch)?.rsplit([' ', '#']).next()?)
 }
 
 struct Listing<'a> {
@@ -145,13 +123,13 @@ struct Listing<'a> {
 impl Listing<'_> {
     fn lines(&self, instructions: &[Insn]) -> Vec<String> {
         let mut lines = Vec::new();
-        let mut captioned = NO_NODE;
+        let mut captioned = None;
         for instruction in instructions {
-            // Moves and constants that the register allocator adds have no location.
-            if let Some(node) = self.node_at(instruction.address()).filter(|it| *it != captioned) {
-                lines.push(styled(self.palette.source, caption(self.plan.function, node as usize)));
-                captioned = node;
+            let node = self.node_at(instruction.address());
+            if let Some(node) = node.filter(|_| node != captioned) {
+                lines.push(styled(self.palette.source, caption(self.plan, node)));
             }
+            captioned = node.or(captioned);
             lines.push(self.line(instruction));
         }
         lines
@@ -159,8 +137,13 @@ impl Listing<'_> {
 
     fn node_at(&self, address: u64) -> Option<u32> {
         let ranges = self.code.buffer.get_srclocs_sorted();
-        let range = ranges.get(ranges.partition_point(|range| u64::from(range.end) <= address))?;
-        (u64::from(range.start) <= address).then(|| range.loc.bits() & NO_NODE)
+        let ranges = &ranges[ranges.partition_point(|range| u64::from(range.end) <= address)..];
+        let first = ranges.first()?;
+        let is_prologue = first.start == 0 && first.loc.is_default();
+        if is_prologue || address < first.start.into() {
+            return None;
+        }
+        served_node(self.plan, ranges.iter().map(|range| range.loc))
     }
 
     fn line(&self, instruction: &Insn) -> String {
@@ -171,17 +154,34 @@ impl Listing<'_> {
         let place = styled(self.palette.faint, format!("{:6x}  {encoding}", instruction.address()));
         let (mnemonic, operands) = (instruction.mnemonic(), instruction.op_str());
         let line = format!("{place}  {:7} {}", mnemonic.unwrap_or("?"), operands.unwrap_or(""));
-        line.trim_end().to_owned()
+        match constant_address(instruction) {
+            Some(address) => line + &styled(self.palette.faint, format!("  ; at {address:x}")),
+            None => line.trim_end().to_owned(),
+        }
     }
+}
+
+/// The address of an x86-64 operand that is relative to the next instruction.
+fn constant_address(instruction: &Insn) -> Option<u64> {
+    let (offset, _) = instruction.op_str()?.split_once("[rip + ")?.1.split_once(']')?;
+    Some(instruction.address() + instruction.len() as u64 + number(offset)?)
+}
+
+fn number(text: &str) -> Option<u64> {
+    u64::from_str_radix(text.trim_start_matches("0x"), 16).ok()
 }
 
 /// Rows that end on multiples of 16, as vector constants do.
 fn constant_lines(constants: &[u8], start: usize) -> impl Iterator<Item = String> {
-    constants.rchunks(16).rev().scan(start, |address, row| {
-        let line = format!("{address:6x}  {}", hexadecimal(row.iter()));
-        *address += row.len();
-        Some(line)
-    })
+    let (first, rest) = constants.split_at((start.wrapping_neg() % 16).min(constants.len()));
+    [first].into_iter().chain(rest.chunks(16)).filter(|row| !row.is_empty()).scan(
+        start,
+        |address, row| {
+            let line = format!("{address:6x}  {}", hexadecimal(row.iter()));
+            *address += row.len();
+            Some(line)
+        },
+    )
 }
 
 fn hexadecimal<'a>(bytes: impl Iterator<Item = &'a u8>) -> String {

@@ -1,39 +1,57 @@
-//! Cranelift IR as the emitters wrote it.
+//! Cranelift IR, as it is once Cranelift has optimised it.
 
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir::{self, SourceLoc};
+use cranelift_codegen::Context;
 use fixlift_lowering::Plan;
 
-use super::{END_OF_FAST_PATH, Entry, Palette, caption, fast_path_title, styled};
+use super::locations::{caption, marked, served_node};
+use super::{END_OF_FAST_PATH, Entry, Palette, fast_path_title, styled};
+use crate::CompileError;
 
 /// The entry in Cranelift's text format, with each source operation above its instructions.
-pub fn clif(plan: &Plan, entry: Entry, palette: Palette) -> String {
+///
+/// The emitters leave shifts by zero and unused constants to the optimiser, so their own output
+/// would be twice as long and say no more.
+pub fn clif(plan: &Plan, entry: Entry, palette: Palette) -> Result<String, CompileError> {
+    let mut context = Context::for_function(marked(plan, entry));
+    let optimised = context.optimize(&**plan.target.isa(), &mut ControlPlane::default());
+    optimised.map_err(|error| CompileError::Codegen(format!("{error:?}")))?;
+    let headings = headings(plan, entry, &context.func);
+    let text = context.func.display().to_string();
+    let located = Vec::from_iter(text.lines().map(split_location));
+
     let mut lines = vec![styled(palette.heading, format!("; {}", entry.title(plan)))];
-    let mut captioned = usize::MAX;
-    let code = entry.of(plan);
-    let headings = entry.fast_path(&code).map(|(first, last)| {
-        let after = code.layout.next_block(last);
-        [(Some(first), fast_path_title(plan)), (after, END_OF_FAST_PATH.to_owned())]
-    });
-    for line in code.display().to_string().lines().map(str::trim) {
-        let label = line.split(['(', ':', ' ']).next();
-        for (block, heading) in headings.iter().flatten() {
-            if block.is_some_and(|block| label == Some(&block.to_string())) {
-                lines.push(styled(palette.heading, heading));
-            }
-        }
-        // Cranelift starts a line with `@` and its location in hexadecimal, if it has one.
-        let located = line.strip_prefix('@').and_then(|line| line.split_once(' '));
-        let (location, text) = located.unwrap_or(("", line));
-        let node = usize::from_str_radix(location, 16).unwrap_or(usize::MAX);
+    let (mut captioned, mut is_code) = (None, false);
+    for (index, &(_, text)) in located.iter().enumerate() {
         if ["function", "block", "}"].iter().any(|it| text.starts_with(it)) || text.is_empty() {
+            let label = text.split(['(', ':', ' ']).next().unwrap_or_default();
+            let headings = headings.iter().filter(|(block, _)| block == label);
+            lines.extend(headings.map(|(_, heading)| styled(palette.heading, heading)));
             lines.push(text.to_owned());
-            captioned = usize::MAX;
+            (captioned, is_code) = (None, text.starts_with("block"));
             continue;
         }
-        if node != captioned && !text.contains(" -> ") {
-            lines.push(format!("    {}", styled(palette.source, caption(plan.function, node))));
-            captioned = node;
+        let node = served_node(plan, located[index..].iter().map(|(location, _)| *location));
+        if let Some(node) = node.filter(|_| is_code && node != captioned) {
+            lines.push(format!("    {}", styled(palette.source, caption(plan, node))));
+            captioned = Some(node);
         }
-        lines.push(format!("    {}", text.trim_start()));
+        lines.push(format!("    {text}"));
     }
-    lines.join("\n") + "\n"
+    Ok(lines.join("\n") + "\n")
+}
+
+/// Cranelift starts a line with `@` and its location in hexadecimal, if it has one.
+fn split_location(line: &str) -> (SourceLoc, &str) {
+    let located = line.trim().strip_prefix('@').and_then(|line| line.split_once(' '));
+    let (location, text) = located.unwrap_or(("", line));
+    (u32::from_str_radix(location, 16).map(SourceLoc::new).unwrap_or_default(), text.trim())
+}
+
+/// The names of the basic blocks that have a heading above them, and those headings.
+fn headings(plan: &Plan, entry: Entry, code: &ir::Function) -> Vec<(String, String)> {
+    let Some((first, last)) = entry.fast_path(code) else { return Vec::new() };
+    let end = code.layout.next_block(last).map(|it| (it.to_string(), END_OF_FAST_PATH.to_owned()));
+    [(first.to_string(), fast_path_title(plan))].into_iter().chain(end).collect()
 }

@@ -2,7 +2,10 @@
 
 mod accuracy;
 mod assembly;
+mod checks;
 mod clif;
+mod locations;
+mod operations;
 mod report;
 mod surprises;
 mod text;
@@ -20,7 +23,7 @@ pub use assembly::assembly;
 pub use clif::clif;
 pub use report::Report;
 
-/// The characters kept from each end of a long piece of source text.
+/// The bytes kept from each end of a long piece of source text.
 const QUOTED_END: usize = 40;
 
 /// One of the two entries of a function.
@@ -91,27 +94,19 @@ fn source_text(function: &Function, id: NodeId) -> String {
     let node = &function[id];
     match (&node.op, &node.span) {
         (Op::Parameter(index), _) => one_line(&function.parameters()[*index].name),
-        (Op::CheckRange { subtype, .. }, Some(span)) => {
-            format!("{} in {}", quoted(span.text()), one_line(subtype.name()))
-        }
         (_, Some(span)) => quoted(span.text()),
         (op, None) => one_line(&op.to_string()),
     }
 }
 
 fn quoted(text: &str) -> String {
-    let head = text.char_indices().nth(QUOTED_END).map_or(text.len(), |(at, _)| at);
-    let tail = text.char_indices().nth_back(QUOTED_END).map_or(0, |(at, _)| at);
-    match head + " ... ".len() < tail {
-        true => format!("{} ... {}", one_line(&text[..head]), one_line(&text[tail..])),
-        false => one_line(text),
+    let head = &text[..text.floor_char_boundary(QUOTED_END)];
+    let tail = &text[text.ceil_char_boundary(text.len().saturating_sub(QUOTED_END))..];
+    if head.len() + " ... ".len() + tail.len() >= text.len() {
+        return one_line(text);
     }
-}
-
-/// The comment above the instructions of one node, or of none.
-fn caption(function: &Function, index: usize) -> String {
-    match function.node_at(index) {
-        Some(id) => format!("; {id}  {}", source_text(function, id)),
-        None => "; --".to_owned(),
-    }
+    // Whole words only, where there are several.
+    let head = head.rsplit_once(' ').map_or(head, |(words, _)| words);
+    let tail = tail.split_once(' ').map_or(tail, |(_, words)| words);
+    format!("{} ... {}", one_line(head), one_line(tail))
 }

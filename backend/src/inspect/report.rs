@@ -1,12 +1,13 @@
 //! A plan as data, with every number as text so that no reader rounds it.
 
 use fixlift_ir::text::print;
-use fixlift_ir::{Function, Kind, NodeId, Op, Span, Subtype, Type, Value, model};
-use fixlift_lowering::plan::{Block, Fit, Method, PlannedCheck, Verdict};
+use fixlift_ir::{Factor, Function, NodeId, Op, Rational, Span, Subtype, Type, Value, model};
+use fixlift_lowering::plan::{Block, Division, Fit, Method};
 use fixlift_lowering::{Interval, Plan};
 use serde::Serialize;
 
 use super::accuracy::Accuracy;
+use super::checks::CheckReport;
 use super::source_text;
 use super::surprises::{Surprise, surprises};
 use crate::offline::{class, number, one_line, profile};
@@ -36,9 +37,10 @@ pub(super) struct TypeReport {
     pub bits: u32,
     pub small: Option<String>,
     pub range: Range,
+    pub base_range: Range,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, PartialEq, Serialize)]
 pub(super) struct Range {
     pub first: String,
     pub last: String,
@@ -51,6 +53,7 @@ pub(super) struct Operation {
     pub source: String,
     pub position: Option<String>,
     pub operation: String,
+    pub operands: Vec<String>,
     #[serde(rename = "type")]
     pub ty: String,
     /// The innermost condition under which it is evaluated.
@@ -77,16 +80,10 @@ pub(super) enum Role {
 #[derive(Debug, Serialize)]
 pub(super) struct Scale {
     pub factor: String,
+    pub derivation: String,
     pub compatible: bool,
     pub demanded: &'static str,
     pub delivered: &'static str,
-}
-
-#[derive(Debug, Serialize)]
-pub(super) struct CheckReport {
-    pub check: &'static str,
-    pub kept: bool,
-    pub verdict: String,
 }
 
 impl Report {
@@ -149,10 +146,8 @@ impl TypeReport {
             class: class(ty),
             bits: ty.layout().bits(),
             small: ty.is_fixed().then(|| number(ty.small())),
-            range: Range {
-                first: value_text(ty, subtype.first()),
-                last: value_text(ty, subtype.last()),
-            },
+            range: Range::new(ty, [subtype.first(), subtype.last()]),
+            base_range: Range::new(ty, [ty.first(), ty.last()]),
         }
     }
 }
@@ -162,12 +157,17 @@ pub(super) fn value_text(ty: &Type, value: &Value) -> String {
 }
 
 impl Range {
+    fn new(ty: &Type, bounds: [&Value; 2]) -> Self {
+        let [first, last] = bounds.map(|bound| value_text(ty, bound));
+        Self { first, last }
+    }
+
     /// The part of `counts` that `ty` holds.
     fn of_counts(ty: &Type, counts: &Interval) -> Option<Self> {
         let (first, last) = ty.base_counts()?;
-        let [first, last] = [&counts.min, &counts.max]
-            .map(|count| value_text(ty, &Value::Count(count.clamp(first, last).clone())));
-        Some(Self { first, last })
+        let bounds =
+            [&counts.min, &counts.max].map(|it| Value::Count(it.clamp(first, last).clone()));
+        Some(Self::new(ty, bounds.each_ref()))
     }
 }
 
@@ -188,6 +188,10 @@ impl Operation {
             _ => (Role::Operation, node.ty.name()),
         };
         let has_value = !matches!(step.method, Method::Unreachable | Method::Fails(_));
+        let is_exact = match &step.method {
+            Method::Scale(scaling) => scaling.division == Division::None,
+            method => *method == Method::Flagged,
+        };
         let scope = node.scope.map(|scope| function[scope]);
         Self {
             id: id.to_string(),
@@ -195,11 +199,12 @@ impl Operation {
             source: source_text(function, id),
             position: node.span.as_ref().map(position),
             operation: one_line(&node.op.to_string()),
+            operands: node.op.operands().map(|operand| operand.to_string()).collect(),
             ty: one_line(ty),
             only_if: scope
                 .map(|it| format!("{}{}", if it.holds { "" } else { "not " }, it.condition)),
             scale: Scale::new(function, id),
-            rounding: node.op.rounding().map(|rounding| rounding.name()),
+            rounding: node.op.rounding().filter(|_| !is_exact).map(|rounding| rounding.name()),
             value: match &step.method {
                 Method::Constant(value) => Some(value_text(&node.ty, value)),
                 _ => None,
@@ -212,10 +217,11 @@ impl Operation {
             width: step.width,
             method: match &step.fit {
                 Fit::Wrap { .. } | Fit::Reduce { .. } => format!("{}, {}", step.method, step.fit),
+                Fit::Saturate(_) => format!("{}, saturated", step.method),
                 _ => step.method.to_string(),
             },
             batch: in_batch(plan, id),
-            checks: step.checks.iter().map(CheckReport::new).collect(),
+            checks: step.checks.iter().map(|check| CheckReport::new(plan, id, check)).collect(),
         }
     }
 }
@@ -225,9 +231,11 @@ fn in_batch(plan: &Plan, id: NodeId) -> Vec<String> {
     let Block::Vector(vector) = &plan.block else { return Vec::new() };
     let techniques = (vector.techniques.iter().filter(|(node, ..)| *node == id))
         .map(|(_, technique, lane)| format!("{technique}, in {lane} lanes"));
-    let assumptions = (vector.assumptions.iter().filter(|(node, _)| *node == id))
-        .map(|(_, counts)| format!("counts outside {counts} send their block to the scalar code"));
-    techniques.chain(assumptions).collect()
+    let assumptions = vector.assumptions.iter().filter(|(node, _)| *node == id);
+    let bits = assumptions.map(|(_, counts)| counts.bits()).min();
+    let limit =
+        bits.map(|bits| format!("counts of more than {bits} bits may be left to the scalar code"));
+    techniques.chain(limit).collect()
 }
 
 impl Scale {
@@ -239,26 +247,28 @@ impl Scale {
         }
         let factor = model::scale_factor(function, id)?;
         let compatible = model::are_compatible(function, id)?;
-        let perfect = match node.ty.kind() {
-            Kind::Ordinary => "the perfect result set",
-            _ => "the one perfect result",
+        let small = |node: NodeId| term(function[node].ty.small());
+        let worth = |factor: &Factor| match factor {
+            Factor::Node(node) => small(*node),
+            Factor::Universal(value) => term(value),
         };
-        let demanded = if compatible { perfect } else { "only the close result set" };
+        let operands = match &node.op {
+            Op::Multiply { left, right, .. } => format!("{} * {}", worth(left), worth(right)),
+            Op::Divide { left, right, .. } => format!("{} / {}", worth(left), worth(right)),
+            op => small(op.operands().next()?),
+        };
         Some(Self {
-            factor: factor.to_string(),
+            factor: number(&factor),
+            derivation: format!("{operands} / {}", small(id)),
             compatible,
-            demanded,
-            delivered: "a perfect result",
+            demanded: if compatible { "perfect" } else { "close" },
+            delivered: "perfect",
         })
     }
 }
 
-impl CheckReport {
-    fn new(planned: &PlannedCheck) -> Self {
-        Self {
-            check: planned.check.name(),
-            kept: planned.verdict == Verdict::Kept,
-            verdict: planned.verdict.to_string(),
-        }
-    }
+/// A number that can stand beside `*` and `/`.
+fn term(value: &Rational) -> String {
+    let text = number(value);
+    if text.contains('/') || text.starts_with('-') { format!("({text})") } else { text }
 }

@@ -1,7 +1,8 @@
 //! A report as text.
 
 use super::accuracy::{Accuracy, Distance};
-use super::report::{CheckReport, Operation, Report, Role, TypeReport};
+use super::operations::operation_lines;
+use super::report::{Report, TypeReport};
 use super::{Palette, styled};
 
 /// The verdict names this many places, and counts the rest.
@@ -20,7 +21,7 @@ impl Report {
         lines.push(heading("Types"));
         lines.extend(type_lines(&self.types));
         lines.push(heading("Operations"));
-        lines.extend(self.operations.iter().flat_map(|operation| operation.lines(palette)));
+        lines.extend(operation_lines(&self.operations, palette));
         lines.push(heading("Batch loop"));
         lines.push(format!("  {}", self.batch));
         if !self.surprises.is_empty() {
@@ -43,9 +44,7 @@ impl Report {
         }
         let kept = self.operations.iter().flat_map(|operation| {
             let kept = operation.checks.iter().filter(|check| check.kept);
-            kept.map(|it| {
-                format!("{} check at {}, `{}`", it.name(), operation.id, operation.source)
-            })
+            kept.map(|it| format!("{} at {}, `{}`", it.title(), operation.id, operation.source))
         });
         let verdict = format!("  {}:", styled(palette.warning, "Can raise Constraint_Error"));
         [verdict].into_iter().chain(listed(&kept.collect::<Vec<_>>())).collect()
@@ -58,7 +57,7 @@ fn listed(items: &[String]) -> impl Iterator<Item = String> {
     items.iter().take(MOST_LISTED).cloned().chain(rest).map(|item| format!("    {item}"))
 }
 
-fn line_and_column(position: Option<&str>) -> String {
+pub(super) fn line_and_column(position: Option<&str>) -> String {
     let start = |position: &str| position.rmatch_indices(':').nth(1).map_or(0, |(at, _)| at + 1);
     position.map_or(String::new(), |position| format!("  ({})", &position[start(position)..]))
 }
@@ -74,66 +73,14 @@ fn type_lines(types: &[TypeReport]) -> impl Iterator<Item = String> {
         widest(&|it| small(it).len()),
     ]
     .map(|width| width.min(u16::MAX.into()));
-    types.iter().map(move |it| {
-        let TypeReport { name, class, bits, range, .. } = it;
-        format!(
-            "  {name:names$}  {class:classes$}  {bits:3} bits  {:smalls$}  range {range}",
-            small(it)
-        )
+    types.iter().flat_map(move |it| {
+        let TypeReport { name, class, bits, range, base_range, .. } = it;
+        let start =
+            format!("  {name:names$}  {class:classes$}  {bits:3} bits  {:smalls$}", small(it));
+        let indent = " ".repeat(start.chars().count());
+        let base = (range != base_range).then(|| format!("{indent}  base  {base_range}"));
+        [format!("{start}  range {range}")].into_iter().chain(base)
     })
-}
-
-impl Operation {
-    fn lines(&self, palette: Palette) -> Vec<String> {
-        let start = format!("  {:4} {}", self.id, styled(palette.source, &self.source));
-        let value = self.value.as_deref().unwrap_or_default();
-        let title = match self.kind {
-            Role::Parameter => return vec![format!("{start} : {}", self.ty)],
-            Role::Constant if value == self.source => {
-                return vec![format!("{start} : {}", self.ty)];
-            }
-            Role::Constant => return vec![format!("{start} : {} := {value}", self.ty)],
-            _ => start + &styled(palette.faint, line_and_column(self.position.as_deref())),
-        };
-        let mut facts = Vec::new();
-        facts.extend(self.only_if.iter().map(|condition| ("only if", condition.clone())));
-        if self.kind == Role::Operation {
-            facts.extend(self.arithmetic());
-        }
-        facts.extend(self.batch.iter().map(|note| ("batch", note.clone())));
-        facts.extend(self.checks.iter().map(|check| {
-            let style = if check.kept { palette.warning } else { palette.good };
-            ("check", format!("{} {}", check.name(), styled(style, &check.verdict)))
-        }));
-        let facts = facts.into_iter().map(|(label, fact)| {
-            format!("         {} {fact}", styled(palette.faint, format!("{label:9}")))
-        });
-        [title].into_iter().chain(facts).collect()
-    }
-
-    fn arithmetic(&self) -> Vec<(&'static str, String)> {
-        let mut facts = vec![("computes", format!("{} as {}", self.operation, self.ty))];
-        if let Some(scale) = &self.scale {
-            let smalls = if scale.compatible { "compatible" } else { "not compatible" };
-            facts.push(("scale", format!("{}; the smalls are {smalls}", scale.factor)));
-            facts.push(("G.2.3", format!("demands {}; gets {}", scale.demanded, scale.delivered)));
-        }
-        facts.extend(self.rounding.map(|rounding| ("rounding", rounding.to_owned())));
-        match &self.value {
-            Some(value) => facts.push(("value", format!("always {value}"))),
-            None => {
-                facts.extend(self.range.iter().map(|range| ("range", range.to_string())));
-                facts.push(("method", format!("{}; {} bits wide", self.method, self.width)));
-            }
-        }
-        facts
-    }
-}
-
-impl CheckReport {
-    fn name(&self) -> String {
-        self.check.replace('_', " ")
-    }
 }
 
 impl Accuracy {
@@ -143,14 +90,17 @@ impl Accuracy {
             (None, why) => {
                 format!(
                     "{}: {}",
-                    styled(palette.warning, "none"),
+                    styled(palette.warning, "none can be given"),
                     why.as_deref().unwrap_or_default()
                 )
             }
         };
         let mut lines = vec![format!("  Guaranteed error bound: {verdict}.")];
         if let Some(distance) = &self.conditional {
-            lines.push(format!("  Usual error bound: {}, except that", self.claim(distance)));
+            lines.push(format!(
+                "  Error bound unless one of these happens: {}.",
+                self.claim(distance)
+            ));
             lines.extend(listed(&self.unless));
         }
         lines
@@ -163,7 +113,8 @@ impl Accuracy {
                 "the result may differ from that of exact arithmetic".to_owned()
             }
             Some(smalls) => {
-                format!("at most {smalls} smalls ({units} in units) from the exact value")
+                let noun = if smalls == "1" { "small" } else { "smalls" };
+                format!("at most {smalls} {noun} ({units} in units) from the exact value")
             }
             None => format!("at most {units} from the exact value"),
         }

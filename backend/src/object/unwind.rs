@@ -67,18 +67,19 @@ impl<'a> Frames<'a> {
             let RelocationTarget::Symbol(entry) = place.target else {
                 unreachable!("a frame table names only entries")
             };
-            let (kind, addend) = match start {
-                Some(_) => (RelocationKind::Absolute, -(place.offset as i64)),
-                None => (RelocationKind::Relative, 0),
+            let entry = self.entries[entry];
+            let (kind, symbol, addend) = match start {
+                Some(_) => (RelocationKind::Absolute, entry, -(place.offset as i64)),
+                // Another library may take the place of an ELF symbol, so a shared one can be
+                // linked only if this is relative to the section.
+                None => {
+                    let (text, offset) = object.symbol_section_and_offset(entry).expect("defined");
+                    (RelocationKind::Relative, text, offset as i64)
+                }
             };
             let encoding = object::RelocationEncoding::Generic;
             let flags = RelocationFlags::Generic { kind, encoding, size: 8 * place.size };
-            let relocation = Relocation {
-                offset: place.offset as u64,
-                symbol: self.entries[entry],
-                addend,
-                flags,
-            };
+            let relocation = Relocation { offset: place.offset as u64, symbol, addend, flags };
             object.add_relocation_with_subtractor(section, relocation, start)?;
         }
         Ok(())

@@ -9,6 +9,8 @@ use fixlift_ir::inputs::{Family, Row, Sampler};
 use fixlift_ir::{BigInt, Builder, Failure, Function, Layout, Modes, Subtype, Value, model};
 use fixlift_lowering::Plan;
 
+use crate::ada::{ASSORTED, WORKLOADS, functions};
+use crate::methods;
 use crate::toolchain::Toolchain;
 
 const ROWS_OF_A_FAMILY: usize = 12;
@@ -21,13 +23,13 @@ fn on_this_machine() {
 #[test]
 #[ignore = "slow"]
 fn on_the_baseline_of_this_machine() {
-    check(&Toolchain::HOST, "baseline", random(300));
+    check(&Toolchain::HOST, "baseline", random(300).chain(written()));
 }
 
 #[test]
 #[ignore = "needs qemu-user and gcc-aarch64-linux-gnu"]
 fn on_aarch64() {
-    check(&Toolchain::AARCH64, "baseline", random(600).chain(long_profiles()));
+    check(&Toolchain::AARCH64, "baseline", random(600).chain(long_profiles()).chain(written()));
 }
 
 /// A function, and what to call it if it fails.
@@ -35,6 +37,12 @@ type Named = (String, Function);
 
 fn random(usual_count: u32) -> impl Iterator<Item = Named> {
     cases(usual_count).into_iter().map(|case| (format!("FIXLIFT_CASE={case}"), case.function()))
+}
+
+/// The functions of the snapshots and of the benchmarks.
+fn written() -> impl Iterator<Item = Named> {
+    let methods = methods::cases().into_iter().map(|(it, _)| (it.name().to_owned(), it));
+    methods.chain([WORKLOADS, ASSORTED].into_iter().flat_map(|it| functions(it, Modes::default())))
 }
 
 /// Functions in which 128-bit arguments meet each number of registers left, with arguments of every

@@ -1,11 +1,22 @@
 //! Machine code against the model, and both against the standard and GNAT.
 
+mod accuracy;
+mod ada;
+mod against_gnat;
+mod batches;
 mod called_from_c;
 mod error_bound;
 mod generator;
+mod listings;
+mod methods;
+mod objects;
 mod operations;
+mod operators;
 mod permitted;
+mod pitfalls;
+mod planted;
 mod random;
+mod requirements;
 mod toolchain;
 
 use fixlift_backend::Target;

@@ -157,6 +157,7 @@ impl<'a> Analysis<'a> {
             Op::Abs { operand, .. } => self.of(*operand)?.abs(),
             Op::Add { left, right, .. } => self.of(*left)?.plus(&self.of(*right)?),
             Op::Subtract { left, right, .. } => self.of(*left)?.plus(&self.of(*right)?.negated()),
+            Op::Multiply { left, right, .. } if left == right => self.factor(left)?.squared(),
             Op::Multiply { left, right, .. } => self.factor(left)?.times(&self.factor(right)?),
             Op::Divide { left, right, .. } => self.quotient(left, right)?,
             Op::Convert { operand, .. } => self.of(*operand)?,

@@ -47,6 +47,12 @@ impl Estimate {
         Self { range: &self.range * &other.range, error }
     }
 
+    /// A square is never negative, which the product of two ranges does not show.
+    pub(super) fn squared(&self) -> Self {
+        let size = self.range.abs();
+        Self { range: &size * &size, ..self.times(self) }
+    }
+
     /// `a / b - (a - ea) / (b - eb) = (ea - q * eb) / (b - eb)` for `q = a / b`, which lies in
     /// `quotients` on every call that returns. `None` if `b - eb` may be zero.
     pub(super) fn over(&self, divisor: &Self, quotients: Option<&Reals>) -> Option<Self> {

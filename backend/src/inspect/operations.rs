@@ -1,0 +1,168 @@
+//! A report's operations as text.
+//!
+//! A parameter or a literal is named where it is used, and a range check stands under the operation
+//! whose value it checks. So there is an entry for each piece of arithmetic, and little else.
+
+use std::collections::HashMap;
+
+use super::checks::CheckReport;
+use super::report::{Operation, Role};
+use super::text::line_and_column;
+use super::{Palette, styled};
+
+/// A constant with a longer text than this is named by its number.
+const LONGEST_NAME: usize = 24;
+
+pub(super) fn operation_lines(operations: &[Operation], palette: Palette) -> Vec<String> {
+    let mut writer = Writer { palette, names: HashMap::new(), open: None, lines: Vec::new() };
+    operations.iter().for_each(|operation| writer.add(operation));
+    if writer.lines.is_empty() {
+        writer.lines.push("  none".to_owned());
+    }
+    writer.lines
+}
+
+struct Writer<'a> {
+    palette: Palette,
+    /// What each node is called, where that is not its number.
+    names: HashMap<&'a str, &'a str>,
+    /// The operation whose entry was written last.
+    open: Option<&'a Operation>,
+    lines: Vec<String>,
+}
+
+impl<'a> Writer<'a> {
+    fn add(&mut self, operation: &'a Operation) {
+        let Operation { id, source, .. } = operation;
+        match operation.kind {
+            Role::Parameter => {
+                self.names.insert(id, source);
+                if !operation.batch.is_empty() {
+                    self.title(operation, &format!(" : {}", operation.ty));
+                }
+            }
+            Role::Constant => {
+                let value = operation.value.as_deref().unwrap_or_default();
+                let is_plain = is_same_number(source, value);
+                // A literal that was rounded would mislead as its own name.
+                let is_name = source.starts_with(char::is_alphabetic) && !source.contains(' ');
+                if is_plain || (is_name && source.len() <= LONGEST_NAME) {
+                    self.names.insert(id, source);
+                }
+                if !is_plain {
+                    self.title(operation, &format!(" : {} := {value}", operation.ty));
+                }
+                return;
+            }
+            Role::Check => {
+                let checked = self.name(&operation.operands[0]);
+                self.names.insert(id, checked);
+                if !self.open.is_some_and(|it| it.id == checked && it.only_if == operation.only_if)
+                {
+                    self.heading(operation);
+                }
+            }
+            Role::Operation => {
+                self.heading(operation);
+                self.arithmetic(operation);
+            }
+        }
+        operation.batch.iter().for_each(|note| self.fact("batch", note));
+        if operation.kind != Role::Parameter {
+            operation.checks.iter().for_each(|check| self.check(operation, check));
+        }
+    }
+
+    fn name(&self, id: &'a str) -> &'a str {
+        self.names.get(id).unwrap_or(&id)
+    }
+
+    /// `text` with each node under its name.
+    fn with_names(&self, text: &'a str) -> String {
+        let (mut named, mut rest) = (String::new(), text);
+        while let Some(start) = rest.find('%') {
+            let digits = rest[start + 1..].bytes().take_while(u8::is_ascii_digit).count();
+            let (id, after) = rest[start..].split_at(1 + digits);
+            named.extend([&rest[..start], self.name(id)]);
+            rest = after;
+        }
+        named + rest
+    }
+
+    fn title(&mut self, operation: &'a Operation, suffix: &str) {
+        let source = styled(self.palette.source, &operation.source);
+        self.lines.push(format!("  {:4} {source}{suffix}", operation.id));
+        self.open = Some(operation);
+    }
+
+    fn heading(&mut self, operation: &'a Operation) {
+        let place = line_and_column(operation.position.as_deref());
+        self.title(operation, &styled(self.palette.faint, place));
+        if let Some(condition) = &operation.only_if {
+            self.fact("only if", &self.with_names(condition));
+        }
+    }
+
+    fn fact(&mut self, label: &str, fact: &str) {
+        let label = styled(self.palette.faint, format!("{label:9}"));
+        self.lines.push(format!("         {label} {fact}"));
+    }
+
+    fn arithmetic(&mut self, operation: &'a Operation) {
+        let computes = self.with_names(&operation.operation);
+        self.fact("computes", &format!("{computes}, as {}", operation.ty));
+        if let Some(scale) = &operation.scale {
+            self.fact("scale", &format!("{} = {}", scale.factor, scale.derivation));
+            let smalls = match scale.compatible {
+                true => "compatible: G.2.3 demands a perfect result, and gets one",
+                false => {
+                    "not compatible: G.2.3 demands only a close result, but gets a perfect one"
+                }
+            };
+            self.fact("smalls", smalls);
+        }
+        match operation.rounding {
+            Some(name) => self.fact("rounding", rounding_in_words(name)),
+            None if operation.scale.is_some() => self.fact("rounding", "none is needed"),
+            None => {}
+        }
+        if let Some(value) = &operation.value {
+            return self.fact("value", &format!("always {value}"));
+        }
+        if let Some(range) = operation.range.as_ref().filter(|it| it.last != "True") {
+            self.fact("range", &range.to_string());
+        }
+        self.fact("method", &format!("{}; {} bits wide", operation.method, operation.width));
+    }
+
+    fn check(&mut self, operation: &Operation, check: &CheckReport) {
+        let is_own = self.open.is_some_and(|open| open.id == operation.id);
+        let number =
+            if is_own || !check.kept { String::new() } else { format!(" ({})", operation.id) };
+        let verdict = match check.kept {
+            true => styled(self.palette.warning, "kept"),
+            false => styled(self.palette.good, "removed"),
+        };
+        self.fact("check", &format!("{}{number} {verdict}: {}", check.name(), check.reason));
+    }
+}
+
+/// Whether two plain numbers differ in no more than underscores and zeros at the end.
+fn is_same_number(written: &str, value: &str) -> bool {
+    let plain = |text: &str| match text.contains('.') {
+        true => text.replace('_', "").trim_end_matches('0').trim_end_matches('.').to_owned(),
+        false => text.replace('_', ""),
+    };
+    plain(written) == plain(value)
+}
+
+fn rounding_in_words(name: &str) -> &str {
+    match name {
+        "truncate" => "toward zero",
+        "nearest" => "to the nearest, ties away from zero",
+        "even" => "to the nearest, ties to even",
+        "floor" => "down",
+        "ceiling" => "up",
+        _ => name,
+    }
+}

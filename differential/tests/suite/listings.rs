@@ -1,0 +1,63 @@
+//! What the machine code of the benchmark kernels must look like, on both architectures.
+
+use fixlift_backend::Target;
+use fixlift_backend::inspect::{Entry, Palette, assembly};
+use fixlift_ir::Modes;
+use fixlift_lowering::Plan;
+
+use crate::ada::{WORKLOADS, package};
+
+const X86_64: &str = "x86_64-unknown-linux-gnu";
+const AARCH64: &str = "aarch64-unknown-linux-gnu";
+const MACHINES: [(&str, &str); 3] =
+    [(X86_64, "baseline"), (X86_64, "haswell"), (AARCH64, "baseline")];
+
+fn listing(name: &str, entry: Entry, (triple, cpu): (&str, &str)) -> String {
+    let function = package(WORKLOADS, Modes::default()).function(name).unwrap();
+    let target = Target::new(Some(triple), Some(cpu)).unwrap();
+    assembly(&Plan::new(&function, &target), entry, Palette::default()).unwrap()
+}
+
+fn mnemonics(listing: &str) -> impl Iterator<Item = &str> {
+    let code = listing.lines().filter(|line| !line.starts_with(';'));
+    code.filter_map(|line| line.split_whitespace().nth(2))
+}
+
+fn divides(listing: &str) -> bool {
+    mnemonics(listing).any(|it| it.contains("div"))
+}
+
+#[test]
+fn constant_divisors_need_no_divide_and_nothing_needs_a_call() {
+    for machine in MACHINES {
+        for entry in [Entry::Scalar, Entry::Batch] {
+            for name in ["Charge", "Exchange", "Valuation"] {
+                let listing = listing(name, entry, machine);
+                assert!(!divides(&listing), "{listing}");
+                assert!(!mnemonics(&listing).any(|it| ["call", "bl", "blr"].contains(&it)));
+            }
+            assert!(divides(&listing("Ratio", entry, machine)), "a divide would be noticed");
+        }
+    }
+}
+
+#[test]
+fn the_loop_of_crossfade_is_vector_code_with_two_branches() {
+    for machine in MACHINES {
+        let listing = listing("Crossfade", Entry::Batch, machine);
+        let (_, fast_path) = listing.split_once("\n; fast path").expect("there is a loop");
+        let (heading, code) = fast_path.split_once('\n').unwrap();
+        let (code, _) = code.split_once("; end of").unwrap();
+        assert!(heading.contains("vector code"), "{heading}");
+        let multiplies =
+            Vec::from_iter(code.lines().filter(|it| it.contains("mul") || it.contains("madd")));
+        assert!(!multiplies.is_empty(), "{code}");
+        assert!(multiplies.iter().all(|it| it.contains("xmm") || it.contains(" v")), "{code}");
+        // One leaves a block that is in doubt, and one closes the loop.
+        let is_conditional = |it: &&str| {
+            ["j", "b.", "cb", "tb"].iter().any(|start| it.starts_with(start))
+                && !["jmp", "tbl"].contains(it)
+        };
+        assert_eq!(mnemonics(code).filter(is_conditional).count(), 2, "{code}");
+    }
+}

@@ -1,0 +1,90 @@
+//! `verify` can fail: it finds faults that are planted in plans.
+
+use std::num::NonZero;
+
+use fixlift_backend::Target;
+use fixlift_ir::{Function, Rounding};
+use fixlift_lowering::plan::{Arguments, ConstantDivider, Divider, Division, Method, Plan};
+use fixlift_runtime::verify::{self, Code, Found, Mismatch, Selection, Subject};
+
+use crate::ada::given;
+
+/// Verifies the function once `plant` has changed each of its plans.
+fn verify(function: &Function, plant: impl Fn(&mut Plan, Arguments)) -> Result<(), Box<Mismatch>> {
+    let target = Target::host().unwrap();
+    let [checked, trusting] = [Arguments::Checked, Arguments::Trusted].map(|arguments| {
+        let mut plan = Plan::with_arguments(function, &target, arguments);
+        plant(&mut plan, arguments);
+        plan
+    });
+    let subject = Subject::from_plans(&checked, &trusting).unwrap();
+    let selection = Selection::sample(&subject, 2048, 0);
+    let verdict = verify::verify(&selection, NonZero::new(2).unwrap(), &|_| {});
+    if let Err(mismatch) = &verdict {
+        assert!(verify::verify_row(&subject, &mismatch.row).is_err(), "the row alone repeats it");
+    }
+    verdict.map(drop)
+}
+
+fn faulty_code(verdict: Result<(), Box<Mismatch>>) -> Code {
+    match verdict.expect_err("the fault is found").found {
+        Found::Result(code, _) | Found::Raised(code, ..) => code,
+        Found::NotPermitted(permitted) => panic!("the model is right, yet outside {permitted:?}"),
+    }
+}
+
+/// Gives `right` the plan of a function of the same shape: first for one row, then for a block.
+fn is_told_apart(right: &Function, wrong: &Function) {
+    assert_eq!(verify(right, |_, _| {}), Ok(()));
+    let of_wrong = |plan: &Plan, arguments| Plan::with_arguments(wrong, &plan.target, arguments);
+    let in_row = verify(right, |plan, arguments| plan.steps = of_wrong(plan, arguments).steps);
+    assert_eq!(faulty_code(in_row), Code::Scalar);
+    for (planted_in, code) in
+        [(Arguments::Checked, Code::Kernel), (Arguments::Trusted, Code::Batch)]
+    {
+        let in_block = verify(right, |plan, arguments| {
+            if arguments == planted_in {
+                plan.block = of_wrong(plan, arguments).block;
+            }
+        });
+        assert_eq!(faulty_code(in_block), code);
+    }
+}
+
+#[test]
+fn a_reciprocal_that_is_one_too_small() {
+    let function = given("type Money is delta 0.01 digits 9; type Rate is delta 1.0E-8 digits 9;")
+        .function("(A : Money; B : Rate) return Money is (A * B)");
+    let verdict = verify(&function, |plan, _| {
+        for step in &mut plan.steps {
+            if let Method::Scale(scaling) = &mut step.method
+                && let Division::Magnitudes(Divider { constant, .. }) = &mut scaling.division
+                && let Some(ConstantDivider::Reciprocal { multiplier, .. }) = constant
+            {
+                *multiplier -= 1;
+            }
+        }
+    });
+    assert_eq!(faulty_code(verdict), Code::Scalar);
+}
+
+#[test]
+fn a_range_check_that_admits_one_count_too_many() {
+    let [right, wrong] = ["1_234_567.88", "1_234_567.89"].map(|last| {
+        given(&format!(
+            "type Money is delta 0.01 digits 9; subtype Capped is Money range 0.0 .. {last};"
+        ))
+        .function("(A, B : Money) return Capped is (A + B)")
+    });
+    is_told_apart(&right, &wrong);
+}
+
+#[test]
+fn a_rounding_that_is_wrong_only_on_ties() {
+    let [right, wrong] = [Rounding::Even, Rounding::Nearest].map(|rounding| {
+        given("type Q is delta 2.0**(-24) range -128.0 .. 128.0;")
+            .rounding(rounding)
+            .function("(A, B : Q) return Q is (A * B)")
+    });
+    is_told_apart(&right, &wrong);
+}

@@ -1,0 +1,89 @@
+//! `fixlift build`, and the example in C.
+
+use std::fs;
+use std::process::Command;
+
+use crate::support::{Folder, Run};
+
+const OVERLOADS: &str = "package Shop is
+   function Twice (A : Integer) return Integer is (A * 2);
+   function Twice (A : Float) return Float is (A * 2.0);
+   function Other (A : Integer) return Integer is (A);
+end Shop;";
+
+/// The scalar entries that a header declares.
+fn symbols(header: &str) -> Vec<&str> {
+    let declarations = header.lines().filter_map(|line| line.strip_prefix("int32_t "));
+    declarations.filter_map(|line| line.split('(').next()).collect()
+}
+
+#[test]
+fn the_example_in_c_calls_both_entries() {
+    let folder = Folder::new();
+    folder.write("main.c", include_str!("../../examples/c/invoice.c"));
+    assert_eq!(folder.run("build invoice.ads -o invoice.o").succeeds(), "");
+    let arguments = "-std=c99 -Wall -Wextra -Wpedantic -Werror main.c invoice.o -o invoice";
+    let linked =
+        Command::new("cc").args(arguments.split(' ')).current_dir(folder.path("")).output();
+    Run::from(linked.unwrap()).succeeds();
+    assert_eq!(
+        Run::from(Command::new(folder.path("invoice")).output().unwrap()).succeeds(),
+        "one line: 21.41\nin a batch: 107.00\nin a batch: -2.98\nrow 2 fails the range check\n\
+         in a batch: 0.03\n"
+    );
+}
+
+#[test]
+fn an_overload_keeps_its_symbol_whichever_are_built() {
+    let folder = Folder::new();
+    folder.write("shop.ads", OVERLOADS);
+    for (names, expected) in [
+        ("", &["shop_twice_1", "shop_twice_2", "shop_other"][..]),
+        ("TWICE", &["shop_twice_1", "shop_twice_2"]),
+        ("twice#2", &["shop_twice_2"]),
+        ("Other Twice#1 other", &["shop_twice_1", "shop_other"]),
+    ] {
+        folder.run(&format!("build shop.ads {names} -o shop.o")).succeeds();
+        assert_eq!(symbols(&folder.read("shop.h")), expected);
+    }
+    folder.run("build shop.ads Othre -o shop.o").fails(2, &["Othre", "Other"]);
+    folder.run("build shop.ads Twice#3 -o shop.o").fails(2, &["Twice#3", "no function"]);
+}
+
+#[test]
+fn the_target_and_the_modes_are_obeyed_and_the_cpu_defaults_to_baseline() {
+    let folder = Folder::new();
+    folder.run("build invoice.ads -o a.o").succeeds();
+    assert!(folder.read("a.h").contains("(baseline), with rounding truncate and overflow trap"));
+    let flags = "--target aarch64-apple-darwin --cpu apple-m1 --rounding even --overflow wrap";
+    folder.run(&format!("build invoice.ads -o a.o {flags}")).succeeds();
+    assert!(folder.read("a.h").contains("(apple-m1), with rounding even and overflow wrap"));
+    assert!(fs::read(folder.path("a.o")).unwrap().starts_with(&0xfeed_facf_u32.to_le_bytes()));
+    folder.run("build invoice.ads -o a.o --target vax").fails(2, &["vax", "aarch64-unknown-linux"]);
+    folder.run("build invoice.ads -o a.o --cpu z80").fails(2, &["z80", "baseline"]);
+}
+
+#[test]
+fn a_build_that_fails_changes_no_file() {
+    let folder = Folder::new();
+    folder.write("old.o", "object").write("old.h", "header");
+    folder.write("bad.ads", "package Static is function Assert return Integer is (1); end Static;");
+    folder.write("empty.ads", "package Empty is end Empty;");
+    fs::create_dir(folder.path("taken.h")).unwrap();
+    let before = folder.names();
+    for (arguments, cause) in [
+        ("bad.ads -o old.o", "reserves"),
+        ("empty.ads -o old.o", "no function"),
+        ("missing.ads -o old.o", "missing.ads"),
+        ("invoice.ads -o old.h", "header"),
+        ("invoice.ads -o ./invoice.ads", "source"),
+        ("invoice.ads -o .", "not a file"),
+        ("invoice.ads -o taken.o", "taken.h"),
+        ("invoice.ads -o missing/new.o", "missing/new.o"),
+    ] {
+        folder.run(&format!("build {arguments}")).fails(2, &[cause]);
+    }
+    assert_eq!(folder.names(), before);
+    assert_eq!([folder.read("old.o"), folder.read("old.h")], ["object", "header"]);
+    assert_eq!(folder.read("invoice.ads"), crate::support::INVOICE_ADS);
+}

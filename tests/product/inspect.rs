@@ -1,0 +1,100 @@
+//! `fixlift inspect`.
+
+use serde_json::{Value, json};
+
+use crate::support::{Folder, Run};
+
+/// It does not vary with the host.
+const MACHINE: &str = "--target x86_64-unknown-linux-gnu --cpu baseline";
+
+const SURPRISING: &str = "package Surprising is
+   type Price is delta 0.01 range 0.0 .. 100.0;
+   type Sample is delta 2.0**(-15) range -1.0 .. 1.0;
+   type Third is delta 1.0 / 3.0 range -10.0 .. 10.5 with Small => 1.0 / 3.0;
+
+   function Fee (P : Price; Level : Sample) return Third is
+     (if Price'(P * Level) > 0.3 then Third (P * Level) else 0.0);
+   function Ratio (A, B : Sample) return Price is (A / Sample (B * B));
+   function Larger (A, B : Sample) return Sample is (Sample'Max (A, B));
+end Surprising;";
+
+fn inspect(arguments: &str) -> Run {
+    Folder::new().write("surprising.ads", SURPRISING).run(&format!("inspect {arguments}"))
+}
+
+#[test]
+fn the_plan_of_the_example() {
+    insta::assert_snapshot!(inspect(&format!("invoice.ads charge {MACHINE}")).succeeds());
+}
+
+#[test]
+fn surprises_and_each_kind_of_verdict() {
+    insta::assert_snapshot!(inspect(&format!("surprising.ads {MACHINE}")).succeeds());
+}
+
+#[test]
+fn a_listing_has_addresses_bytes_and_source_text() {
+    let arguments = "invoice.ads --emit asm --target aarch64-unknown-linux-gnu --cpu baseline";
+    insta::assert_snapshot!(inspect(arguments).succeeds());
+}
+
+#[test]
+fn the_plan_as_json() {
+    let text = inspect("surprising.ads --format json").succeeds();
+    let plans: Value = serde_json::from_str(&text).unwrap();
+    let [fee, ratio, larger] = &plans.as_array().unwrap()[..] else { panic!("{text}") };
+    assert_eq!(fee["types"][0]["small"], "1/128");
+    assert_eq!(fee["surprises"][0]["kind"], "small_is_not_delta");
+    let operations = fee["operations"].as_array().unwrap().iter();
+    let scales = Vec::from_iter(operations.filter_map(|it| it["scale"]["factor"].as_str()));
+    assert_eq!(scales, ["2**(-15)", "3/4194304"]);
+    assert_eq!([&ratio["can_raise"], &larger["can_raise"]], [true, false]);
+    let exact = json!({"smalls": "0", "units": "0", "exact": "0"});
+    assert_eq!(larger["error_bound"]["guaranteed"], exact);
+    inspect("invoice.ads --format json --emit asm").fails(2, &["--emit plan"]);
+}
+
+#[test]
+fn each_entry_has_its_own_code() {
+    for emit in ["clif", "asm"] {
+        let [scalar, batch] = ["", "--entry batch"]
+            .map(|entry| inspect(&format!("invoice.ads --emit {emit} {entry}")).succeeds());
+        assert!(scalar.starts_with("; Charge, scalar entry") && !scalar.contains("fast path"));
+        assert!(batch.starts_with("; Charge, batch entry") && batch.contains("; fast path"));
+    }
+}
+
+#[test]
+fn a_divisor_that_is_set_needs_no_divide() {
+    let folder = Folder::new();
+    folder.write(
+        "p.ads",
+        "package P is function F (A, B : Integer) return Integer is (A / B); end P;",
+    );
+    assert!(folder.run("inspect p.ads F").succeeds().contains("hardware divide"));
+    assert!(folder.run("inspect p.ads F --set b=7").succeeds().contains("by the reciprocal"));
+}
+
+#[test]
+fn colour_is_for_terminals_and_yields_to_no_color() {
+    let folder = Folder::new();
+    let is_coloured = |variables: &[&str]| {
+        let mut command = folder.command("inspect invoice.ads --emit asm");
+        command.env_remove("NO_COLOR").envs(variables.iter().map(|name| (name, "1")));
+        Run::from(command.output().unwrap()).succeeds().contains('\x1b')
+    };
+    assert!(!is_coloured(&[]));
+    assert!(is_coloured(&["CLICOLOR_FORCE"]));
+    assert!(!is_coloured(&["CLICOLOR_FORCE", "NO_COLOR"]));
+}
+
+#[test]
+fn source_text_cannot_steer_the_terminal() {
+    let folder = Folder::new();
+    let text =
+        "package P is function F (A : Integer) return Integer is (A -- \u{202e}\n + 1); end P;";
+    for emit in ["plan", "clif", "asm"] {
+        let output = folder.write("p.ads", text).run(&format!("inspect p.ads --emit {emit}"));
+        assert!(output.succeeds().is_ascii());
+    }
+}

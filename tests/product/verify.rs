@@ -1,0 +1,68 @@
+//! `fixlift verify`. That it finds faults is shown in `differential/tests/suite/planted.rs`.
+
+use crate::support::Folder;
+
+const SMALL: &str = "package Small is
+   type Tiny is range -8 .. 7;
+   type Colour is (Red, Green, Blue);
+   function Quotient (A, B : Tiny) return Tiny is (A / B);
+   function Mix (C : Colour; X : Float) return Float is (if C = Red then X else X * X);
+end Small;";
+
+fn with_small() -> Folder {
+    let folder = Folder::new();
+    folder.write("small.ads", SMALL);
+    folder
+}
+
+#[test]
+fn each_function_gets_a_line_that_says_what_was_done() {
+    let run = with_small().run("verify small.ads --rows 300");
+    assert_eq!(run.stderr, "", "there is no progress bar without a terminal");
+    let output = run.succeeds();
+    let [quotient, mix] = output.lines().collect::<Vec<_>>()[..] else { panic!("{output}") };
+    // Sixteen rows divide by zero, and -8 / -1 is out of range.
+    assert!(quotient.starts_with("Quotient  ok  exhaustive, every input: 256 rows, 17 raised"));
+    assert!(mix.starts_with("Mix       ok  sampled") && mix.contains(" 300 rows"), "{mix}");
+}
+
+#[test]
+fn the_seed_chooses_the_rows_and_the_threads_do_not() {
+    let folder = Folder::new();
+    let [one, two, other] =
+        ["--seed 1 --threads 1", "--seed 1 --threads 2", "--seed 2"].map(|flags| {
+            folder.run(&format!("verify invoice.ads charge --rows 1100 {flags}")).succeeds()
+        });
+    assert_eq!(one, two);
+    assert_ne!(one, other);
+}
+
+#[test]
+fn a_sample_can_be_asked_for() {
+    let output = with_small().run("verify small.ads Quotient --sample --rows 50").succeeds();
+    assert!(output.contains("sampled") && output.contains(" 50 rows"), "{output}");
+}
+
+#[test]
+fn one_row_can_hold_whatever_memory_can() {
+    let folder = with_small();
+    for row in ["0,1.5", "200,NaN", "2,-inf", "1,1e30"] {
+        let output = folder.run(&format!("verify small.ads Mix --row={row}")).succeeds();
+        assert_eq!(output, "Mix  ok  on this row\n");
+    }
+    folder.run("verify small.ads Quotient --row -8,-1").succeeds();
+    folder.run("verify small.ads Mix --row 256,1").fails(2, &["C needs", "8 bits", "256"]);
+    folder.run("verify small.ads Mix --row 1").fails(2, &["expected 2 arguments"]);
+}
+
+#[test]
+fn a_function_that_cannot_be_compiled_is_not_passed_over() {
+    let folder = Folder::new();
+    let text = "package P is
+       function Endless (N : Natural) return Natural is (if N = 0 then 0 else Endless (N - 1));
+       function Same (B : Boolean) return Boolean is (B);
+    end P;";
+    let run = folder.write("p.ads", text).run("verify p.ads");
+    assert!(run.stdout.starts_with("Same  ok"), "{run:?}");
+    run.fails(2, &["p.ads:2", "cannot be compiled"]);
+}
