@@ -59,9 +59,13 @@ impl Package {
         let wanted = plain(name);
         let local = wanted.strip_prefix(&format!("{}.", plain(&self.name)));
         let matching = |wanted: &str| -> Vec<_> {
-            let is_meant =
-                |own: String| own == wanted || own.split_once('#').is_some_and(|it| it.0 == wanted);
-            self.functions.iter().filter(|it| is_meant(plain(&it.name))).collect()
+            let is_overload = |it: &&DeclaredFunction| {
+                plain(&it.name).split_once('#').is_some_and(|it| it.0 == wanted)
+            };
+            match self.functions.iter().find(|it| plain(&it.name) == wanted) {
+                Some(exact) => vec![exact],
+                None => self.functions.iter().filter(is_overload).collect(),
+            }
         };
         let mut found = matching(&wanted);
         if found.is_empty() {

@@ -12,7 +12,7 @@ use crate::syntax::{CompilationUnit, Completion, DeclarationKind, Ident};
 use crate::{Diagnostic, Diagnostics, library, parser, quote};
 
 /// The most bytes in all the source files of one package or program.
-const MOST_BYTES: usize = 4 << 20;
+const MOST_BYTES: usize = 2 << 20;
 
 /// The identifiers of a library unit's dotted name.
 pub(crate) type UnitName = Vec<Ident>;

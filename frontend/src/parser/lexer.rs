@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use fixlift_ir::{SourceFile, Span};
 
-use super::Parse;
+use super::{MAX_IDENTIFIER, Parse};
 use crate::Diagnostic;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,6 +133,10 @@ impl<'a> Lexer<'a> {
     fn word(&mut self) -> Parse<TokenKind> {
         let start = self.position;
         let word = self.take_while(|next| next.is_alphanumeric() || next == '_');
+        if word.chars().count() > MAX_IDENTIFIER {
+            let message = format!("an identifier has more than {MAX_IDENTIFIER} characters");
+            return Err(Diagnostic::limit(&Span::new(self.file, start..self.position), message));
+        }
         if word.split('_').any(str::is_empty) {
             return Err(self
                 .error(start, "misplaced underscore in an identifier")

@@ -25,6 +25,9 @@ const MAX_NESTING: usize = 1_000;
 /// How many binary operators one outermost expression may hold.
 const MAX_OPERATORS: usize = 50_000;
 
+/// How many characters an identifier may have. Names are copied into the typed tree.
+const MAX_IDENTIFIER: usize = 1_024;
+
 /// After this many errors, further ones are more likely echoes than news.
 const MAX_ERRORS: usize = 20;
 

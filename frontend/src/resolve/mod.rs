@@ -11,16 +11,20 @@ mod declarations;
 mod entity;
 mod expressions;
 mod generics;
+mod limits;
 mod loops;
 mod scope;
 mod standard;
 mod statements;
 mod types;
 mod units;
+mod unknown;
 mod visibility;
 
+use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 use std::mem;
+use std::sync::Arc;
 
 use fixlift_ir::{Modes, Rational, Span};
 
@@ -38,11 +42,6 @@ use crate::typed::{Label, ObjectId, Program, Statement, StatementKind, Subprogra
 
 type Resolved<T> = Result<T, Diagnostic>;
 
-/// The steps of work allowed beyond those that the size of the sources earns. Generic instances and
-/// default expressions are copied, so a short text can ask for any amount.
-const SPARE_STEPS: usize = 400_000;
-/// The steps of work that one byte of source earns.
-const STEPS_PER_BYTE: usize = 4;
 /// After this many, further diagnostics are not listed.
 const MOST_ERRORS: usize = 100;
 
@@ -52,6 +51,8 @@ struct Resolver {
     /// Whether the program will be run, rather than some of its functions evaluated.
     is_run: bool,
     errors: Vec<Diagnostic>,
+    /// How often a name has been looked for to suggest it.
+    suggestions: Cell<usize>,
 
     standard: Standard,
     units: HashMap<String, Unit>,
@@ -64,9 +65,12 @@ struct Resolver {
     type_infos: Vec<TypeInfo>,
     /// The one-dimensional array types, any of which a catenation may give.
     vector_types: Vec<TypeId>,
-    static_constants: HashMap<ObjectId, Rational>,
+    /// The value of each static constant, and what was written for it if that was rounded.
+    static_constants: HashMap<ObjectId, (Rational, Option<Box<Rational>>)>,
     /// The subprograms whose bodies are yet to come.
     bodiless: HashSet<SubprogramId>,
+    /// The subprograms whose bodies will be of no use, for an aspect that they have.
+    unusable: HashMap<SubprogramId, Diagnostic>,
     /// The moments of the poisoned declarations that are functions.
     failed_functions: HashSet<usize>,
     /// Whether a pragma has asked for assertions to be checked.
@@ -74,6 +78,8 @@ struct Resolver {
 
     /// The regions that enclose the text being resolved, outermost first.
     scope: Vec<Open>,
+    /// The names whose declarations have begun and not ended, each with the depth of its scope.
+    unfinished: HashMap<Arc<str>, usize>,
     frame: Frame,
     /// The statements that the enclosing construct has produced so far.
     output: Vec<Statement>,
@@ -89,6 +95,8 @@ struct Resolver {
     is_in_default: bool,
     steps: usize,
     static_work: u64,
+    /// The report that the steps have run out.
+    exhaustion: Option<Diagnostic>,
 }
 
 /// What is known of the innermost enclosing subprogram, or of the library level.
@@ -113,6 +121,7 @@ impl Resolver {
             sources,
             is_run,
             errors: Vec::new(),
+            suggestions: Cell::new(0),
             standard: Standard::LAYOUT,
             units: HashMap::new(),
             waiting_bodies: Vec::new(),
@@ -123,9 +132,11 @@ impl Resolver {
             vector_types: Vec::new(),
             static_constants: HashMap::new(),
             bodiless: HashSet::new(),
+            unusable: HashMap::new(),
             failed_functions: HashSet::new(),
             checks_assertions: false,
             scope: Vec::new(),
+            unfinished: HashMap::new(),
             frame: Frame::default(),
             output: Vec::new(),
             readings: Readings::default(),
@@ -136,6 +147,7 @@ impl Resolver {
             is_in_default: false,
             steps: 0,
             static_work: 0,
+            exhaustion: None,
         };
         resolver.declare_standard();
         resolver
@@ -151,18 +163,6 @@ impl Resolver {
     fn fail_body(&mut self, diagnostic: Diagnostic) {
         self.report(&diagnostic);
         self.frame.failure.get_or_insert(diagnostic);
-    }
-
-    /// Counts work against the limit.
-    fn spend(&mut self, steps: usize, span: &Span) -> Resolved<()> {
-        self.steps += steps;
-        if self.steps <= SPARE_STEPS + STEPS_PER_BYTE * self.sources.bytes() {
-            return Ok(());
-        }
-        let message = format!(
-            "generic instances, defaults and overloads take more than {SPARE_STEPS} steps to resolve"
-        );
-        Err(Diagnostic::limit(span, message))
     }
 
     fn emit(&mut self, kind: StatementKind, span: &Span) {

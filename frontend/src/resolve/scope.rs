@@ -33,6 +33,8 @@ pub(super) struct Region {
     pub specification_until: usize,
     pub is_package: bool,
     pub has_body: bool,
+    /// Whether it is the parent of a library unit.
+    pub has_children: bool,
     /// The deferred constants of a package specification.
     pub deferred: Vec<Ident>,
     /// The moment at which its visible part starts: in an instance, after the formals.
@@ -95,6 +97,7 @@ impl Resolver {
             specification_until: FOREVER,
             is_package: false,
             has_body: false,
+            has_children: false,
             deferred: Vec::new(),
             visible_from: 0,
             instance: None,
@@ -159,6 +162,15 @@ impl Resolver {
     pub fn nested_package(&self, declared: &Declared) -> Option<RegionId> {
         let Entity::Package(inner) = declared.entity else { return None };
         self.region(inner).name.as_ref().is_some_and(|it| it.span == declared.span).then_some(inner)
+    }
+
+    /// Runs `step`, a part of the declaration of `name`, in which that name is hidden (RM 8.3).
+    pub fn declaring<T>(&mut self, name: &Ident, step: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.unfinished.insert(name.key.clone(), self.scope.len());
+        let result = step(self);
+        self.unfinished.remove(&name.key);
+        self.unfinished.extend(outer.map(|depth| (name.key.clone(), depth)));
+        result
     }
 
     /// Declares `name` in the innermost region.

@@ -164,7 +164,7 @@ impl Resolver {
                     if let Entity::Label(label) = it { Some(*label) } else { None }
                 })?;
                 require(
-                    self.frame.reachable.contains(&label),
+                    self.frame.reachable.binary_search_by_key(&label.0, |it| it.0).is_ok(),
                     &name.span,
                     "a `goto` cannot reach this label from here",
                 )?;

@@ -16,7 +16,7 @@ use crate::typed::{Body, Mode, Program, SubprogramId, SubtypeId};
 use crate::{Diagnostic, Diagnostics, quote, with_stack};
 
 /// The most library units in one program.
-const MOST_UNITS: usize = 10_000;
+const MOST_UNITS: usize = 1_000;
 
 #[derive(Clone)]
 pub(super) struct Unit {
@@ -79,14 +79,18 @@ pub(crate) fn resolve_program(
     Ok(resolver.program)
 }
 
-/// Appends `#1`, `#2` and so on to names that several functions have.
+/// Appends `#1`, `#2` and so on to names that several functions have. If only one of them can be
+/// evaluated, it keeps the plain name.
 fn number_overloads(functions: &mut [DeclaredFunction]) {
     let mut places: HashMap<_, Vec<_>> = HashMap::new();
     for (index, function) in functions.iter().enumerate() {
         places.entry(function.name.to_lowercase()).or_default().push(index);
     }
     for overloads in places.into_values().filter(|it| it.len() > 1) {
-        for (number, index) in (1..).zip(overloads) {
+        let is_usable =
+            |index: &&usize| functions[**index].is_listed && functions[**index].subprogram.is_ok();
+        let usable: Vec<_> = overloads.iter().filter(is_usable).copied().collect();
+        for (number, index) in (1..).zip(overloads).filter(|(_, index)| usable != [*index]) {
             functions[index].name += &format!("#{number}");
         }
     }
@@ -122,6 +126,7 @@ impl Resolver {
         let home = self.new_region(None);
         let (parent, mut scope) = self.parent_scope(name)?;
         self.region_mut(home).withs.push((parent, home));
+        self.region_mut(parent).has_children = true;
         scope.push(Open { region: home, until: FOREVER });
         let mut unit = Unit { home, parent, scope, name: name.to_vec(), is_in_progress: true };
         self.units.insert(key(name), unit.clone());
@@ -148,6 +153,7 @@ impl Resolver {
         let scope = mem::replace(&mut self.scope, scope);
         let outer = (
             mem::take(&mut self.frame),
+            mem::take(&mut self.unfinished),
             mem::take(&mut self.output),
             mem::take(&mut self.readings),
             mem::take(&mut self.instance_depth),
@@ -159,6 +165,7 @@ impl Resolver {
         self.scope = scope;
         (
             self.frame,
+            self.unfinished,
             self.output,
             self.readings,
             self.instance_depth,
@@ -241,6 +248,9 @@ impl Resolver {
 
     /// Whether `unit` depends on a specification that is still being resolved.
     fn must_wait(&mut self, unit: &CompilationUnit, seen: &mut HashSet<String>) -> bool {
+        if self.spend(1 + withed(unit).count(), &unit.item.span).is_err() {
+            return false;
+        }
         let mut needed =
             withed(unit).flat_map(|name| (1..=name.len()).map(|length| &name[..length]));
         needed.any(|name| match self.units.get(&key(name)) {

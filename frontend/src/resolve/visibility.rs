@@ -1,25 +1,23 @@
 //! Which declarations a name can denote at the current place (RM 8.3, 8.4).
 
 use super::entity::Entity;
-use super::scope::{Declared, FOREVER, RegionId, Use};
+use super::scope::{Declared, RegionId, Use};
 use super::{Resolved, Resolver};
 use crate::syntax::{Expr, ExprKind, Ident};
 use crate::typed::{ExceptionId, ObjectId, SubtypeId, TypeId};
-use crate::{Diagnostic, nearest, quote, with_stack};
-
-/// Past this many errors, looking for a near name is no longer worth its time.
-const MOST_SUGGESTIONS: usize = 20;
+use crate::{Diagnostic, quote, with_stack};
 
 impl Resolver {
     /// The declarations of `key` in `region` before the moment `until`, the latest first.
-    fn declarations_of(&self, region: RegionId, key: &str, until: usize) -> Vec<&Declared> {
+    pub fn declarations_of(&self, region: RegionId, key: &str, until: usize) -> Vec<&Declared> {
         let of = |region| self.region(region).names.get(key).into_iter().flatten().rev();
-        let withs = self.scope.iter().flat_map(|open| &self.region(open.region).withs);
+        let scope = if self.region(region).has_children { &self.scope[..] } else { &[] };
+        let withs = scope.iter().flat_map(|open| &self.region(open.region).withs);
         let units = withs.filter(|(parent, _)| *parent == region).flat_map(|(_, home)| of(*home));
         of(region).filter(|declared| declared.moment < until).chain(units).collect()
     }
 
-    fn use_clauses(&self) -> impl Iterator<Item = &Use> {
+    pub fn use_clauses(&self) -> impl Iterator<Item = &Use> {
         self.scope.iter().flat_map(|open| {
             let clauses = self.region(open.region).uses.iter();
             clauses.filter(|(moment, _)| *moment < open.until).map(|(_, clause)| clause)
@@ -79,7 +77,7 @@ impl Resolver {
         found
     }
 
-    fn potentially_use_visible(&self, key: &str) -> Vec<Entity> {
+    pub fn potentially_use_visible(&self, key: &str) -> Vec<Entity> {
         let mut used: Vec<Entity> = Vec::new();
         for clause in self.use_clauses() {
             let mut entities = match clause {
@@ -135,7 +133,7 @@ impl Resolver {
     /// operator symbol, which may also denote a predefined operator.
     pub fn denoted(&mut self, name: &Expr) -> Resolved<Option<Vec<Entity>>> {
         let (ident, region) = match &name.kind {
-            ExprKind::Identifier(ident) => (ident, None),
+            ExprKind::Identifier(ident) => (self.finished(ident)?, None),
             ExprKind::Selected { prefix, selector } => {
                 match with_stack(|| self.region_named(prefix))? {
                     Some(region) => (selector, Some(region)),
@@ -152,7 +150,7 @@ impl Resolver {
         };
         let found =
             region.map_or_else(|| self.lookup(&ident.key), |it| self.lookup_in(it, &ident.key));
-        self.spend(found.len(), &ident.span)?;
+        self.spend_on_lookup(found.len(), &ident.span)?;
         match found.as_slice() {
             _ if ident.key.starts_with(['"', '\'']) => Ok(Some(found)),
             [] => Err(self.not_visible(ident, region)),
@@ -163,6 +161,26 @@ impl Resolver {
             }
             _ => Ok(Some(found)),
         }
+    }
+
+    /// `name`, unless it stands in its own declaration.
+    fn finished<'a>(&self, name: &'a Ident) -> Resolved<&'a Ident> {
+        let is_redeclared = |depth: usize| {
+            self.scope
+                .iter()
+                .skip(depth)
+                .any(|it| self.region(it.region).names.contains_key(&name.key))
+        };
+        if self.unfinished.get(&name.key).is_none_or(|depth| is_redeclared(*depth)) {
+            return Ok(name);
+        }
+        let message = format!(
+            "{} is being declared here, which hides its other meanings",
+            quote(name.span.text())
+        );
+        Err(Diagnostic::illegal(&name.span, message).help(
+            "choose another name, or put the name of the enclosing unit and a dot before this one",
+        ))
     }
 
     /// What `name` denotes, if `select` accepts it as `wanted`.
@@ -221,63 +239,6 @@ impl Resolver {
     pub fn exception_name(&mut self, name: &Expr) -> Resolved<ExceptionId> {
         let select = |it: &Entity| if let Entity::Exception(id) = it { Some(*id) } else { None };
         self.named(name, "an exception", select)
-    }
-
-    /// Why `name` denotes nothing, directly or in `region`.
-    fn not_visible(&self, name: &Ident, region: Option<RegionId>) -> Diagnostic {
-        let text = quote(name.span.text());
-        let illegal = |message: String| Diagnostic::illegal(&name.span, message);
-        let Some(region) = region else {
-            let poisoned =
-                |clause: &Use| if let Use::Poisoned(it) = clause { Some(it.clone()) } else { None };
-            if let Some(cause) = self.use_clauses().find_map(poisoned) {
-                return cause;
-            }
-            if self.potentially_use_visible(&name.key).len() > 1 {
-                return illegal(format!(
-                    "{text} is declared in several packages that `use` clauses name"
-                ))
-                .help("put the package's name and a dot before it");
-            }
-            return self.suggest(illegal(format!("{text} is not declared")), name);
-        };
-        let package =
-            self.region(region).name.as_ref().map_or(String::new(), |it| quote(it.span.text()));
-        if let Some(hidden) = self.declarations_of(region, &name.key, FOREVER).first() {
-            return illegal(format!("{text} is not in the visible part of {package}"))
-                .related(&hidden.span, "declared here");
-        }
-        if self.region(region).names.values().flatten().any(|it| self.is_predefined(&it.span)) {
-            return Diagnostic::unsupported(&name.span, format!("{text} in package {package}"))
-                .help("a child unit needs a `with` clause of its own");
-        }
-        let error = illegal(format!("{text} is not declared in {package}"));
-        self.suggest_among(error, name, &[region])
-    }
-
-    fn suggest(&self, error: Diagnostic, name: &Ident) -> Diagnostic {
-        if self.errors.len() >= MOST_SUGGESTIONS {
-            return error;
-        }
-        let exports =
-            self.regions.iter().filter(|it| it.is_package && it.names.contains_key(&name.key));
-        if let Some(package) = exports.filter_map(|it| it.name.as_ref()).next_back() {
-            let package = quote(package.span.text());
-            return error
-                .help(format!("package {package} declares it; name the package, or `use` it"));
-        }
-        let regions: Vec<_> = self.scope.iter().map(|open| open.region).collect();
-        self.suggest_among(error, name, &regions)
-    }
-
-    fn suggest_among(&self, error: Diagnostic, name: &Ident, regions: &[RegionId]) -> Diagnostic {
-        let declared = regions.iter().flat_map(|it| self.region(*it).names.values().flatten());
-        let near = (self.errors.len() < MOST_SUGGESTIONS)
-            .then(|| nearest(&name.key, declared.map(|it| it.span.text())));
-        match near.flatten() {
-            Some(near) => error.help(format!("did you mean {}?", quote(near))),
-            None => error.help("a name must be declared before it is used"),
-        }
     }
 }
 

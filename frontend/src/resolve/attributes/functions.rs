@@ -3,7 +3,7 @@
 use fixlift_ir::{BigInt, Overflow, Rational, Rounding, Span, Value, model};
 use num_integer::Integer;
 
-use crate::resolve::expressions::{Form, Operand, Want, node};
+use crate::resolve::expressions::{Form, Operand, Want, node, order};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{Association, Ident};
@@ -159,11 +159,7 @@ impl Resolver {
                 )
             }
             Attribute::Pos => {
-                return Ok(Operand {
-                    form: Form::Computed(last),
-                    ty: self.standard.universal_integer,
-                    span: span.clone(),
-                });
+                return Ok(Operand::computed(last, self.standard.universal_integer, span));
             }
             Attribute::Val | Attribute::Round | Attribute::Machine => {
                 return Ok(self.converted_operand(
@@ -233,8 +229,8 @@ impl Resolver {
             Attribute::Pos => {
                 return Ok(Operand::exact(value.clone(), self.standard.universal_integer, span));
             }
-            Attribute::Min => Some(value.min(values[1]).clone()),
-            Attribute::Max => Some(value.max(values[1]).clone()),
+            Attribute::Min => Some(std::cmp::min_by(value, values[1], |l, r| order(l, r)).clone()),
+            Attribute::Max => Some(std::cmp::max_by(value, values[1], |l, r| order(l, r)).clone()),
             Attribute::Val => {
                 Some(value.clone()).filter(|it| scalar.holds(&Value::Count(it.to_integer())))
             }

@@ -124,9 +124,11 @@ fn no_attribute(prefix: &Expr, name: &Ident) -> Diagnostic {
             format!("{} has no attribute {text}", quote(prefix.span.text())),
         );
     }
-    let error = Diagnostic::unsupported(&name.span, format!("the attribute {text}"));
-    match near {
-        Some(near) => error.help(format!("did you mean {}?", quote(near))),
-        None => error,
+    // No attribute of some length is one slip away from another.
+    match near.filter(|it| it.len() > 4 && strsim::osa_distance(&it.to_lowercase(), &name.key) == 1)
+    {
+        Some(near) => Diagnostic::illegal(&name.span, format!("there is no attribute {text}"))
+            .help(format!("did you mean {}?", quote(near))),
+        None => Diagnostic::unsupported(&name.span, format!("the attribute {text}")),
     }
 }

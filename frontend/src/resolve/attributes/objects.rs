@@ -5,7 +5,7 @@ use num_traits::ToPrimitive;
 
 use super::Attribute;
 use crate::resolve::entity::{Entity, Target};
-use crate::resolve::expressions::{Form, Operand, Operands, Want, node};
+use crate::resolve::expressions::{Operand, Operands, Want, node};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Association, Ident};
@@ -164,7 +164,7 @@ impl Resolver {
                     .binary(BinaryOp::Max, zero)
             }
         };
-        Ok(Operand { form: Form::Computed(length), ty: universal, span: span.clone() })
+        Ok(Operand::computed(length, universal, span))
     }
 
     /// `prefix'name`, if that is an attribute of such an object or exception.

@@ -20,10 +20,14 @@ impl Resolver {
     pub fn declarations(&mut self, declarations: &[Declaration]) {
         for declaration in declarations {
             if let Err(cause) = with_stack(|| self.declaration(declaration)) {
-                self.poison_declared(declaration, &cause);
-                self.fail_body(cause);
+                self.reject(declaration, cause);
             }
         }
+    }
+
+    fn reject(&mut self, declaration: &Declaration, cause: Diagnostic) {
+        self.poison_declared(declaration, &cause);
+        self.fail_body(cause);
     }
 
     /// The declarations of a body or a block, each of which must be completed there.
@@ -36,24 +40,26 @@ impl Resolver {
     pub fn declaration(&mut self, declaration: &Declaration) -> Resolved<()> {
         self.spend(1, &declaration.span)?;
         let aspects = &declaration.aspects;
-        self.check_aspects(declaration)?;
+        if !matches!(declaration.kind, Kind::Subprogram(_)) {
+            self.check_aspects(declaration)?;
+        }
         match &declaration.kind {
             Kind::Type(declaration) => self.type_declaration(declaration, aspects),
             Kind::Subtype { name, indication } => {
-                let subtype = self.subtype_indication(indication)?;
+                let subtype = self.declaring(name, |this| this.subtype_indication(indication))?;
                 let subtype = self.renamed_subtype(subtype, name.span.text());
                 self.declare(name, Entity::Subtype(subtype))
             }
             Kind::Number { names, value } => self.number_declaration(names, value),
-            Kind::Object(object) => {
-                object.names.iter().try_for_each(|name| self.object_declaration(name, object))
-            }
+            Kind::Object(object) => object.names.iter().try_for_each(|name| {
+                self.declaring(name, |this| this.object_declaration(name, object))
+            }),
             Kind::Exception { names } => names.iter().try_for_each(|name| {
                 let exception = Exception { name: self.full_name(name) }.add_to(&mut self.program);
                 self.declare(name, Entity::Exception(exception))
             }),
             Kind::ObjectRenaming { name, mark, renamed } => {
-                self.object_renaming(name, mark.as_ref(), renamed)
+                self.declaring(name, |this| this.object_renaming(name, mark.as_ref(), renamed))
             }
             Kind::ExceptionRenaming { name, renamed } => {
                 let exception = self.exception_name(renamed)?;
@@ -122,6 +128,10 @@ impl Resolver {
                 let name = &subprogram.specification.name;
                 self.blame_missing_body(name, cause);
                 self.poison_subprogram(name, subprogram.specification.result.is_some(), cause);
+            }
+            // Its profile is unknown, so it may hide any predefined operator of that symbol.
+            Kind::Instantiation(instance) if instance.name.key.starts_with('"') => {
+                self.poison(&instance.name, cause, false)
             }
             Kind::Instantiation(instance) if instance.kind != UnitKind::Package => {
                 self.poison_subprogram(&instance.name, instance.kind == UnitKind::Function, cause);

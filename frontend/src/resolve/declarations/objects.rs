@@ -19,7 +19,8 @@ impl Resolver {
         names: &[Ident],
         value: &syntax::Expr,
     ) -> Resolved<()> {
-        let (value, ty) = self.static_operand(value, Want::Class(Class::NUMERIC))?;
+        let (value, ty) = self
+            .declaring(&names[0], |this| this.static_operand(value, Want::Class(Class::NUMERIC)))?;
         let ty = if self.is_integer(ty) {
             self.standard.universal_integer
         } else {
@@ -101,10 +102,11 @@ impl Resolver {
         else {
             return;
         };
-        if let (ExprKind::Literal { value, .. }, Some(scalar)) =
+        if let (ExprKind::Literal { value, written }, Some(scalar)) =
             (&initial.kind, self.program[object.subtype].static_scalar())
         {
-            self.static_constants.extend(scalar.ty().real(value).map(|value| (id, value)));
+            self.static_constants
+                .extend(scalar.ty().real(value).map(|value| (id, (value, written.clone()))));
         }
     }
 

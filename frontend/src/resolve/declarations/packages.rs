@@ -3,7 +3,7 @@
 use crate::resolve::entity::Entity;
 use crate::resolve::scope::RegionId;
 use crate::resolve::{Frame, Resolved, Resolver, require};
-use crate::syntax::{self, Declaration, Ident};
+use crate::syntax::{self, Completion, Declaration, DeclarationKind, Ident};
 use crate::typed::StatementKind;
 use crate::{Diagnostic, quote};
 
@@ -19,13 +19,35 @@ impl Resolver {
         self.region_mut(region).is_package = true;
         self.inside(region, |this| {
             let types = this.type_infos.len();
-            this.declarations(&package.visible);
+            this.basic_declarations(&package.visible);
             this.region_mut(region).visible_until = this.next_moment();
-            this.declarations(&package.private);
+            this.basic_declarations(&package.private);
             this.region_mut(region).specification_until = this.next_moment();
             this.check_types_completed(types, true);
             this.check_constants_completed();
         });
+    }
+
+    fn basic_declarations(&mut self, declarations: &[Declaration]) {
+        for declaration in declarations {
+            let is_body = match &declaration.kind {
+                DeclarationKind::Subprogram(it) => {
+                    matches!(it.completion, Completion::Body(_) | Completion::Separate)
+                }
+                kind => matches!(kind, DeclarationKind::PackageBody { .. }),
+            };
+            match declaration.unit_name().filter(|_| is_body) {
+                None => self.declarations(std::slice::from_ref(declaration)),
+                Some(name) => {
+                    let cause = Diagnostic::illegal(
+                        &name.span,
+                        "a package specification cannot hold a body",
+                    )
+                    .help("declare it here, and move the body to the package's .adb file");
+                    self.reject(declaration, cause);
+                }
+            }
+        }
     }
 
     pub(super) fn package_completion(

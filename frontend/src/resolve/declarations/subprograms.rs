@@ -1,5 +1,6 @@
 //! Subprogram declarations and bodies (RM 6.1, 6.3, 6.6, 6.7, 6.8).
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::resolve::entity::{Callable, CallableId, Entity, Target};
@@ -23,9 +24,6 @@ impl Resolver {
         let name = &specification.name;
         match (completion, self.declared_here(name).last().map(|it| &it.entity)) {
             (Completion::Separate, _) => return self.subunit(name),
-            (Completion::Abstract, _) => {
-                return Err(Diagnostic::unsupported(&name.span, "abstract subprograms"));
-            }
             (
                 Completion::Body(_) | Completion::Expression(_) | Completion::Null,
                 Some(&Entity::Generic(generic)),
@@ -57,7 +55,17 @@ impl Resolver {
             };
         }
         let id = completed.map_or_else(|| self.new_subprogram(name, profile, cost), Ok)?;
+        if let Err(cause) = self.check_aspects(declaration) {
+            let subprogram = self.subprogram_of(id);
+            self.program[subprogram].body = Body::Unavailable(cause.clone());
+            self.report(&cause);
+            self.unusable.insert(subprogram, cause);
+        }
         match (completion, self.import(&declaration.aspects)) {
+            (Completion::Abstract, _) => {
+                let cause = Diagnostic::unsupported(&name.span, "abstract subprograms");
+                self.set_body(self.subprogram_of(id), Body::Unavailable(cause));
+            }
             (Completion::Declared, Some(body)) => self.set_body(self.subprogram_of(id), body),
             (Completion::Declared, None) => {}
             _ => self.subprogram_body(id, specification, completion),
@@ -70,8 +78,23 @@ impl Resolver {
         parameters: &[syntax::Parameter],
         result: Option<&syntax::Expr>,
     ) -> Resolved<Profile> {
+        // The name of a parameter is hidden in all the rest of its profile.
+        self.with(
+            |it| &mut it.unfinished,
+            HashMap::new(),
+            |this| this.parameters_and_result(parameters, result),
+        )
+    }
+
+    fn parameters_and_result(
+        &mut self,
+        parameters: &[syntax::Parameter],
+        result: Option<&syntax::Expr>,
+    ) -> Resolved<Profile> {
         let mut profile = Profile::default();
         for parameter in parameters {
+            self.unfinished
+                .extend(parameter.names.iter().map(|it| (it.key.clone(), self.scope.len())));
             let subtype = self.subtype_mark(&parameter.mark)?;
             let mode = match parameter.mode {
                 syntax::Mode::In => Mode::In,
@@ -246,7 +269,7 @@ impl Resolver {
             self.with(|it| &mut it.frame.subprogram, Some(id), |this| this.add_parameters(id, &[]));
         }
         self.bodiless.remove(&id);
-        self.program[id].body = body;
+        self.program[id].body = self.unusable.remove(&id).map_or(body, Body::Unavailable);
     }
 
     /// Makes the objects that stand for the parameters of `id`, which are called `names`.

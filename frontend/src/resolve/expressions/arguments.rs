@@ -164,7 +164,7 @@ impl Resolver {
         arguments: &[Association],
         span: &Span,
     ) -> Diagnostic {
-        if let Some(cause) = poison_among(entities) {
+        if let Some(cause) = poison_among(entities).or_else(|| self.failed_use()) {
             return cause;
         }
         let text = quote(name.span.text());

@@ -2,7 +2,7 @@
 
 use fixlift_ir::{BigInt, Relation, Span, Value};
 
-use super::{Form, Operand};
+use super::Operand;
 use crate::resolve::{Resolved, Resolver};
 use crate::typed::{
     BinaryOp, Constraint, ExceptionId, Expr, ExprKind, Object, ObjectId, ObjectKind, Raise,
@@ -201,6 +201,6 @@ impl Resolver {
             return Ok(operand);
         }
         let (ty, span) = (operand.ty, operand.span.clone());
-        Ok(Operand { form: Form::Computed(self.materialise(operand)?.after(statements)), ty, span })
+        Ok(Operand::computed(self.materialise(operand)?.after(statements), ty, &span))
     }
 }

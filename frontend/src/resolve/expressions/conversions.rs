@@ -2,6 +2,7 @@
 
 use fixlift_ir::{Rational, Rounding, Span, model};
 
+use super::products::round_to_nearest;
 use super::readings::{Shape, Want};
 use super::{Form, Operand, node, unparenthesized};
 use crate::Diagnostic;
@@ -96,10 +97,8 @@ impl Resolver {
                 Operand::exact(self.static_conversion(value, product.ty, rounds), product.ty, span)
             }
             Form::Computed(mut expr) => {
-                if let ExprKind::Product { round, .. } | ExprKind::Quotient { round, .. } =
-                    &mut expr.kind
-                {
-                    *round = rounds;
+                if rounds {
+                    round_to_nearest(&mut expr);
                 }
                 expr.span = span.clone();
                 expr.into()

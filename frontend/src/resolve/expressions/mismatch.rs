@@ -71,7 +71,9 @@ impl Resolver {
         let is_numeric =
             |shape: &Shape| shape.ty().map_or(*shape == Shape::Product, |it| self.is_numeric(it));
         let text = expr.span.text();
-        if self.is_real(ty) && text.bytes().all(|it| it.is_ascii_digit() || it == b'_') {
+        if self.any_accepts(shapes, ty) {
+            error
+        } else if self.is_real(ty) && text.bytes().all(|it| it.is_ascii_digit() || it == b'_') {
             error.help(format!("a real literal has a point: {}", quote(&format!("{text}.0"))))
         } else if self.is_numeric(ty) && !self.is_universal(ty) && shapes.iter().any(is_numeric) {
             error.help(format!(
@@ -84,7 +86,7 @@ impl Resolver {
     }
 
     pub(super) fn undetermined(&self, span: &Span, shapes: &[Shape]) -> Diagnostic {
-        let message = format!("nothing here says which type {} has", self.describe(shapes));
+        let message = format!("the context gives no type to {}", self.describe(shapes));
         Diagnostic::illegal(span, message).help(match shapes {
             [Shape::Product | Shape::Fixed] => {
                 "name the type of each product and quotient, as in `T (A * B)`"
@@ -141,6 +143,12 @@ impl Resolver {
         if matches!(operator, BinaryOperator::Mod | BinaryOperator::Rem) && is_fixed(lefts) {
             return error.help("only integer types have `mod` and `rem`");
         }
+        if operator == BinaryOperator::Power
+            && !is_integer(rights)
+            && !self.any_accepts(rights, self.standard.integer)
+        {
+            return error.help("an exponent is an `Integer`");
+        }
         if operator == BinaryOperator::Power {
             return self.with_conversion_help(error, right, rights, self.standard.integer);
         }
@@ -162,6 +170,22 @@ impl Resolver {
             }
             _ => error,
         }
+    }
+
+    /// The error for an operator that named numbers have, and `ty` lacks.
+    pub(super) fn only_for_numbers(
+        &self,
+        expr: &Expr,
+        operator: Operator,
+        ty: TypeId,
+    ) -> Diagnostic {
+        let message = format!("{} has no such operator {}", self.type_name(ty), operator.key());
+        self.with_conversion_help(
+            Diagnostic::illegal(&expr.span, message),
+            expr,
+            &[Shape::Type(self.standard.integer)],
+            ty,
+        )
     }
 
     pub(super) fn hidden_operator(&self, ty: TypeId, span: &Span) -> Diagnostic {

@@ -16,21 +16,24 @@ mod names;
 mod operand;
 mod operations;
 mod operators;
+mod products;
 mod ranges;
 mod readings;
 mod records;
 
-use fixlift_ir::text::{NumberError, parse_literal};
+use fixlift_ir::text::{MAX_EXPONENT, MAX_NUMBER_LENGTH, NumberError, parse_literal};
 use fixlift_ir::{BigInt, Rational, Span};
 
 pub(super) use self::arguments::bind_arguments;
 pub(super) use self::build::node;
+pub(super) use self::fold::order;
 pub(super) use self::names::is_name;
 pub(super) use self::operand::{Form, Operand, Operands};
 pub(super) use self::operators::Operator;
 pub(super) use self::ranges::Choice;
 use self::readings::{How, Reading};
 pub(super) use self::readings::{Readings, Want};
+use super::limits::bits;
 use super::types::Class;
 use super::{Resolved, Resolver};
 use crate::syntax::{self, ExprKind as Syntax};
@@ -128,6 +131,7 @@ impl Resolver {
         self.remembering(|this| {
             let (reading, ty) = this.select(expr, want)?;
             let operand = with_stack(|| this.build(expr, reading, ty, bounds))?;
+            this.spend_on_static(operand.value().map_or(0, bits), &expr.span)?;
             this.implicit_conversion(operand, ty)
         })
     }
@@ -152,7 +156,7 @@ impl Resolver {
             }
             (_, How::Predefined(operands)) => self.predefined_operation(expr, operands, ty),
             (_, How::Part(prefix)) => self.part(expr, prefix).map(Operand::from),
-            (Syntax::Number { is_real }, _) => self.number(*is_real, span),
+            (Syntax::Number { is_real }, _) => self.number(*is_real, ty, span),
             (Syntax::Character(character), _) => self.character(*character, ty, span),
             (Syntax::String(text), _) => self.string_literal(text, ty, bounds, span),
             (Syntax::Null, _) => Ok(node(ExprKind::Null, ty, span).into()),
@@ -192,15 +196,26 @@ impl Resolver {
         }
     }
 
-    fn number(&mut self, is_real: bool, span: &Span) -> Resolved<Operand> {
-        self.spend_on_static(0, span)?;
+    fn number(&mut self, is_real: bool, ty: TypeId, span: &Span) -> Resolved<Operand> {
+        self.spend_on_static(estimated_bits(span.text()), span)?;
         let literal = parse_literal(span.text()).map_err(|error| match error {
             NumberError::TooLong | NumberError::ExponentTooLarge => {
                 Diagnostic::limit(span, error.to_string())
             }
             _ => Diagnostic::illegal(span, error.to_string()),
         })?;
-        self.spend_on_static(fold::bits(&literal.value), span)?;
+        let small = self.representation(ty).small();
+        if self.is_decimal(ty)
+            && !self.tolerates_static_failure
+            && !(&literal.value / small).is_integer()
+        {
+            let name = &self.program[ty].name;
+            let message = format!("this literal has more decimal places than {}", quote(name));
+            let [cut, round] =
+                ["", "'Round"].map(|it| quote(&format!("{name}{it} ({})", span.text())));
+            return Err(Diagnostic::illegal(span, message)
+                .help(format!("{cut} truncates it, and {round} rounds it")));
+        }
         Ok(Operand::exact(literal.value, self.literal_type(is_real), span))
     }
 
@@ -230,6 +245,14 @@ impl Resolver {
         let message = message.map(|it| self.expression(it, self.standard.string)).transpose()?;
         Ok(Raise { exception, message: message.map(Box::new) })
     }
+}
+
+/// About how long the value of a numeric literal is, if reading it is within the limits.
+fn estimated_bits(literal: &str) -> u64 {
+    let exponent = literal.rsplit_once(['e', 'E']).map(|it| it.1.replace(['_', '+', '-'], ""));
+    let exponent = exponent.and_then(|it| it.parse().ok()).filter(|it| *it <= MAX_EXPONENT);
+    let digits = Some(literal.len()).filter(|it| *it <= MAX_NUMBER_LENGTH).unwrap_or(0);
+    3 * u64::from(exponent.unwrap_or(0)).max(digits as u64)
 }
 
 /// `expr` without the parentheses around it.

@@ -235,7 +235,10 @@ impl Resolver {
             Some([Entity::Object(id)]) => {
                 let object = self.object_expr(*id, span);
                 match self.static_constants.get(id) {
-                    Some(value) => Operand::exact(value.clone(), object.ty, span),
+                    Some((value, written)) => Operand {
+                        written: written.clone(),
+                        ..Operand::exact(value.clone(), object.ty, span)
+                    },
                     None => object.into(),
                 }
             }

@@ -4,6 +4,7 @@ use fixlift_ir::text::{excerpt, print, print_exact};
 use fixlift_ir::{BigInt, Overflow, Rational, Span, Value, model};
 
 use super::node;
+use crate::resolve::limits::bits;
 use crate::resolve::{Resolved, Resolver};
 use crate::typed::{Bound, Expr, ExprKind, Range, SubtypeId, TypeId};
 use crate::{Diagnostic, quote};
@@ -13,6 +14,8 @@ pub(in crate::resolve) struct Operand {
     pub form: Form,
     pub ty: TypeId,
     pub span: Span,
+    /// For the name of a static constant, the value that was rounded to make it.
+    pub written: Option<Box<Rational>>,
 }
 
 #[derive(Clone)]
@@ -31,7 +34,12 @@ pub(in crate::resolve) struct Operands {
 
 impl Operand {
     pub fn exact(value: Rational, ty: TypeId, span: &Span) -> Self {
-        Self { form: Form::Exact(value), ty, span: span.clone() }
+        Self { form: Form::Exact(value), ty, span: span.clone(), written: None }
+    }
+
+    /// `expr`, as a value of `ty`: its own type, or a universal one.
+    pub fn computed(expr: Expr, ty: TypeId, span: &Span) -> Self {
+        Self { form: Form::Computed(expr), ty, span: span.clone(), written: None }
     }
 
     pub fn whole(value: impl Into<BigInt>, ty: TypeId, span: &Span) -> Self {
@@ -50,7 +58,7 @@ impl Operand {
 
 impl From<Expr> for Operand {
     fn from(expr: Expr) -> Self {
-        Self { ty: expr.ty, span: expr.span.clone(), form: Form::Computed(expr) }
+        Self { ty: expr.ty, span: expr.span.clone(), form: Form::Computed(expr), written: None }
     }
 }
 
@@ -71,7 +79,7 @@ impl Resolver {
 
     /// `operand` as an expression. If it is static, this is where it is rounded and checked.
     pub fn materialise(&mut self, operand: Operand) -> Resolved<Expr> {
-        let Operand { form, ty, span } = operand;
+        let Operand { form, ty, span, written } = operand;
         let exact = match form {
             Form::Computed(expr) => return Ok(self.convert(expr, ty)),
             Form::Exact(exact) => exact,
@@ -86,7 +94,7 @@ impl Resolver {
         };
         let is_rounded = !scalar.is_discrete() && scalar.real(&value).as_ref() != Some(&exact);
         Ok(node(
-            ExprKind::Literal { value, written: is_rounded.then(|| Box::new(exact)) },
+            ExprKind::Literal { value, written: is_rounded.then(|| Box::new(exact)).or(written) },
             ty,
             &span,
         ))
@@ -128,11 +136,7 @@ impl Resolver {
 
     fn out_of_range(&self, value: &Rational, subtype: SubtypeId, span: &Span) -> Diagnostic {
         let scalar = self.envelope(subtype);
-        let shown = if super::fold::bits(value) < 256 {
-            print_exact(value)
-        } else {
-            span.text().to_owned()
-        };
+        let shown = if bits(value) < 256 { print_exact(value) } else { span.text().to_owned() };
         let [first, last] = [scalar.first(), scalar.last()].map(|it| print(scalar, it));
         let name = quote(scalar.name());
         Diagnostic::illegal(
@@ -151,22 +155,7 @@ impl Resolver {
             Form::Exact(value) if self.is_modular(ty) => {
                 self.static_in(value, self.info(ty).base, span)
             }
-            Form::Exact(value) => {
-                let small = self.representation(ty).small();
-                if self.is_decimal(ty)
-                    && !self.tolerates_static_failure
-                    && !(&value / small).is_integer()
-                {
-                    let name = &self.program[ty].name;
-                    let message =
-                        format!("this value has more decimal places than {}", quote(name));
-                    let [cut, round] =
-                        ["", "'Round"].map(|it| quote(&format!("{name}{it} ({})", span.text())));
-                    return Err(Diagnostic::illegal(span, message)
-                        .help(format!("{cut} truncates it, and {round} rounds it")));
-                }
-                Ok(Operand::exact(value, ty, span))
-            }
+            Form::Exact(_) => Ok(Operand { ty, ..operand }),
         }
     }
 

@@ -2,11 +2,10 @@
 
 use fixlift_ir::{Relation, Span};
 
-use super::operators::inexact_factor;
-use super::{Form, Operand, Operator, node};
+use super::{Operand, Operator, node};
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{BinaryOperator as Binary, UnaryOperator as Unary};
-use crate::typed::{BinaryOp, Call, Callee, Expr, ExprKind, Factor, Item, Row, TypeId, UnaryOp};
+use crate::typed::{BinaryOp, Call, Callee, Expr, ExprKind, Item, Row, TypeId, UnaryOp};
 
 pub(super) fn relation(operator: Binary) -> Option<Relation> {
     Some(match operator {
@@ -68,15 +67,10 @@ impl Resolver {
     ) -> Resolved<Operand> {
         let multiplies = matches!(operator, Binary::Multiply | Binary::Divide);
         let has_fixed_factor = multiplies && operands.iter().any(|it| self.is_fixed(it.ty));
-        let [left, right] = operands;
         if has_fixed_factor {
-            let (left, right, round) = (self.factor(left)?, self.factor(right)?, false);
-            let kind = match operator {
-                Binary::Multiply => ExprKind::Product { left, right, round },
-                _ => ExprKind::Quotient { left, right, round },
-            };
-            return Ok(node(kind, ty, span).into());
+            return self.fixed_product(operator == Binary::Divide, operands, ty, span);
         }
+        let [left, right] = operands;
         let (mut left, mut right) = (self.materialise(left)?, self.materialise(right)?);
         let equality = self.program.record(left.ty).and_then(|record| record.equality);
         if let Some(equality) = equality
@@ -119,16 +113,6 @@ impl Resolver {
             }
         };
         Ok(node(ExprKind::Binary(kind, Box::new(left), Box::new(right)), ty, span).into())
-    }
-
-    fn factor(&mut self, operand: Operand) -> Resolved<Factor> {
-        if operand.ty != self.standard.universal_real {
-            return Ok(Factor::Value(Box::new(self.materialise(operand)?)));
-        }
-        match operand.form {
-            Form::Exact(exact) => Ok(Factor::Exact(Box::new(exact))),
-            Form::Computed(_) => Err(inexact_factor(&operand.span)),
-        }
     }
 
     /// An operand of `&`: a component becomes an array that starts at the index subtype's first value.

@@ -2,6 +2,7 @@
 
 use fixlift_ir::Span;
 
+use super::products::inexact_factor;
 use super::readings::{How, Reading, Shape};
 use super::{Operand, bind_arguments};
 use crate::Diagnostic;
@@ -93,7 +94,7 @@ impl Resolver {
     pub(super) fn operator_readings(&mut self, expr: &Expr) -> Resolved<Vec<Reading>> {
         let operation = self.operation(expr)?.expect("it has an operator");
         let entities = self.lookup(operation.operator.key());
-        self.spend(entities.len() / 8, &expr.span)?;
+        self.spend_on_lookup(entities.len() / 4, &expr.span)?;
         let arguments: Vec<_> = operation.operands.iter().map(|it| Some(*it)).collect();
         let mut declared = Vec::new();
         for id in entities.iter().filter_map(Entity::as_callable) {
@@ -114,6 +115,10 @@ impl Resolver {
         mut declared: Vec<CallableId>,
         entities: &[Entity],
     ) -> Resolved<Vec<Reading>> {
+        if let Some(failed) = entities.iter().find(|it| !it.is_overloadable()) {
+            return Err(poison_among(std::slice::from_ref(failed))
+                .expect("nothing else has an operator's name"));
+        }
         let operands = operation.operands.iter().map(|it| Ok((*it, self.shapes_of(it)?)));
         let operands = operands.collect::<Resolved<Vec<_>>>()?;
         let shapes: Vec<_> = operands.iter().map(|(_, shapes)| shapes.as_slice()).collect();
@@ -152,6 +157,7 @@ impl Resolver {
             return Ok(readings);
         }
         Err(poison_among(entities)
+            .or_else(|| hidden.and(self.failed_use()))
             .or_else(|| hidden.map(|ty| self.hidden_operator(ty, operation.symbol)))
             .unwrap_or_else(|| self.no_operator(operation.operator, &operands, operation.symbol)))
     }
@@ -364,13 +370,15 @@ impl Resolver {
         ty: TypeId,
     ) -> Resolved<Operand> {
         let operation = self.operation(expr)?.expect("it was read as an operation");
-        // Only a root type's operator can give a fixed-point type what that has no operator for.
-        let is_root = self.is_fixed(ty)
-            && match operation.operator {
-                Operator::Binary(Binary::Power) => true,
-                Operator::Binary(Binary::Multiply | Binary::Divide) => types == [None; 2],
-                _ => false,
-            };
+        let is_power = operation.operator == Operator::Binary(Binary::Power);
+        let is_mixed = types.contains(&Some(self.standard.universal_integer)) && self.is_real(ty);
+        if !self.is_universal(ty) && (is_mixed || (is_power && self.is_fixed(ty))) {
+            return Err(self.only_for_numbers(expr, operation.operator, ty));
+        }
+        // Two real numbers multiply exactly, whatever fixed-point type the result is to have.
+        let multiplies =
+            matches!(operation.operator, Operator::Binary(Binary::Multiply | Binary::Divide));
+        let is_root = multiplies && self.is_fixed(ty) && types == [None; 2];
         let own = if is_root { self.standard.universal_real } else { ty };
         if types.contains(&None)
             && !self.is_universal(own)
@@ -394,9 +402,4 @@ impl Resolver {
 
 fn predefined(shape: Shape, operands: [Option<TypeId>; 2]) -> Reading {
     Reading { shape, how: How::Predefined(operands) }
-}
-
-pub(super) fn inexact_factor(span: &Span) -> Diagnostic {
-    Diagnostic::unsupported(span, "a real factor that is neither static nor of a named type")
-        .help("name its type, as in `T'(...)`")
 }

@@ -3,7 +3,7 @@
 use fixlift_ir::Span;
 
 use super::readings::Shape;
-use super::{Operand, Operands, Operator, node};
+use super::{Operand, Operands, Operator, node, order};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Association, ExprKind as Syntax, UnaryOperator};
@@ -221,10 +221,11 @@ impl Resolver {
         span: &Span,
     ) -> Resolved<Operand> {
         let known = choices.iter().map(|choice| match choice {
-            Choice::Value(other) => Some(value.value()? == other.value()?),
-            Choice::Range(range) => {
-                range.values().zip(value.value()).map(|((low, high), it)| low <= it && it <= high)
-            }
+            Choice::Value(other) => Some(order(value.value()?, other.value()?).is_eq()),
+            Choice::Range(range) => range
+                .values()
+                .zip(value.value())
+                .map(|((low, high), it)| order(low, it).is_le() && order(it, high).is_le()),
         });
         if let Some(matches) = known.collect::<Option<Vec<_>>>() {
             return Ok(self.truth(matches.contains(&true), span));

@@ -41,8 +41,9 @@ impl Resolver {
             })?;
             let mut value = self.component_value(value, field, &discriminants)?;
             if index < self.discriminants(ty).len() {
-                let bound = self.bound(value.clone());
-                value = self.bound_expr(&bound, value.ty, &value.span);
+                let (own, span) = (value.ty, value.span.clone());
+                let bound = self.bound(value);
+                value = self.bound_expr(&bound, own, &span);
                 discriminants.push(bound);
             }
             values.push((index, value));

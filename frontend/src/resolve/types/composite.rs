@@ -20,6 +20,8 @@ impl Resolver {
             indices.push(subtype);
         }
         let component = self.component_subtype(&array.component)?;
+        self.info_mut(ty).default_cost =
+            self.info(self.type_of(component)).default_cost + indices.len();
         if array.is_constrained {
             let bounds = indices.iter().map(|index| self.bounds(*index)).collect();
             let first = self.info(ty).first;
@@ -57,6 +59,10 @@ impl Resolver {
             self.require_complete(ty, &indication.span)?;
         }
         self.require_definite(subtype, &indication.span)?;
+        self.spend(
+            (self.info(ty).limited_parts.len() + self.info(ty).default_cost) / 64,
+            &indication.span,
+        )?;
         Ok(subtype)
     }
 

@@ -122,6 +122,7 @@ impl Resolver {
             )?;
         }
         self.refresh_subtypes(ty);
+        self.spend(self.program.subtypes.len() / 64, &name.span)?;
         let message = format!("{} contains itself", quote(name.span.text()));
         require(!self.contains_itself(ty), &name.span, &message)
     }

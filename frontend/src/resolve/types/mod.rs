@@ -7,6 +7,9 @@ mod records;
 mod scalar;
 mod subtypes;
 
+use std::collections::HashMap;
+use std::rc::Rc;
+
 use fixlift_ir::{self as ir, Kind, Rational, Span};
 
 pub(super) use self::scalar::refusal;
@@ -52,6 +55,8 @@ pub(super) struct TypeInfo {
     /// Its `Size`, if that is specified.
     pub size: Option<u32>,
     pub machine_radix: u32,
+    /// The position of each character literal of a declared enumeration.
+    pub characters: Rc<HashMap<char, u32>>,
     /// The code of each literal, if an enumeration clause gives them.
     pub codes: Option<Vec<Rational>>,
     /// Its `Default_Value` or `Default_Component_Value`.
@@ -125,6 +130,7 @@ impl Resolver {
             designates_constant: false,
             size: None,
             machine_radix: 2,
+            characters: Rc::default(),
             codes: None,
             default: None,
             default_cost: 0,
@@ -274,18 +280,13 @@ impl Resolver {
     pub fn position_of(&self, character: char, ty: TypeId) -> Option<u32> {
         match self.scalar(ty)?.kind() {
             Kind::Character => Some(u32::from(character)).filter(|code| *code < 256),
-            Kind::Enumeration { literals } => {
-                let literal = format!("'{character}'");
-                literals.iter().position(|it| *it == literal).map(|position| position as u32)
-            }
+            Kind::Enumeration { .. } => self.info(ty).characters.get(&character).copied(),
             _ => None,
         }
     }
 
     pub fn is_character(&self, ty: TypeId) -> bool {
-        self.scalar(ty).is_some_and(|scalar| match scalar.kind() {
-            Kind::Enumeration { literals } => literals.iter().any(|it| it.starts_with('\'')),
-            kind => *kind == Kind::Character,
-        })
+        self.scalar(ty)
+            .is_some_and(|it| *it.kind() == Kind::Character || !self.info(ty).characters.is_empty())
     }
 }

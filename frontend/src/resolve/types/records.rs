@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use crate::resolve::entity::Entity;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{Component, ComponentList, VariantPart};
-use crate::typed::{Field, RecordType, SubtypeId, TypeId, TypeKind, VariantCondition};
+use crate::typed::{Field, RecordType, TypeId, TypeKind, VariantCondition};
 use crate::{Diagnostic, quote, with_stack};
 
 /// The fields of a record under construction.
@@ -113,7 +113,9 @@ impl Resolver {
         for name in &component.names {
             let message = format!("the record already has a component {}", quote(name.span.text()));
             require(fields.keys.insert(name.key.clone()), &name.span, &message)?;
-            let subtype: SubtypeId = self.component_subtype(&component.subtype)?;
+            let subtype =
+                self.declaring(name, |this| this.component_subtype(&component.subtype))?;
+            self.spend(1 + conditions.iter().map(|it| it.values.len()).sum::<usize>(), &name.span)?;
             let default = match &component.default {
                 Some(default) => Some(self.default_expression(default, subtype)?),
                 None => self.implicit_initial_value(subtype, &name.span),

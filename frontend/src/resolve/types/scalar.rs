@@ -69,6 +69,10 @@ impl Resolver {
             TypeDefinition::Enumeration(literals) => {
                 let texts = literals.iter().map(|it| it.span.text().to_owned()).collect();
                 self.define_scalar(ty, ir::Subtype::enumeration(text, texts).map_err(refused)?);
+                let characters = (0..).zip(literals).filter_map(|(position, it)| {
+                    Some((it.key.strip_prefix('\'')?.chars().next()?, position))
+                });
+                self.info_mut(ty).characters = Rc::new(characters.collect());
                 return self.declare_literals(literals, ty);
             }
             TypeDefinition::SignedInteger(bounds) => {

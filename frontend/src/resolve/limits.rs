@@ -1,0 +1,61 @@
+//! Bounds on the work of resolution, so that no text can make it hang.
+
+use fixlift_ir::{Rational, Span};
+
+use super::{Resolved, Resolver};
+use crate::Diagnostic;
+
+/// The steps allowed beyond one for each byte of source. Generic instances and default expressions
+/// are copied, and overloads multiply, so a short text can ask for any amount.
+const SPARE_STEPS: usize = 500_000;
+/// The most bits in the numerator or the denominator of a static value.
+const MOST_BITS: u64 = 40_000;
+/// Reducing a fraction takes quadratic time. This bounds the sum of the squares of the lengths.
+const MOST_STATIC_WORK: u64 = 12 * MOST_BITS * MOST_BITS;
+/// Static values up to this length count as steps instead.
+const SHORT_BITS: u64 = 512;
+
+pub(super) fn bits(value: &Rational) -> u64 {
+    value.numer().bits().max(value.denom().bits())
+}
+
+impl Resolver {
+    /// Counts work against the limit.
+    pub fn spend(&mut self, steps: usize, span: &Span) -> Resolved<()> {
+        self.steps += steps;
+        if self.steps <= SPARE_STEPS + self.sources.bytes() {
+            return Ok(());
+        }
+        let message = format!(
+            "resolving names, overloads, defaults and instances takes more than {SPARE_STEPS} steps"
+        );
+        Err(self.exhaustion.get_or_insert_with(|| Diagnostic::limit(span, message)).clone())
+    }
+
+    /// Counts an operation on a static value of this length against the limits.
+    pub fn spend_on_static(&mut self, bits: u64, span: &Span) -> Resolved<()> {
+        if bits <= SHORT_BITS {
+            return self.spend((bits / 32) as usize, span);
+        }
+        if bits > MOST_BITS {
+            return Err(Diagnostic::limit(
+                span,
+                format!("a static value has more than {MOST_BITS} bits"),
+            ));
+        }
+        self.static_work += bits * bits;
+        if self.static_work > MOST_STATIC_WORK {
+            let message = format!("too many static values have more than {SHORT_BITS} bits");
+            return Err(Diagnostic::limit(span, message));
+        }
+        Ok(())
+    }
+
+    /// Counts the search for a name that gave `found` declarations.
+    pub fn spend_on_lookup(&mut self, found: usize, span: &Span) -> Resolved<()> {
+        let regions = self.scope.iter().map(|open| self.region(open.region));
+        let (uses, withs) = regions
+            .fold((0, 0), |(uses, withs), it| (uses + it.uses.len(), withs + it.withs.len()));
+        self.spend(found * (1 + found / 64) + (self.scope.len() + withs) * (1 + uses) / 32, span)
+    }
+}

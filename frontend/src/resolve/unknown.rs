@@ -1,0 +1,80 @@
+//! What to say about a name that denotes nothing.
+
+use super::Resolver;
+use super::scope::{FOREVER, RegionId, Use};
+use crate::syntax::Ident;
+use crate::{Diagnostic, nearest, quote};
+
+/// Past this many searches, looking for a near name is no longer worth its time.
+const MOST_SUGGESTIONS: usize = 40;
+
+impl Resolver {
+    /// Why a `use` clause that applies here has failed, if one has.
+    pub fn failed_use(&self) -> Option<Diagnostic> {
+        self.use_clauses()
+            .find_map(|it| if let Use::Poisoned(cause) = it { Some(cause.clone()) } else { None })
+    }
+
+    /// Why `name` denotes nothing, directly or in `region`.
+    pub fn not_visible(&self, name: &Ident, region: Option<RegionId>) -> Diagnostic {
+        let text = quote(name.span.text());
+        let illegal = |message: String| Diagnostic::illegal(&name.span, message);
+        let Some(region) = region else {
+            if let Some(cause) = self.failed_use() {
+                return cause;
+            }
+            if self.potentially_use_visible(&name.key).len() > 1 {
+                return illegal(format!(
+                    "{text} is declared in several packages that `use` clauses name"
+                ))
+                .help("put the package's name and a dot before it");
+            }
+            return self.suggest(illegal(format!("{text} is not declared")), name);
+        };
+        let package =
+            self.region(region).name.as_ref().map_or(String::new(), |it| quote(it.span.text()));
+        if let Some(hidden) = self.declarations_of(region, &name.key, FOREVER).first() {
+            return illegal(format!("{text} is not in the visible part of {package}"))
+                .related(&hidden.span, "declared here");
+        }
+        if self.region(region).name.as_ref().is_some_and(|it| self.is_predefined(&it.span)) {
+            return Diagnostic::unsupported(&name.span, format!("{text} in package {package}"))
+                .help("a child unit needs a `with` clause of its own");
+        }
+        let error = illegal(format!("{text} is not declared in {package}"));
+        self.suggest_among(error, name, &[region])
+    }
+
+    fn may_suggest(&self) -> bool {
+        self.suggestions.update(|count| count + 1);
+        self.suggestions.get() <= MOST_SUGGESTIONS
+    }
+
+    fn suggest(&self, error: Diagnostic, name: &Ident) -> Diagnostic {
+        if !self.may_suggest() {
+            return error;
+        }
+        let exports =
+            self.regions.iter().filter(|it| it.is_package && it.names.contains_key(&name.key));
+        if let Some(package) = exports.filter_map(|it| it.name.as_ref()).next_back() {
+            let package = quote(package.span.text());
+            return error
+                .help(format!("package {package} declares it; name the package, or `use` it"));
+        }
+        let used = self
+            .use_clauses()
+            .filter_map(|it| if let Use::Package(region) = it { Some(*region) } else { None });
+        let regions: Vec<_> = self.scope.iter().rev().map(|open| open.region).chain(used).collect();
+        self.suggest_among(error, name, &regions)
+    }
+
+    fn suggest_among(&self, error: Diagnostic, name: &Ident, regions: &[RegionId]) -> Diagnostic {
+        let declared = regions.iter().flat_map(|it| self.region(*it).names.values().flatten());
+        let near =
+            self.may_suggest().then(|| nearest(&name.key, declared.map(|it| it.span.text())));
+        match near.flatten() {
+            Some(near) => error.help(format!("did you mean {}?", quote(near))),
+            None => error.help("a name must be declared before it is used"),
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! Texts at and beyond the limits. Each runs on a small stack.
+
+use fixlift_frontend::{Category, Diagnostics};
+
+use crate::function;
+
+/// The number of nodes of the function `F` among `declarations`.
+fn nodes(declarations: String) -> Result<usize, Diagnostics> {
+    let work = move || {
+        function(&format!("package P is {declarations} end P;"), "F").map(|it| it.nodes().len())
+    };
+    std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap()
+}
+
+fn returning(expression: &str) -> String {
+    format!("function F (X : Integer) return Integer is ({expression});")
+}
+
+fn numbered(count: usize, piece: impl Fn(usize) -> String) -> String {
+    (1..=count).map(piece).collect()
+}
+
+#[track_caller]
+fn assert_refused(declarations: String, words: &str) {
+    let errors = nodes(declarations).unwrap_err();
+    let error = errors.iter().next().unwrap();
+    assert!(error.category() == Category::Limit && error.message().contains(words), "{errors}");
+    assert!(errors.to_string().len() < 2_000, "the input is quoted at length");
+}
+
+#[test]
+fn long_and_deep_texts_within_the_limits_are_taken() {
+    assert!(nodes(returning(&format!("X{}", " + X".repeat(10_000)))).unwrap() > 10_000);
+    assert!(
+        nodes(returning(&format!("{}X{}", "abs (".repeat(900), ")".repeat(900)))).unwrap() > 900
+    );
+    let arms = numbered(2_000, |n| format!("elsif X = {n} then {n} "));
+    assert!(nodes(returning(&format!("if X = 0 then 0 {arms} else X"))).unwrap() > 2_000);
+    let calls = numbered(2_000, |n| {
+        format!("function G{n} (X : Integer) return Integer is (G{} (X) + 1);", n - 1)
+    });
+    let text = format!(
+        "function G0 (X : Integer) return Integer is (X); {calls} {}",
+        returning("G2000 (X)")
+    );
+    assert!(nodes(text).unwrap() > 2_000);
+    assert!(nodes(returning("X + 10**9000 / 10**8999")).is_ok());
+}
+
+#[test]
+fn size_and_nesting() {
+    assert_refused(" ".repeat(2 << 20), "2 MiB");
+    assert_refused(returning(&format!("{}X{}", "(".repeat(100_000), ")".repeat(100_000))), "1000");
+    assert_refused(returning(&format!("X{}", "+X".repeat(60_000))), "50000 operators");
+    assert_refused(format!("{} : Integer;", "X".repeat(2_000)), "1024 characters");
+}
+
+#[test]
+fn static_values() {
+    assert_refused(returning("1E10001"), "exponent");
+    assert_refused(returning(&"9".repeat(10_001)), "10000 characters");
+    assert_refused(returning("2**1_000_000_000"), "40000 bits");
+    let squares = numbered(40, |n| format!("N{n} : constant := N{0} * N{0};", n - 1));
+    assert_refused(format!("N0 : constant := 3; {squares} {}", returning("N40")), "40000 bits");
+    assert_refused(
+        returning(&format!("X{}", " + 1E9000 / 1E8999".repeat(1_000))),
+        "too many static values",
+    );
+}
+
+#[test]
+fn work_that_doubles_at_each_level() {
+    let calls = numbered(60, |n| {
+        format!("function G{n} (X : Integer) return Integer is (G{0} (X) + G{0} (X));", n - 1)
+    });
+    let text = format!(
+        "function G0 (X : Integer) return Integer is (X); {calls} {}",
+        returning("G60 (X)")
+    );
+    assert_refused(text, "after inlining");
+    let defaults = numbered(60, |n| {
+        format!("function G{n} (X : Integer := G{0} + G{0}) return Integer is (X);", n - 1)
+    });
+    assert_refused(
+        format!("function G0 return Integer is (1); {defaults} {}", returning("G60")),
+        "steps",
+    );
+    let declares = (0..40).fold("X".to_owned(), |inner, n| {
+        format!("(declare C{n} : constant Integer := {inner}; begin C{n})")
+    });
+    assert_refused(returning(&declares), "steps");
+}
