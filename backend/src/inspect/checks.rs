@@ -72,7 +72,11 @@ fn why_kept(plan: &Plan, id: NodeId, check: Check) -> String {
             let text = |count: &BigInt| value_text(&node.ty, &Value::Count(count.clone()));
             return match (counts.min < bounds.min, counts.max > bounds.max) {
                 (true, true) => {
-                    format!("the value is known only to lie in {} .. {}", text(&counts.min), text(&counts.max))
+                    format!(
+                        "the value is known only to lie in {} .. {}",
+                        text(&counts.min),
+                        text(&counts.max)
+                    )
                 }
                 (true, false) => format!("the value may fall to {}", text(&counts.min)),
                 (false, _) => format!("the value may rise to {}", text(&counts.max)),

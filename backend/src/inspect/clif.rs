@@ -1,8 +1,8 @@
 //! Cranelift IR, as it is once Cranelift has optimised it.
 
+use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{self, SourceLoc};
-use cranelift_codegen::Context;
 use fixlift_lowering::Plan;
 
 use super::locations::{caption, marked, served_node};
