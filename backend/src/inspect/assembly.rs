@@ -33,7 +33,8 @@ pub fn assembly(plan: &Plan, entry: Entry, palette: Palette) -> Result<String, C
         size(cold),
         constants.len()
     ));
-    let listing = Listing { plan, code: &code, palette };
+    let has_prologue = matches!(hot.first().and_then(Insn::mnemonic), Some("push" | "stp"));
+    let listing = Listing { plan, code: &code, has_prologue, palette };
     let heading = |text: String| styled(palette.heading, text);
     match fast_path(&code, hot) {
         Some(fast) => {
@@ -117,6 +118,7 @@ fn destination(instruction: &Insn) -> Option<u64> {
 struct Listing<'a> {
     plan: &'a Plan<'a>,
     code: &'a CompiledCode,
+    has_prologue: bool,
     palette: Palette,
 }
 
@@ -139,7 +141,7 @@ impl Listing<'_> {
         let ranges = self.code.buffer.get_srclocs_sorted();
         let ranges = &ranges[ranges.partition_point(|range| u64::from(range.end) <= address)..];
         let first = ranges.first()?;
-        let is_prologue = first.start == 0 && first.loc.is_default();
+        let is_prologue = self.has_prologue && first.start == 0 && first.loc.is_default();
         if is_prologue || address < first.start.into() {
             return None;
         }

@@ -1,6 +1,6 @@
 //! Ties instructions to the operations that they serve, through Cranelift's source locations.
 
-use cranelift_codegen::ir::{self, SourceLoc};
+use cranelift_codegen::ir::{self, Opcode, SourceLoc};
 use fixlift_ir::{Check, Op};
 use fixlift_lowering::Plan;
 
@@ -32,10 +32,21 @@ pub(super) fn marked(plan: &Plan, entry: Entry) -> ir::Function {
         })
         .collect();
     for (instruction, mark) in instructions {
-        let location = function.srcloc(instruction).bits().min(NO_NODE);
-        function.set_srcloc(instruction, SourceLoc::new(location | mark));
+        let own = function.srcloc(instruction);
+        let location = if own.is_default() { inherited(&function, instruction) } else { own };
+        function.set_srcloc(instruction, SourceLoc::new(location.bits().min(NO_NODE) | mark));
     }
     function
+}
+
+/// Storing a value, or gathering its failure bits, goes with the operation that made it.
+fn inherited(function: &ir::Function, instruction: ir::Inst) -> SourceLoc {
+    let value =
+        match (function.dfg.insts[instruction].opcode(), function.dfg.inst_args(instruction)) {
+            (Opcode::Store, [value, _]) | (Opcode::Bor, [_, value]) => *value,
+            _ => return SourceLoc::default(),
+        };
+    function.dfg.value_def(value).inst().map(|it| function.srcloc(it)).unwrap_or_default()
 }
 
 /// The node that an instruction serves, given its location and those after it.
@@ -45,13 +56,15 @@ pub(super) fn marked(plan: &Plan, entry: Entry) -> ir::Function {
 pub(super) fn served_node(plan: &Plan, locations: impl Iterator<Item = SourceLoc>) -> Option<u32> {
     locations.filter(|location| !location.is_default()).find_map(|location| {
         let node = location.bits() & NO_NODE;
-        let Some(id) = plan.function.node_at(node as usize) else { return Some(NO_NODE) };
-        match plan.function[id].op {
-            Op::Parameter(_) | Op::Constant { .. } => None,
-            // All that is left of it is to bring the result to its width.
-            Op::CheckRange { .. } if !plan.step(id).keeps(Check::Range) => Some(NO_NODE),
-            _ => Some(node),
+        let Some(mut id) = plan.function.node_at(node as usize) else { return Some(NO_NODE) };
+        // All that is left of a check that was removed is to bring its operand to its width.
+        while let Op::CheckRange { operand, .. } = plan.function[id].op
+            && !plan.step(id).keeps(Check::Range)
+        {
+            id = operand;
         }
+        let is_fetched = matches!(plan.function[id].op, Op::Parameter(_) | Op::Constant { .. });
+        (!is_fetched).then_some(id.index() as u32)
     })
 }
 

@@ -198,7 +198,7 @@ impl Operation {
             kind,
             source: source_text(function, id),
             position: node.span.as_ref().map(position),
-            operation: one_line(&node.op.to_string()),
+            operation: one_line(&operation_text(&node.op)),
             operands: node.op.operands().map(|operand| operand.to_string()).collect(),
             ty: one_line(ty),
             only_if: scope
@@ -223,6 +223,19 @@ impl Operation {
             batch: in_batch(plan, id),
             checks: step.checks.iter().map(|check| CheckReport::new(plan, id, check)).collect(),
         }
+    }
+}
+
+/// The operation, with a universal operand in its shortest form.
+fn operation_text(op: &Op) -> String {
+    let operand = |factor: &Factor| match factor {
+        Factor::Node(node) => node.to_string(),
+        Factor::Universal(value) => term(value),
+    };
+    match op {
+        Op::Multiply { left, right, .. } => format!("{} * {}", operand(left), operand(right)),
+        Op::Divide { left, right, .. } => format!("{} / {}", operand(left), operand(right)),
+        _ => op.to_string(),
     }
 }
 
