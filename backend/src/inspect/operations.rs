@@ -3,18 +3,18 @@
 //! A parameter or a literal is named where it is used, and a range check stands under the operation
 //! whose value it checks. So there is an entry for each piece of arithmetic, and little else.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::checks::CheckReport;
 use super::report::{Operation, Role};
 use super::text::line_and_column;
 use super::{Palette, styled};
 
-/// A constant with a longer text than this is named by its number.
+/// A constant with a longer text than this is not called by it.
 const LONGEST_NAME: usize = 24;
 
 pub(super) fn operation_lines(operations: &[Operation], palette: Palette) -> Vec<String> {
-    let mut writer = Writer { palette, names: HashMap::new(), open: None, lines: Vec::new() };
+    let mut writer = Writer { palette, ..Writer::default() };
     operations.iter().for_each(|operation| writer.add(operation));
     if writer.lines.is_empty() {
         writer.lines.push("  none".to_owned());
@@ -22,10 +22,13 @@ pub(super) fn operation_lines(operations: &[Operation], palette: Palette) -> Vec
     writer.lines
 }
 
+#[derive(Default)]
 struct Writer<'a> {
     palette: Palette,
     /// What each node is called, where that is not its number.
     names: HashMap<&'a str, &'a str>,
+    /// The names and values of the constants that have an entry.
+    shown: HashSet<(&'a str, &'a str)>,
     /// The operation whose entry was written last.
     open: Option<&'a Operation>,
     lines: Vec<String>,
@@ -38,22 +41,10 @@ impl<'a> Writer<'a> {
             Role::Parameter => {
                 self.names.insert(id, source);
                 if !operation.batch.is_empty() {
-                    self.title(operation, &format!(" : {}", operation.ty));
+                    self.title(operation, source, &format!(" : {}", operation.ty));
                 }
             }
-            Role::Constant => {
-                let value = operation.value.as_deref().unwrap_or_default();
-                let is_plain = is_same_number(source, value);
-                // A literal that was rounded would mislead as its own name.
-                let is_name = source.starts_with(char::is_alphabetic) && !source.contains(' ');
-                if is_plain || (is_name && source.len() <= LONGEST_NAME) {
-                    self.names.insert(id, source);
-                }
-                if !is_plain {
-                    self.title(operation, &format!(" : {} := {value}", operation.ty));
-                }
-                return;
-            }
+            Role::Constant => return self.constant(operation),
             Role::Check => {
                 let checked = self.name(&operation.operands[0]);
                 self.names.insert(id, checked);
@@ -73,6 +64,26 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// A constant that was folded has the text of its user, so only a name can be shown for it.
+    fn constant(&mut self, constant: &'a Operation) {
+        let Operation { id, source, ty, written, .. } = constant;
+        let value = constant.value.as_deref().unwrap_or_default();
+        let is_name = source.starts_with(char::is_alphabetic)
+            && source.len() <= LONGEST_NAME
+            && source.chars().all(|it| it.is_alphanumeric() || "_'.".contains(it));
+        match written {
+            _ if is_name => {
+                self.names.insert(id, source);
+                if source != value && self.shown.insert((source, value)) {
+                    self.title(constant, source, &format!(" : {ty} := {value}"));
+                }
+            }
+            // A literal that was rounded would mislead as its own name.
+            Some(written) => self.title(constant, written, &format!(" : {ty} := {value}")),
+            None => _ = self.names.insert(id, value),
+        }
+    }
+
     fn name(&self, id: &'a str) -> &'a str {
         self.names.get(id).unwrap_or(&id)
     }
@@ -89,15 +100,15 @@ impl<'a> Writer<'a> {
         named + rest
     }
 
-    fn title(&mut self, operation: &'a Operation, suffix: &str) {
-        let source = styled(self.palette.source, &operation.source);
+    fn title(&mut self, operation: &'a Operation, source: &str, suffix: &str) {
+        let source = styled(self.palette.source, source);
         self.lines.push(format!("  {:4} {source}{suffix}", operation.id));
         self.open = Some(operation);
     }
 
     fn heading(&mut self, operation: &'a Operation) {
         let place = line_and_column(operation.position.as_deref());
-        self.title(operation, &styled(self.palette.faint, place));
+        self.title(operation, &operation.source, &styled(self.palette.faint, place));
         if let Some(condition) = &operation.only_if {
             self.fact("only if", &self.with_names(condition));
         }
@@ -145,15 +156,6 @@ impl<'a> Writer<'a> {
         };
         self.fact("check", &format!("{}{number} {verdict}: {}", check.name(), check.reason));
     }
-}
-
-/// Whether two plain numbers differ in no more than underscores and zeros at the end.
-fn is_same_number(written: &str, value: &str) -> bool {
-    let plain = |text: &str| match text.contains('.') {
-        true => text.replace('_', "").trim_end_matches('0').trim_end_matches('.').to_owned(),
-        false => text.replace('_', ""),
-    };
-    plain(written) == plain(value)
 }
 
 fn rounding_in_words(name: &str) -> &str {

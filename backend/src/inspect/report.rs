@@ -1,6 +1,6 @@
 //! A plan as data, with every number as text so that no reader rounds it.
 
-use fixlift_ir::text::print;
+use fixlift_ir::text::{print, print_exact};
 use fixlift_ir::{Factor, Function, NodeId, Op, Rational, Span, Subtype, Type, Value, model};
 use fixlift_lowering::plan::{Block, Division, Fit, Method};
 use fixlift_lowering::{Interval, Plan};
@@ -61,6 +61,8 @@ pub(super) struct Operation {
     pub scale: Option<Scale>,
     pub rounding: Option<&'static str>,
     pub value: Option<String>,
+    /// The exact value of a constant that had to be rounded.
+    pub written: Option<String>,
     pub range: Option<Range>,
     pub width: u32,
     pub method: String,
@@ -207,6 +209,10 @@ impl Operation {
             rounding: node.op.rounding().filter(|_| !is_exact).map(|rounding| rounding.name()),
             value: match &step.method {
                 Method::Constant(value) => Some(value_text(&node.ty, value)),
+                _ => None,
+            },
+            written: match &node.op {
+                Op::Constant { written, .. } => written.as_ref().map(print_exact),
                 _ => None,
             },
             range: step

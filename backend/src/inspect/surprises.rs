@@ -8,11 +8,11 @@ use fixlift_lowering::Plan;
 use fixlift_lowering::plan::Method;
 use serde::Serialize;
 
-use super::report::{position, value_text};
+use super::report::position;
 use super::source_text;
 use crate::offline::{number, one_line};
 
-/// A number whose decimals are longer than this is shown as its type prints it.
+/// A number whose decimals are longer than this is shown as a count.
 const LONGEST_EXACT: usize = 24;
 
 #[derive(Debug, Serialize)]
@@ -99,7 +99,11 @@ fn became(ty: &Type, value: &Value) -> String {
         (_, Some(exact)) if exact.len() <= LONGEST_EXACT && !exact.contains('/') => exact,
         (Value::Float(float), _) => format!("about {float:.19e}"),
         (Value::Count(count), _) => {
-            format!("{count} * {}, about {}", number(ty.small()), value_text(ty, value))
+            // Three digits more than tell one count from the next.
+            let digits = ty.small().recip().to_integer().to_string().len() as u32 + 3;
+            let scale = BigInt::from(10).pow(digits);
+            let about = (ty.small() * count * &scale).round() / scale;
+            format!("{count} * {}, about {}", number(ty.small()), print_exact(&about))
         }
     }
 }

@@ -2,8 +2,10 @@
 
 use fixlift_backend::Target;
 use fixlift_backend::inspect::{Entry, Palette, assembly};
+use fixlift_backend::object::Library;
 use fixlift_ir::Modes;
 use fixlift_lowering::Plan;
+use object::{Object, ObjectSection, ObjectSymbol};
 
 use crate::ada::{WORKLOADS, package};
 
@@ -59,5 +61,50 @@ fn the_loop_of_crossfade_is_vector_code_with_two_branches() {
                 && !["jmp", "tbl"].contains(it)
         };
         assert_eq!(mnemonics(code).filter(is_conditional).count(), 2, "{code}");
+    }
+}
+
+#[test]
+fn a_listing_shows_the_very_bytes_of_the_object() {
+    for (triple, cpu) in MACHINES {
+        let function = package(WORKLOADS, Modes::default()).function("Ratio").unwrap();
+        let library =
+            Library { package: "P", source: "", functions: &[("F".to_owned(), function)] };
+        let object = library.build(&Target::new(Some(triple), Some(cpu)).unwrap()).unwrap().object;
+        let file = object::File::parse(&object[..]).unwrap();
+        let text = file.section_by_name(".text").unwrap().data().unwrap();
+        for (entry, name) in [(Entry::Scalar, "p_f"), (Entry::Batch, "p_f_batch")] {
+            let symbol = file.symbol_by_name(name).unwrap();
+            let code = &text[symbol.address() as usize..][..symbol.size() as usize];
+            let listing = listing("Ratio", entry, (triple, cpu));
+            assert!(listed_bytes(&listing, triple) == code, "{listing}");
+            assert!(listing.contains(&format!("; code size: {} bytes", code.len())));
+        }
+    }
+}
+
+fn listed_bytes(listing: &str, triple: &str) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for line in listing.lines().filter(|line| !line.starts_with(';') && !line.is_empty()) {
+        let words = Vec::from_iter(line.split_whitespace());
+        assert_eq!(usize::from_str_radix(words[0], 16), Ok(bytes.len()), "{line}");
+        let (digits, start) = (words[1], bytes.len());
+        let byte = |at: usize| u8::from_str_radix(&digits[at..at + 2], 16).unwrap();
+        bytes.extend((0..digits.len()).step_by(2).map(byte));
+        // An AArch64 instruction is shown as one word.
+        if triple == AARCH64 && words.len() > 2 {
+            bytes[start..].reverse();
+        }
+    }
+    bytes
+}
+
+#[test]
+fn a_failed_check_leads_to_the_cold_paths() {
+    for machine in MACHINES {
+        let listing = listing("Charge", Entry::Scalar, machine);
+        let (hot, cold) = listing.split_once("; cold paths").expect("Charge can raise");
+        let returns = |part| mnemonics(part).filter(|it| *it == "ret").count();
+        assert_eq!([returns(hot), returns(cold)], [1, 1], "{listing}");
     }
 }
