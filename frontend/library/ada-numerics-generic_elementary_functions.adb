@@ -5,7 +5,7 @@ package body Ada.Numerics.Generic_Elementary_Functions is
    type Operation is
      (Root, Logarithm, Exponential, Power, Sine, Cosine, Tangent, Inverse_Sine, Inverse_Cosine,
       Angle, Hyperbolic_Sine, Hyperbolic_Cosine, Hyperbolic_Tangent, Area_Sine, Area_Cosine,
-      Area_Tangent);
+      Area_Tangent, Remainder);
 
    function Host (Position : Natural; X, Y : Long_Float) return Long_Float
      with Import, External_Name => "elementary_function";
@@ -34,7 +34,7 @@ package body Ada.Numerics.Generic_Elementary_Functions is
    --  The sine of X and some more quarters of a cycle. It is exact at each quarter.
    function Cyclic_Sine (X, Cycle : Real; Quarters : Natural) return Real is
       Period  : constant Long_Float := Checked (Cycle);
-      Reduced : constant Long_Float := Long_Float'Remainder (Long_Float (X), Period);
+      Reduced : constant Long_Float := Compute (Remainder, Long_Float (X), Period);
       Nearest : constant Integer := Integer (Reduced / Period * 4.0);
       Rest    : constant Long_Float :=
         (Reduced - Long_Float (Nearest) * (Period / 4.0)) / Period * (2.0 * Pi);

@@ -1,4 +1,4 @@
---  RM A.1 and J.5, less Boolean and Character. The resolver knows the first four types, and the
+--  RM A.1 and J.5, less Boolean and the characters. The resolver knows the first four types, and the
 --  exceptions, by their places.
 package Standard is
    type Integer is range -2_147_483_648 .. 2_147_483_647;  --  An exponent is an Integer.
@@ -8,6 +8,8 @@ package Standard is
    type String is array (Positive range <>) of Character;
    type Duration is delta 1.0E-9 range -9_223_372_036.854_775_808 .. 9_223_372_036.854_775_807
      with Small => 1.0E-9;
+
+   type Wide_String is array (Positive range <>) of Wide_Character;
 
    type Short_Short_Integer is range -2**7 .. 2**7 - 1;
    type Short_Integer is range -2**15 .. 2**15 - 1;

@@ -1,4 +1,4 @@
---  RM 13.7, less what concerns tasks. Nothing has an address but Null_Address.
+--  RM 13.7, less what concerns tasks. An address can be compared, and nothing more.
 package System is
    type Name is (System_Name_Fixlift);
    System_Name : constant Name := System_Name_Fixlift;

@@ -1,6 +1,6 @@
 //! Source files: reading and decoding them, and finding the one that holds a library unit.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -32,6 +32,8 @@ pub(crate) struct Sources {
     units: HashMap<String, Found>,
     folders: Vec<PathBuf>,
     predefined: Vec<Arc<SourceFile>>,
+    /// The names of the files that are not in an encoding of Unicode.
+    in_latin_1: HashSet<String>,
     bytes: usize,
 }
 
@@ -45,9 +47,25 @@ impl Sources {
         self.predefined.iter().any(|it| Arc::ptr_eq(it, file))
     }
 
+    pub fn is_latin_1(&self, file: &SourceFile) -> bool {
+        self.in_latin_1.contains(file.name())
+    }
+
+    /// The text of a file, or of enough of it to exceed the limit.
+    fn read(&mut self, path: &Path) -> io::Result<String> {
+        let mut bytes = Vec::new();
+        File::open(path)?.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        if str::from_utf8(&bytes).is_err()
+            && !matches!(bytes[..], [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..])
+        {
+            self.in_latin_1.insert(path.to_string_lossy().into_owned());
+        }
+        Ok(decode(bytes))
+    }
+
     /// Adds the units of a file, beside which others will be looked for.
     pub fn add_file(&mut self, path: &Path) -> Result<Vec<Arc<CompilationUnit>>, Diagnostics> {
-        let text = read(path).map_err(|error| unreadable(path, &error))?;
+        let text = self.read(path).map_err(|error| unreadable(path, &error))?;
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
         if !self.folders.contains(&folder) {
             self.folders.push(folder);
@@ -109,7 +127,7 @@ impl Sources {
     }
 
     fn search_file(&mut self, key: &str, path: &Path) -> Found {
-        match read(path) {
+        match self.read(path) {
             Ok(text) => self.search_text(key, &path.to_string_lossy(), &text),
             Err(error)
                 if matches!(
@@ -205,13 +223,6 @@ fn file_name_of(name: &[Ident], part: Part) -> String {
 
 fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
     Diagnostic::request(None, format!("cannot read {}: {error}", path.display()))
-}
-
-/// The text of a file, or of enough of it to exceed the limit.
-fn read(path: &Path) -> io::Result<String> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(decode(bytes))
 }
 
 /// UTF-16 where a byte-order mark says so, UTF-8 where that is valid, and else Latin-1.

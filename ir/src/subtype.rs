@@ -157,6 +157,11 @@ impl Subtype {
         Self::whole(name, Kind::Character, Layout::U8)
     }
 
+    /// A type like the predefined `Wide_Character`.
+    pub fn wide_character(name: &str) -> Self {
+        Self::whole(name, Kind::Character, Layout::U16)
+    }
+
     fn whole(name: &str, kind: Kind, layout: Layout) -> Self {
         Self::base(&Type::new(name, kind, layout, Rational::one())).renamed(name)
     }

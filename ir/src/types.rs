@@ -82,7 +82,7 @@ pub enum Kind {
     },
     /// `Boolean`, or a type derived from it.
     Boolean,
-    /// `Character` (Latin-1), or a type derived from it.
+    /// `Character` (Latin-1) or `Wide_Character`, or a type derived from one.
     Character,
     /// Any other enumeration type.
     Enumeration {
@@ -129,7 +129,7 @@ impl Type {
             }
             Kind::Modular { modulus } => positions(modulus.clone()),
             Kind::Boolean => positions(2.into()),
-            Kind::Character => positions(256.into()),
+            Kind::Character => positions(BigInt::from(1) << layout.bits()),
             Kind::Enumeration { literals } => positions(literals.len().into()),
             Kind::Float => {
                 let last = if layout == Layout::F32 { f32::MAX.into() } else { f64::MAX };

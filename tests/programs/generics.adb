@@ -82,7 +82,7 @@ procedure Generics is
    generic
       with function Step (N : Integer) return Integer;
    function Twice (N : Integer) return Integer;
-   function Twice (N : Integer) return Integer is (Step (Step (N)));
+   function Twice (N : Integer) return Integer is (Step (Twice.Step (N)));
 
    procedure Describe_Mine is new Describe (Volt, Money, Short_Integer, Byte, Float);
    procedure Ascending is new Sort (Money, Colour, Amounts);

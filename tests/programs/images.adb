@@ -38,6 +38,10 @@ begin
    Read ("1__0");
    Read ("2147483648");
    Read ("");
+   Read (ASCII.HT & "1");
+
+   Put_Line ("5 €:" & Integer'Image (String'("5 €")'Length));
+   Put_Line (Wide_Character'Image ('a') & Wide_Character'Last'Image & Wide_String'("abc")'Length'Image);
 
    Put_Line (Volt'Fore'Image & Volt'Aft'Image & Volt'Width'Image & Float'Image (Volt'Small));
    Put_Line (Money'Digits'Image & Money'Scale'Image & Thousands'Scale'Image & Colour'Width'Image);

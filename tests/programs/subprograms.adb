@@ -60,6 +60,16 @@ procedure Subprograms is
       return Counter;
    end Next;
 
+   function Stars (Count : Natural) return String is
+   begin
+      return Result : String (1 .. Count) := (others => '*') do
+         if Count < 3 then
+            return;
+         end if;
+         Result (2) := '-';
+      end return;
+   end Stars;
+
    function Kind (Item : Integer) return String is ("integer");
    function Kind (Item : Money) return String is ("money");
    function Zero return Integer is (0);
@@ -98,6 +108,7 @@ begin
    A := Next (B);
    Put_Line (A'Image & B'Image);
    Put_Line (Kind (1) & " " & Kind (1.0) & Integer'Image (Zero) & " " & Boolean'Image (Zero));
+   Put_Line (Stars (2) & ' ' & Stars (4));
    for Test of Tests loop
       Put_Line (Boolean'Image (Test (7)));
    end loop;

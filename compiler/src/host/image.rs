@@ -26,7 +26,7 @@ pub(super) fn image(subtype: &Subtype, value: &Value) -> String {
     let position = value.count().and_then(BigInt::to_usize).unwrap_or_default();
     let number = match ty.kind() {
         Kind::Boolean => return if value.is_true() { "TRUE" } else { "FALSE" }.into(),
-        Kind::Character => return character(position as u8),
+        Kind::Character => return character(position as u16),
         Kind::Enumeration { literals } => return literal(&literals[position]),
         Kind::Signed | Kind::Modular { .. } => based(value, 10),
         Kind::Ordinary | Kind::Decimal { .. } => {
@@ -44,12 +44,13 @@ pub(super) fn image(subtype: &Subtype, value: &Value) -> String {
     }
 }
 
-pub(super) fn character(code: u8) -> String {
+pub(super) fn character(code: u16) -> String {
     match code {
         0..32 => CONTROL_NAMES[usize::from(code)].into(),
         127..160 => CONTROL_NAMES[usize::from(code) - 127 + 32].into(),
         173 => "SOFT_HYPHEN".into(),
-        _ => format!("'{}'", char::from(code)),
+        256.. => format!("Hex_{code:08X}"),
+        _ => format!("'{}'", char::from(code as u8)),
     }
 }
 

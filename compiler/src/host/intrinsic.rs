@@ -1,5 +1,7 @@
 //! The subprograms that the predefined library imports. Their declarations say what they do.
 
+use std::time::UNIX_EPOCH;
+
 use fixlift_frontend::typed::SubprogramId;
 use fixlift_ir::Type;
 
@@ -8,7 +10,7 @@ use super::image::{self, Format};
 use super::{Host, Stop};
 
 /// In the order of `Operation` in `Ada.Numerics.Generic_Elementary_Functions`.
-const ELEMENTARY_FUNCTIONS: [fn(f64, f64) -> f64; 16] = [
+const ELEMENTARY_FUNCTIONS: [fn(f64, f64) -> f64; 17] = [
     |x, _| x.sqrt(),
     |x, _| x.ln(),
     |x, _| x.exp(),
@@ -25,6 +27,7 @@ const ELEMENTARY_FUNCTIONS: [fn(f64, f64) -> f64; 16] = [
     |x, _| x.asinh(),
     |x, _| x.acosh(),
     |x, _| x.atanh(),
+    |x, y| x % y,
 ];
 
 /// The body of an imported subprogram.
@@ -43,6 +46,7 @@ pub enum Intrinsic {
     ElementaryFunction,
     ExceptionName,
     RaiseOccurrence,
+    Clock,
 }
 
 impl Intrinsic {
@@ -62,6 +66,7 @@ impl Intrinsic {
             "elementary_function" => Self::ElementaryFunction,
             "exception_name" => Self::ExceptionName,
             "raise_occurrence" => Self::RaiseOccurrence,
+            "clock" => Self::Clock,
             _ => return None,
         })
     }
@@ -116,6 +121,9 @@ impl<'a> Host<'a> {
             Intrinsic::ExceptionName => {
                 let name = self.exception_name(arguments.natural() as u32);
                 return self.return_string(arguments, name);
+            }
+            Intrinsic::Clock => {
+                arguments.return_bits(UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos());
             }
             Intrinsic::RaiseOccurrence => {
                 return Err(Stop::Reraised(arguments.occurrence().into()));

@@ -8,14 +8,17 @@ use super::{image, latin_1};
 /// The value in the base range of `ty` that `text` spells.
 pub(super) fn value(ty: &Type, text: &[u8]) -> Option<Value> {
     let text = latin_1(text);
-    let text = text.trim_matches([' ', '\t']);
+    let text = text.trim_matches(' ');
     let wanted = image::literal(text);
     let position = match ty.kind() {
         Kind::Boolean => ["FALSE", "TRUE"].iter().position(|name| *name == wanted),
         Kind::Enumeration { literals } => {
             literals.iter().position(|it| image::literal(it) == wanted)
         }
-        Kind::Character => (0..=u8::MAX).position(|code| image::character(code) == wanted),
+        Kind::Character => {
+            let mut codes = (0..=u16::MAX).take(1 << ty.layout().bits());
+            codes.position(|code| image::literal(&image::character(code)) == wanted)
+        }
         _ => return number(ty, text),
     };
     position.map(Value::from_count)

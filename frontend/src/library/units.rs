@@ -9,6 +9,8 @@ macro_rules! files {
 const FILES: &[(&str, &str)] = files![
     "ada-assertions.adb",
     "ada-assertions.ads",
+    "ada-calendar.adb",
+    "ada-calendar.ads",
     "ada-characters-handling.adb",
     "ada-characters-handling.ads",
     "ada-characters-latin_1.ads",
@@ -47,10 +49,14 @@ const FILES: &[(&str, &str)] = files![
     "ada-unchecked_deallocation.adb",
     "ada-unchecked_deallocation.ads",
     "ada.ads",
+    "calendar.ads",
     "interfaces.adb",
     "interfaces.ads",
+    "io_exceptions.ads",
     "system.ads",
     "text_io.ads",
+    "unchecked_conversion.ads",
+    "unchecked_deallocation.ads",
 ];
 
 /// The text of the predefined file that has this name, by GNAT's rule for users' files.

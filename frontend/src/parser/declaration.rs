@@ -88,7 +88,7 @@ impl Parser<'_> {
         })
     }
 
-    fn object_declaration(&mut self) -> Parse<DeclarationKind> {
+    pub fn object_declaration(&mut self) -> Parse<DeclarationKind> {
         let names = self.separated(",", Self::identifier)?;
         if self.at("renames") {
             let name = self.renamer(names)?;

@@ -78,10 +78,7 @@ impl Parser<'_> {
                     .help("declarations go before `begin`, or in a `declare` block"));
             }
             "accept" | "select" | "delay" | "abort" | "requeue" => self.tasking_statement(start)?,
-            "return" if self.symbol(2) == ":" => {
-                self.skip_statement_with_do_part()?;
-                StatementKind::Unsupported(self.unsupported("extended return statements", start))
-            }
+            "return" if self.symbol(2) == ":" => self.extended_return()?,
             "pragma" => StatementKind::Pragma(self.pragma()?),
             _ if self.eat("if") => self.if_statement()?,
             _ if self.eat("case") => {
@@ -91,6 +88,16 @@ impl Parser<'_> {
             }
             _ => self.simple_statement()?,
         })
+    }
+
+    fn extended_return(&mut self) -> Parse<StatementKind> {
+        self.expect("return")?;
+        let object = self.spanned(|parser| Ok((parser.object_declaration()?, Vec::new())))?;
+        let body = self.after("do", |parser| parser.handled_statements(Vec::new()))?;
+        if body.is_some() {
+            self.end_of("return")?;
+        }
+        Ok(StatementKind::ExtendedReturn { object, body: body.unwrap_or_default() })
     }
 
     fn simple_statement(&mut self) -> Parse<StatementKind> {

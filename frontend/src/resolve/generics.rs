@@ -257,7 +257,10 @@ impl Resolver {
                 _ => self
                     .seeing(actual.scope, |this| this.value_of(actual.required(name)?, subtype))?,
             };
-            self.new_object(text, subtype, ObjectKind::Declared(Some(value)), true, &name.span)
+            let object =
+                self.new_object(text, subtype, ObjectKind::Declared(Some(value)), true, &name.span);
+            self.note_static(object);
+            object
         };
         self.declare(name, Entity::Object(object))
     }
@@ -319,10 +322,8 @@ impl Resolver {
     /// A formal derived type has its ancestor's subprograms, whatever the actual has (RM 12.5.1).
     fn inherit_from_ancestor(&mut self, ancestor: &Expr, ty: TypeId) -> Resolved<()> {
         let ancestor = self.subtype_mark(ancestor).map(|it| self.type_of(it))?;
-        let (own, inherited) =
-            (self.info(ty).primitives.clone(), self.info(ancestor).primitives.clone());
-        let result =
-            inherited.into_iter().try_for_each(|primitive| self.inherit(primitive, ancestor, ty));
+        let own = self.info(ty).primitives.clone();
+        let result = self.inherit_primitives(ancestor, ty);
         self.info_mut(ty).primitives = own;
         result
     }

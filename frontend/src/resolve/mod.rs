@@ -38,7 +38,9 @@ use self::units::Unit;
 pub(crate) use self::units::{DeclaredFunction, resolve_package, resolve_program};
 use crate::Diagnostic;
 use crate::sources::Sources;
-use crate::typed::{Label, ObjectId, Program, Statement, StatementKind, SubprogramId, TypeId};
+use crate::typed::{
+    Expr, Label, ObjectId, Program, Statement, StatementKind, SubprogramId, TypeId,
+};
 
 type Resolved<T> = Result<T, Diagnostic>;
 
@@ -69,6 +71,8 @@ struct Resolver {
     static_constants: HashMap<ObjectId, (Rational, Option<Box<Rational>>)>,
     /// The subprograms whose bodies are yet to come.
     bodiless: HashSet<SubprogramId>,
+    /// For each of those in a program, the variable that says so at run time.
+    unelaborated: HashMap<SubprogramId, ObjectId>,
     /// The subprograms whose bodies will be of no use, for an aspect that they have.
     unusable: HashMap<SubprogramId, Diagnostic>,
     /// The moments of the poisoned declarations that are functions.
@@ -106,6 +110,8 @@ struct Frame {
     /// Whether a `return` is allowed, as it is not in a package body.
     may_return: bool,
     has_return: bool,
+    /// Within an extended return statement, the value of its object.
+    returned: Option<Expr>,
     loops: Vec<Label>,
     /// The labels that a `goto` can reach from here.
     reachable: Vec<Label>,
@@ -132,6 +138,7 @@ impl Resolver {
             vector_types: Vec::new(),
             static_constants: HashMap::new(),
             bodiless: HashSet::new(),
+            unelaborated: HashMap::new(),
             unusable: HashMap::new(),
             failed_functions: HashSet::new(),
             checks_assertions: false,

@@ -33,19 +33,17 @@ impl Standard {
         universal_real: TypeId(1),
         boolean: TypeId(2),
         character: TypeId(3),
-        integer: TypeId(4),
-        long_integer: TypeId(5),
-        string: TypeId(6),
-        duration: TypeId(7),
+        integer: TypeId(5),
+        long_integer: TypeId(6),
+        string: TypeId(7),
+        duration: TypeId(8),
     };
 }
 
-const UNSUPPORTED: [(&str, &str); 5] = [
+const UNSUPPORTED: [(&str, &str); 3] = [
     ("Long_Long_Float", "floating-point types of more than 15 digits"),
-    ("Wide_Character", "wide characters"),
-    ("Wide_Wide_Character", "wide characters"),
-    ("Wide_String", "wide strings"),
-    ("Wide_Wide_String", "wide strings"),
+    ("Wide_Wide_Character", "characters of 32 bits"),
+    ("Wide_Wide_String", "characters of 32 bits"),
 ];
 
 /// An identifier that stands in no source file.
@@ -69,6 +67,9 @@ impl Resolver {
             self.predefined_type("Character", Some(ir::Subtype::character("Character")));
         self.predefine(&predefined_name("Boolean"), Entity::Subtype(boolean));
         self.predefine(&predefined_name("Character"), Entity::Subtype(character));
+        let wide = Some(ir::Subtype::wide_character("Wide_Character"));
+        let wide = self.predefined_type("Wide_Character", wide);
+        self.predefine(&predefined_name("Wide_Character"), Entity::Subtype(wide));
         let truths = ["False", "True"].map(predefined_name);
         self.declare_literals(&truths, self.standard.boolean).expect("the names are distinct");
         for (name, feature) in UNSUPPORTED {

@@ -67,7 +67,11 @@ impl Resolver {
         handled.extend(&exceptions);
         let mut occurrence = None;
         if let Some(name) = &handler.occurrence {
-            let subtype = self.exceptions_subtype("exception_occurrence", &name.span)?;
+            let subtype = self.predefined_subtype(
+                &["Ada", "Exceptions"],
+                "exception_occurrence",
+                &name.span,
+            )?;
             let object = self.add_object(
                 name.span.text(),
                 subtype,
@@ -143,6 +147,9 @@ impl Resolver {
                 StatementKind::Block(self.nested(name.as_ref(), |this| this.block(body))?)
             }
             Kind::Exit { name, condition } => self.exit(name.as_ref(), condition.as_ref(), span)?,
+            Kind::ExtendedReturn { object, body } => {
+                self.nested(None, |this| this.extended_return(object, body))?
+            }
             Kind::Return(value) => self.return_statement(value.as_ref(), span)?,
             Kind::Raise { exception: Some(exception), message } => {
                 StatementKind::Raise(self.raise(exception, message.as_ref())?)
@@ -223,6 +230,36 @@ impl Resolver {
         Range { low, high }
     }
 
+    fn extended_return(
+        &mut self,
+        declaration: &syntax::Declaration,
+        body: &syntax::Body,
+    ) -> Resolved<StatementKind> {
+        let span = &declaration.span;
+        let result = self.frame.subprogram.and_then(|it| self.program[it].profile.result);
+        let (syntax::DeclarationKind::Object(object), Some(result), None) =
+            (&declaration.kind, result, &self.frame.returned)
+        else {
+            return Err(Diagnostic::illegal(span, "only a function's result can be declared so"));
+        };
+        let (declarations, ()) = self.collect(|this| this.declaration(declaration))?;
+        let name = syntax::Expr {
+            kind: Syntax::Identifier(object.names[0].clone()),
+            span: object.names[0].span.clone(),
+        };
+        let returned = self.value_of(&name, result)?;
+        let statements = self.with(
+            |it| &mut it.frame.returned,
+            Some(returned),
+            |this| {
+                let inner = StatementKind::Block(this.handled_statements(Vec::new(), body));
+                Ok::<_, Diagnostic>([inner, this.return_statement(None, span)?])
+            },
+        )?;
+        let statements = statements.map(|kind| Statement { kind, span: span.clone() }).into();
+        Ok(StatementKind::Block(Block { declarations, statements, handlers: Vec::new() }))
+    }
+
     fn return_statement(
         &mut self,
         value: Option<&syntax::Expr>,
@@ -232,6 +269,10 @@ impl Resolver {
         let subprogram = subprogram
             .ok_or_else(|| Diagnostic::illegal(span, "only a subprogram can `return`"))?;
         self.frame.has_return = true;
+        if let Some(returned) = &self.frame.returned {
+            require(value.is_none(), span, "the enclosing `return` already gives the result")?;
+            return Ok(StatementKind::Return(Some(returned.clone())));
+        }
         Ok(StatementKind::Return(match (value, self.program[subprogram].profile.result) {
             (Some(value), Some(result)) => Some(self.value_of(value, result)?),
             (None, None) => None,

@@ -13,7 +13,7 @@ use super::{Resolved, Resolver, require};
 use crate::sources::{Part, Sources, UnitName};
 use crate::syntax::{Association, CompilationUnit, DeclarationKind, Ident};
 use crate::typed::{Body, Mode, Program, SubprogramId, SubtypeId};
-use crate::{Diagnostic, Diagnostics, quote, with_stack};
+use crate::{Category, Diagnostic, Diagnostics, quote, with_stack};
 
 /// The most library units in one program.
 const MOST_UNITS: usize = 1_000;
@@ -73,6 +73,12 @@ pub(crate) fn resolve_program(
             }
         }
     }
+    // What fixlift lacks may declare things implicitly, so after it legal text can look illegal.
+    let mut has_lack = false;
+    resolver.errors.retain(|error| {
+        has_lack |= error.category() == Category::Unsupported;
+        !has_lack || error.category() != Category::Illegal
+    });
     Diagnostics::check(resolver.errors)?;
     called?;
     resolver.program.elaboration.extend(resolver.output);
@@ -174,9 +180,14 @@ impl Resolver {
         ) = outer;
     }
 
-    /// A subtype of `Ada.Exceptions`, which need not be visible.
-    pub fn exceptions_subtype(&mut self, key: &str, span: &Span) -> Resolved<SubtypeId> {
-        let unit = self.unit(&["Ada", "Exceptions"].map(predefined_name))?;
+    /// A subtype of a predefined package, which need not be visible.
+    pub fn predefined_subtype(
+        &mut self,
+        package: &[&str],
+        key: &str,
+        span: &Span,
+    ) -> Resolved<SubtypeId> {
+        let unit = self.unit(&package.iter().copied().map(predefined_name).collect::<Vec<_>>())?;
         let region = self.package_of(&unit)?;
         match self.lookup_in(region, key)[..] {
             [Entity::Subtype(subtype)]
@@ -184,7 +195,10 @@ impl Resolver {
             {
                 Ok(subtype)
             }
-            _ => Err(Diagnostic::unsupported(span, "a replacement for `Ada.Exceptions`")),
+            _ => Err(Diagnostic::unsupported(
+                span,
+                format!("a replacement for {}", quote(&package.join("."))),
+            )),
         }
     }
 

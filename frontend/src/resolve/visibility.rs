@@ -118,6 +118,12 @@ impl Resolver {
         self.scope.iter().rev().map(|open| open.region).find(is_named)
     }
 
+    /// The region of the generic formals, if `body` is that of an enclosing generic subprogram.
+    fn formals_of(&self, body: RegionId) -> Option<RegionId> {
+        let outer = self.scope.windows(2).find(|pair| pair[1].region == body)?[0].region;
+        (self.region(outer).instance.is_some() && !self.region(outer).is_package).then_some(outer)
+    }
+
     /// The region that `prefix` names, if a dot after it would make an expanded name.
     pub fn region_named(&mut self, prefix: &Expr) -> Resolved<Option<RegionId>> {
         Ok(match (self.denoted(prefix)?.as_deref(), last_name(prefix)) {
@@ -148,8 +154,13 @@ impl Resolver {
             ExprKind::Unsupported(construct) => return Err(construct.into()),
             _ => return Ok(None),
         };
-        let found =
+        let mut found =
             region.map_or_else(|| self.lookup(&ident.key), |it| self.lookup_in(it, &ident.key));
+        if let Some(formals) =
+            region.and_then(|it| self.formals_of(it)).filter(|_| found.is_empty())
+        {
+            found = self.lookup_in(formals, &ident.key);
+        }
         self.spend_on_lookup(found.len(), &ident.span)?;
         match found.as_slice() {
             _ if ident.key.starts_with(['"', '\'']) => Ok(Some(found)),

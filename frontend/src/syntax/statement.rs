@@ -42,6 +42,11 @@ pub enum StatementKind {
         condition: Option<Expr>,
     },
     Return(Option<Expr>),
+    /// `return Object do Body end return;`
+    ExtendedReturn {
+        object: Declaration,
+        body: Body,
+    },
     /// Without an exception, raises the one being handled again.
     Raise {
         exception: Option<Expr>,

@@ -17,7 +17,7 @@ mod value;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use fixlift_ir::{Builder, Function, IllTyped, Span, Subtype, Table, Type};
+use fixlift_ir::{Builder, Function, IllTyped, Kind, Layout, Span, Subtype, Table, Type};
 pub use operation::ScalarOperation;
 
 use crate::typed::{
@@ -122,7 +122,8 @@ impl<'p> Translator<'p> {
     /// The subtype of a parameter or of the result.
     fn interface_subtype(&mut self, id: SubtypeId) -> Translated<Subtype> {
         let subtype = &self.program[id];
-        let Some(widest) = &subtype.scalar else {
+        let is_wide = |ty: &Type| *ty.kind() == Kind::Character && ty.layout() != Layout::U8;
+        let Some(widest) = subtype.scalar.as_ref().filter(|it| !is_wide(it.ty())) else {
             let name = quote(&subtype.name);
             return Err(self.lacks(&format!("parameters and results of a type such as {name}")));
         };

@@ -80,7 +80,8 @@ pub enum ExprKind {
     Retype(Box<Expr>),
     /// Conversion to a subtype of the value's type. Scalar: range check. Array: length check, then
     /// the subtype's bounds replace the value's. Record: discriminant check. Access: unless null,
-    /// the designated object must have the subtype's bounds or discriminants.
+    /// the designated object must have the subtype's bounds or discriminants. An array may come
+    /// from another type with the same components.
     Constrain { value: Box<Expr>, subtype: SubtypeId },
     /// Checks that an array has the very bounds of a constrained subtype.
     Qualify { value: Box<Expr>, subtype: SubtypeId },
@@ -110,7 +111,7 @@ pub enum ExprKind {
     /// A new object, constrained by this initial value, which is already converted to the
     /// designated subtype.
     Allocate(Box<Expr>),
-    /// `'Access` of an aliased object.
+    /// `'Access` of an aliased object, or `'Address` of any.
     Access(Box<Expr>),
     /// `'Access` of a subprogram.
     SubprogramAccess(SubprogramId),

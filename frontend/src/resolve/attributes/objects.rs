@@ -177,8 +177,11 @@ impl Resolver {
         if let ("identity", Some([Entity::Exception(id)])) =
             (&*name.key, self.denoted(prefix)?.as_deref())
         {
-            let ty = self.exceptions_subtype("exception_id", span)?;
+            let ty = self.predefined_subtype(&["Ada", "Exceptions"], "exception_id", span)?;
             return Ok(Some(Expr::at_position(id.0 + 1, self.type_of(ty), span).into()));
+        }
+        if &*name.key == "address" {
+            return self.address(prefix, span).map(Some);
         }
         if !matches!(&*name.key, "image" | "img" | "size" | "valid" | "constrained") {
             return Ok(None);
@@ -218,6 +221,18 @@ impl Resolver {
             }
             _ => return Ok(None),
         }))
+    }
+
+    fn address(&mut self, prefix: &syntax::Expr, span: &Span) -> Resolved<Operand> {
+        let object = match (self.as_object(prefix)?, self.denoted(prefix)?) {
+            (Some(object), _) => self.object_expr(object, span),
+            (None, None) => self.expression_in(prefix, Class::ANY)?,
+            (None, Some(_)) => {
+                return Err(Diagnostic::unsupported(span, "`'Address` of anything but an object"));
+            }
+        };
+        let address = self.predefined_subtype(&["System"], "address", span)?;
+        Ok(node(ExprKind::Access(Box::new(object)), self.type_of(address), span).into())
     }
 
     /// Whether the objects of the subprogram `owner` last as long as those of `user`.

@@ -2,6 +2,7 @@
 
 use fixlift_ir::{BigInt, Kind, Layout, Rational, Span};
 
+use crate::Diagnostic;
 use crate::resolve::expressions::{Form, Operand, Operator};
 use crate::resolve::{Resolved, Resolver};
 use crate::syntax::BinaryOperator;
@@ -39,6 +40,9 @@ impl Resolver {
         let bands = match scalar.ty().kind() {
             Kind::Boolean => {
                 ["FALSE".len(), "TRUE".len()].into_iter().enumerate().map(single).collect()
+            }
+            Kind::Character if scalar.ty().layout() != Layout::U8 => {
+                return Err(Diagnostic::unsupported(span, "`'Width` of wide characters"));
             }
             Kind::Character => (0..256).map(character_width).enumerate().map(single).collect(),
             Kind::Enumeration { literals } => {

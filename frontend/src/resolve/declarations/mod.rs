@@ -1,6 +1,7 @@
 //! Declarative parts (RM 3.11), and what becomes of a declaration that fails.
 
 mod clauses;
+mod elaboration;
 mod objects;
 mod packages;
 mod pragmas;

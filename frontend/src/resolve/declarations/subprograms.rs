@@ -67,7 +67,9 @@ impl Resolver {
                 self.set_body(self.subprogram_of(id), Body::Unavailable(cause));
             }
             (Completion::Declared, Some(body)) => self.set_body(self.subprogram_of(id), body),
-            (Completion::Declared, None) => {}
+            (Completion::Declared, None) => {
+                self.await_elaboration(self.subprogram_of(id), &name.span)
+            }
             _ => self.subprogram_body(id, specification, completion),
         }
         Ok(())
@@ -300,6 +302,7 @@ impl Resolver {
             },
         );
         self.set_body(id, body.map_or_else(Body::Unavailable, Body::Block));
+        self.elaborate_body(id);
     }
 
     pub fn subprogram_body(

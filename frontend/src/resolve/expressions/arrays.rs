@@ -28,8 +28,7 @@ impl Resolver {
         let array = self.array(ty).expect("a string literal has an array type").clone();
         let component = self.type_of(array.component);
         self.spend(text.len() / 16, span)?;
-        let characters = text.chars().map(|it| self.character_position(it, component, span));
-        let characters = characters.collect::<Resolved<Vec<_>>>()?;
+        let characters = self.string_positions(text, component, span)?;
         let bounds = self.positional_range(
             array.indices[0],
             applicable.map(|it| &it[0]),
@@ -51,12 +50,30 @@ impl Resolver {
     fn character_row(&mut self, text: &str, component: SubtypeId, span: &Span) -> Resolved<Row> {
         self.spend(text.len(), span)?;
         let ty = self.type_of(component);
-        let items = text.chars().map(|character| {
-            let character =
-                Expr::at_position(self.character_position(character, ty, span)?, ty, span);
-            Ok(Item::Component(self.constrain(character, component)))
+        let items = self.string_positions(text, ty, span)?.into_iter().map(|position| {
+            Item::Component(self.constrain(Expr::at_position(position, ty, span), component))
         });
-        Ok(Row { positional: items.collect::<Resolved<_>>()?, ..Row::default() })
+        Ok(Row { positional: items.collect(), ..Row::default() })
+    }
+
+    /// As under GNAT, a `String` holds the bytes of its source, so UTF-8 is printed as UTF-8.
+    fn string_positions(&self, text: &str, ty: TypeId, span: &Span) -> Resolved<Vec<u32>> {
+        if self.info(ty).root == self.standard.character && !self.sources.is_latin_1(span.file()) {
+            return Ok(text.bytes().map(u32::from).collect());
+        }
+        text.chars().map(|it| self.character_position(it, ty, span)).collect()
+    }
+
+    /// `text`, which is ASCII, as a `String`.
+    pub fn message(&self, text: &str, span: &Span) -> Expr {
+        let [low, high] =
+            [1, text.len()].map(|it| Expr::at_position(it, self.standard.integer, span));
+        let characters = text.bytes().map(u32::from).collect();
+        node(
+            ExprKind::String { bounds: Box::new(Range { low, high }), characters },
+            self.standard.string,
+            span,
+        )
     }
 
     /// The range of `count` values that starts where `applicable` does, or else where `index` does.

@@ -23,7 +23,14 @@ impl Resolver {
                 .help("for an aggregate of this type, write `T'(...)`"));
         };
         require(choices.is_empty(), span, "the operand of a conversion has no name")?;
-        let converted = self.converted(value, self.type_of(subtype), false, span)?;
+        let mut converted = self.converted(value, self.type_of(subtype), false, span)?;
+        // An array that gets the subtype's bounds need not have its own within the index subtypes.
+        if let (Constraint::Index(_), Form::Computed(array)) =
+            (&self.program[subtype].constraint, &mut converted.form)
+            && let ExprKind::Convert { value, .. } = &array.kind
+        {
+            array.kind = ExprKind::Constrain { value: value.clone(), subtype };
+        }
         self.checked(converted, subtype, span)
     }
 
@@ -236,7 +243,17 @@ impl Resolver {
         // An uninitialised scalar has no value to check.
         let is_blank = matches!(initial.kind, ExprKind::Default(_))
             && self.program.scalar(initial.ty).is_some();
-        let initial = if is_blank { initial } else { self.constrain(initial, designated) };
+        // Only an initial value slides; bounds that are given must be the designated subtype's.
+        let is_bounded = self.program.array(initial.ty).is_some()
+            && self.program[designated].constraint != Constraint::None
+            && !matches!(what.kind, Syntax::Qualified { .. });
+        let initial = if is_blank {
+            initial
+        } else if is_bounded {
+            initial.wrapped(|value| ExprKind::Qualify { value, subtype: designated })
+        } else {
+            self.constrain(initial, designated)
+        };
         Ok(node(ExprKind::Allocate(Box::new(initial)), ty, span).into())
     }
 

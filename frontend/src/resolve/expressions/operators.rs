@@ -289,11 +289,14 @@ impl Resolver {
     }
 
     fn comparisons(&self, operands: &[&[Shape]], class: fn(&Self, TypeId) -> bool) -> Vec<Reading> {
-        let types = self
-            .common_shapes(operands)
-            .into_iter()
-            .filter_map(Shape::ty)
-            .filter(|ty| class(self, *ty));
+        let types = self.common_shapes(operands).into_iter().flat_map(|shape| match shape {
+            Shape::Allocator(_) => (0..self.program.types.len())
+                .map(TypeId)
+                .filter(|ty| self.accepts(shape, *ty))
+                .collect(),
+            _ => Vec::from_iter(shape.ty()),
+        });
+        let types = types.filter(|ty| class(self, *ty));
         types.map(|ty| predefined(Shape::Type(self.standard.boolean), [Some(ty); 2])).collect()
     }
 

@@ -33,10 +33,7 @@ impl Resolver {
         let first = self.info(ty).first;
         self.program[first].constraint = subtype.constraint;
 
-        for primitive in self.info(parent).primitives.clone() {
-            self.inherit(primitive, parent, ty)?;
-        }
-        Ok(())
+        self.inherit_primitives(parent, ty)
     }
 
     fn inherit_properties(&mut self, ty: TypeId, parent: TypeId) {
@@ -58,7 +55,18 @@ impl Resolver {
         };
     }
 
-    pub fn inherit(&mut self, primitive: CallableId, parent: TypeId, ty: TypeId) -> Resolved<()> {
+    /// Declares for `ty` those primitives of `parent` that are visible here (RM 7.3.1).
+    pub fn inherit_primitives(&mut self, parent: TypeId, ty: TypeId) -> Resolved<()> {
+        let mut primitives = self.info(parent).primitives.clone();
+        self.spend(primitives.len(), &self.info(ty).span.clone())?;
+        primitives.retain(|id| {
+            let Callable { region, key, .. } = self.callable(*id);
+            self.lookup_in(*region, key).iter().any(|it| it.as_callable() == Some(*id))
+        });
+        primitives.into_iter().try_for_each(|primitive| self.inherit(primitive, parent, ty))
+    }
+
+    fn inherit(&mut self, primitive: CallableId, parent: TypeId, ty: TypeId) -> Resolved<()> {
         let original = self.callable(primitive).clone();
         self.spend(1 + original.default_cost, &original.span)?;
         let mut profile = Profile::clone(&original.profile);
@@ -113,12 +121,11 @@ impl Resolver {
             // Only a derived type has inherited subprograms to search.
             let inherited =
                 if self.info(ty).root == ty { &[][..] } else { &self.info(ty).primitives };
-            match inherited.iter().position(overrides) {
-                Some(index) => self.info_mut(ty).primitives[index] = id,
-                None if is_in_specification || callable.key.starts_with('"') => {
-                    self.info_mut(ty).primitives.push(id);
-                }
-                None => {}
+            if is_in_specification
+                || callable.key.starts_with('"')
+                || inherited.iter().any(overrides)
+            {
+                self.info_mut(ty).primitives.push(id);
             }
         }
     }

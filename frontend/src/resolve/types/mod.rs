@@ -278,8 +278,11 @@ impl Resolver {
 
     /// The position of a character literal in `ty`.
     pub fn position_of(&self, character: char, ty: TypeId) -> Option<u32> {
-        match self.scalar(ty)?.kind() {
-            Kind::Character => Some(u32::from(character)).filter(|code| *code < 256),
+        let scalar = self.scalar(ty)?;
+        match scalar.kind() {
+            Kind::Character => {
+                Some(u32::from(character)).filter(|code| code >> scalar.layout().bits() == 0)
+            }
             Kind::Enumeration { .. } => self.info(ty).characters.get(&character).copied(),
             _ => None,
         }

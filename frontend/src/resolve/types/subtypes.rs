@@ -198,12 +198,18 @@ impl Resolver {
             let message = format!("discriminant {} needs a value", quote(&discriminant.name));
             let given = given.ok_or_else(|| Diagnostic::illegal(span, message))?;
             let value = self.expression(given, self.type_of(discriminant.subtype))?;
-            values.push(match value.kind {
-                ExprKind::Discriminant(index) => Bound::Discriminant(index),
-                _ => self.bound(self.constrain(value, discriminant.subtype)),
-            });
+            values.push(value);
         }
-        Ok(Constraint::Discriminants(values))
+        // A constraint that depends on a discriminant is checked for each object (RM 3.8).
+        let is_per_object = values.iter().any(|it| matches!(it.kind, ExprKind::Discriminant(_)));
+        let bounds = values.into_iter().zip(&discriminants).map(|(value, discriminant)| {
+            self.bound(if is_per_object {
+                value
+            } else {
+                self.constrain(value, discriminant.subtype)
+            })
+        });
+        Ok(Constraint::Discriminants(bounds.collect()))
     }
 
     /// `value` as part of a constraint: evaluated once, here.

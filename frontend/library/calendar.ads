@@ -1,0 +1,2 @@
+with Ada.Calendar;
+package Calendar renames Ada.Calendar;

@@ -1,0 +1,2 @@
+with Ada.Unchecked_Conversion;
+generic function Unchecked_Conversion renames Ada.Unchecked_Conversion;

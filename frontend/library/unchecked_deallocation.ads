@@ -1,0 +1,2 @@
+with Ada.Unchecked_Deallocation;
+generic procedure Unchecked_Deallocation renames Ada.Unchecked_Deallocation;
