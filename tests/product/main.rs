@@ -11,5 +11,7 @@ mod eval;
 mod inspect;
 mod limits;
 mod output;
+mod programs;
+mod run;
 mod support;
 mod verify;
