@@ -4,9 +4,11 @@
 
 #![no_main]
 
+use std::ops::Range;
+
 use fixlift_frontend::{Diagnostics, Package, parse_program};
 use fixlift_ir::Modes;
-use libfuzzer_sys::fuzz_target;
+use libfuzzer_sys::{fuzz_mutator, fuzz_target, fuzzer_mutate};
 
 fn check(errors: &Diagnostics) {
     let text = errors.to_string();
@@ -25,3 +27,44 @@ fuzz_target!(|bytes: &[u8]| {
         check(&errors);
     }
 });
+
+// Changed bytes seldom get past the parser. So most mutations put one piece of the text in the
+// place of another of its kind: a word, an operator, or what stands in parentheses or before a `;`.
+fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    let mut random = fastrand::Rng::with_seed(seed.into());
+    let pieces = match random.u8(..8) {
+        0..3 => runs(&data[..size], |byte| byte.is_ascii_alphanumeric() || byte == b'_'),
+        3 => runs(&data[..size], |byte| b"+-*/<>=&".contains(&byte)),
+        4 => runs(&data[..size], |byte| byte != b';'),
+        5 | 6 => parenthesized(&data[..size]),
+        _ => Vec::new(),
+    };
+    let (Some(old), Some(new)) = (random.choice(&pieces), random.choice(&pieces)) else {
+        return fuzzer_mutate(data, size, max_size);
+    };
+    let text = [&data[..old.start], &data[new.clone()], &data[old.end..size]].concat();
+    let size = text.len().min(max_size);
+    data[..size].copy_from_slice(&text[..size]);
+    size
+});
+
+fn runs(text: &[u8], belongs: fn(u8) -> bool) -> Vec<Range<usize>> {
+    let mut end = 0;
+    let ranges = text.chunk_by(|left, right| belongs(*left) == belongs(*right)).map(|run| {
+        end += run.len();
+        end - run.len()..end
+    });
+    ranges.filter(|run| belongs(text[run.start])).collect()
+}
+
+fn parenthesized(text: &[u8]) -> Vec<Range<usize>> {
+    let (mut open, mut pieces) = (Vec::new(), Vec::new());
+    for (at, byte) in text.iter().enumerate() {
+        match byte {
+            b'(' => open.push(at),
+            b')' => pieces.extend(open.pop().map(|start| start..at + 1)),
+            _ => {}
+        }
+    }
+    pieces
+}
