@@ -95,6 +95,8 @@ struct Resolver {
     /// Whether a static expression that fails a check raises, instead of being illegal: in an
     /// instance, and in a branch that a static condition skips (RM 4.9).
     tolerates_static_failure: bool,
+    /// How many such failures there have been.
+    tolerated_failures: Cell<usize>,
     /// Whether the expression being resolved is a default, which is evaluated elsewhere.
     is_in_default: bool,
     steps: usize,
@@ -151,6 +153,7 @@ impl Resolver {
             labels: 0,
             instance_depth: 0,
             tolerates_static_failure: false,
+            tolerated_failures: Cell::new(0),
             is_in_default: false,
             steps: 0,
             static_work: 0,

@@ -100,6 +100,42 @@ fn a_failed_operator_is_not_replaced_by_the_predefined_one() {
 }
 
 #[test]
+fn a_late_clause_does_not_leave_the_old_small_in_use() {
+    let text =
+        "package P is type T is delta 0.1 range 0.0 .. 9.0; function Id (X : T) return T is (X);
+        function F return Float is (Float (Id (0.1))); for T'Small use 0.1; end P;";
+    assert_eq!(
+        message(&function(text, "F").unwrap_err()),
+        "a clause for `Small` after a use of its type"
+    );
+}
+
+#[test]
+fn static_and_computed_operands_round_alike() {
+    let text = "package P is type T is delta 1.0 range -9.0 .. 9.0; Half : constant Float := 0.5;
+        function Id (X : Float) return Float is (X);
+        function Static return T is (T (Half));
+        function Computed return T is (T (Id (Half)));
+        function Branches return T is ((if True then 0.5 else Computed) + 0.5); end P;";
+    let results =
+        ["Static", "Computed", "Branches"].map(|name| result(&function(text, name).unwrap()));
+    assert_eq!(results, ["1.0", "1.0", "0.0"]);
+}
+
+#[test]
+fn a_loop_can_run_over_the_range_of_a_component() {
+    let text = "package P is function F return Integer; end P; package body P is
+        type Row is array (1 .. 3) of Integer; type Table is array (1 .. 2) of Row;
+        function F return Integer is
+           T : constant Table := ((1, 2, 3), (4, 5, 6)); Sum : Integer := 0;
+        begin
+           for I in T'Range loop for J in T (I)'Range loop Sum := Sum + T (I) (J); end loop; end loop;
+           return Sum;
+        end F; end P;";
+    assert_eq!(result(&function(text, "F").unwrap()), "21");
+}
+
+#[test]
 fn functions_are_named_and_listed() {
     let text = "package P is
            function Charge return Integer is (1);

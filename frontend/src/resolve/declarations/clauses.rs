@@ -7,7 +7,7 @@ use crate::resolve::attributes::bits_for;
 use crate::resolve::types::{Class, refusal};
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{Aspect, Expr, ExprKind, Ident};
-use crate::typed::TypeId;
+use crate::typed::{Body, TypeId};
 use crate::{Diagnostic, quote};
 
 /// Attributes that only place things in memory, which no supported program can observe.
@@ -71,7 +71,15 @@ impl Resolver {
             ));
         }
         let ty = self.specified_type(entity)?;
-        self.specify(ty, attribute, value)
+        self.specify(ty, attribute, value).inspect_err(|cause| {
+            // What was declared since the type may have computed with the wrong small.
+            let since = self.info(ty).earlier_subprograms;
+            if &*attribute.key == "small" && self.info(ty).poison.is_none() {
+                for subprogram in &mut self.program.subprograms[since..] {
+                    subprogram.body = Body::Unavailable(cause.clone());
+                }
+            }
+        })
     }
 
     fn specified_type(&mut self, entity: &Expr) -> Resolved<TypeId> {
@@ -121,11 +129,17 @@ impl Resolver {
 
     fn change_small(&mut self, ty: TypeId, small: Rational, span: &Span) -> Resolved<()> {
         if self.info(ty).is_frozen {
-            return Err(Diagnostic::illegal(
-                span,
-                format!("{} has already been used", self.type_name(ty)),
-            )
-            .help("put the clause right after the type's declaration"));
+            // An expression function freezes nothing, so the clause may be legal after one.
+            let error = match self.info(ty).earlier_subprograms < self.program.subprograms.len() {
+                true => {
+                    Diagnostic::unsupported(span, "a clause for `Small` after a use of its type")
+                }
+                false => Diagnostic::illegal(
+                    span,
+                    format!("{} has already been used", self.type_name(ty)),
+                ),
+            };
+            return Err(error.help("put the clause right after the type's declaration"));
         }
         let ir::AsDeclared { delta, low, high } =
             self.representation(ty).as_declared().expect("it is ordinary").clone();

@@ -1,5 +1,7 @@
 //! Short circuits, and if, case and declare expressions (RM 4.5.1, 4.5.7, 4.5.9).
 
+use std::cell::Cell;
+
 use fixlift_ir::Span;
 
 use super::readings::{Readings, Shape, Want};
@@ -104,15 +106,26 @@ impl Resolver {
         ty: TypeId,
         branch: Branch,
     ) -> Resolved<Operand> {
-        match &expr.kind {
+        let is_static = Cell::new(true);
+        let branch: Branch = &|this, value| {
+            let failures = this.tolerated_failures.get();
+            let value = branch(this, value)?;
+            is_static.update(|it| {
+                it && (value.value().is_some() || this.tolerated_failures.get() > failures)
+            });
+            Ok(value)
+        };
+        let chosen = match &expr.kind {
             Syntax::If { branches, otherwise } => {
-                self.if_expression(branches, otherwise.as_deref(), ty, branch, &expr.span)
+                self.if_expression(branches, otherwise.as_deref(), ty, branch, &expr.span)?
             }
             Syntax::Case { selector, alternatives } => {
-                self.case_expression(selector, alternatives, ty, branch, &expr.span)
+                self.case_expression(selector, alternatives, ty, branch, &expr.span)?
             }
             _ => unreachable!("nothing else is a conditional expression"),
-        }
+        };
+        // Beside a branch that is not static, even a skipped one, a static one is outermost.
+        if is_static.get() { Ok(chosen) } else { self.materialise(chosen).map(Operand::from) }
     }
 
     fn if_expression(

@@ -122,6 +122,8 @@ impl Resolver {
     ) -> Operand {
         match operand.form {
             Form::Exact(value) => {
+                let is_from_float = self.is_float(operand.ty) && !self.is_universal(operand.ty);
+                let round = round || (is_from_float && self.is_fixed(ty) && !self.is_decimal(ty));
                 Operand::exact(self.static_conversion(value, ty, round), ty, span)
             }
             Form::Computed(value) if value.ty == ty => value.into(),
@@ -136,7 +138,7 @@ impl Resolver {
         }
     }
 
-    /// Only integer and decimal types round inside a static expression.
+    /// Inside a static expression, a conversion rounds only where its rule is not the usual one.
     fn static_conversion(&self, value: Rational, ty: TypeId, round: bool) -> Rational {
         let rounding = match self.is_decimal(ty) {
             _ if round || self.is_integer(ty) => Rounding::Nearest,

@@ -107,6 +107,7 @@ impl Resolver {
     /// A static expression that fails a check: illegal, unless it is only static by chance.
     pub fn static_failure(&self, error: Diagnostic, ty: TypeId, span: &Span) -> Resolved<Operand> {
         if self.tolerates_static_failure {
+            self.tolerated_failures.update(|count| count + 1);
             Ok(self.constraint_error(ty, span).into())
         } else {
             Err(error)

@@ -132,7 +132,7 @@ impl Resolver {
         if let Some(subtype) = self.as_subtype(range)? {
             return Ok(subtype);
         }
-        let operands = self.range_operands(range, None)?;
+        let operands = self.remembering(|this| this.bare_range(range, None))?;
         self.range_subtype(self.info(operands.low.ty).base, operands)
     }
 

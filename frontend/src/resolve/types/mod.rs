@@ -30,6 +30,8 @@ pub(super) struct TypeInfo {
     pub region: RegionId,
     /// The subprogram that declares it.
     pub owner: Option<SubprogramId>,
+    /// How many subprograms were declared before it.
+    pub earlier_subprograms: usize,
     pub first: SubtypeId,
     /// Its unconstrained subtype.
     pub base: SubtypeId,
@@ -115,6 +117,7 @@ impl Resolver {
             span: span.clone(),
             region: self.here(),
             owner: self.frame.subprogram,
+            earlier_subprograms: self.program.subprograms.len(),
             first,
             base,
             root: ty,
