@@ -22,4 +22,7 @@ package Ada.Characters.Handling is
    function To_Upper (Item : Character) return Character;
    function To_Lower (Item : String) return String;
    function To_Upper (Item : String) return String;
+
+   pragma Lacks (Is_Basic, Is_ISO_646, Is_Line_Terminator, Is_Mark, Is_Other_Format,
+                 Is_Punctuation_Connector, ISO_646, To_Basic, To_ISO_646);
 end Ada.Characters.Handling;

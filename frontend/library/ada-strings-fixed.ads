@@ -19,4 +19,6 @@ package Ada.Strings.Fixed is
 
    function "*" (Left : Natural; Right : Character) return String;
    function "*" (Left : Natural; Right : String) return String;
+
+   pragma Lacks (Delete, Find_Token, Insert, Overwrite, Replace_Slice, Translate);
 end Ada.Strings.Fixed;

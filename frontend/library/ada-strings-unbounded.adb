@@ -1,3 +1,5 @@
+with Ada.Strings.Fixed;
+
 package body Ada.Strings.Unbounded is
    function To_Unbounded_String (Source : String) return Unbounded_String is
      (Null_Unbounded_String & Source);
@@ -24,6 +26,12 @@ package body Ada.Strings.Unbounded is
       end if;
       return Source.Shared.Text (Low .. High);
    end Slice;
+
+   function Index (Source : Unbounded_String; Pattern : String; Going : Direction := Forward)
+     return Natural is (Fixed.Index (To_String (Source), Pattern, Going));
+
+   function Trim (Source : Unbounded_String; Side : Trim_End) return Unbounded_String is
+     (To_Unbounded_String (Fixed.Trim (To_String (Source), Side)));
 
    procedure Append (Source : in out Unbounded_String; New_Item : Unbounded_String) is
    begin

@@ -11,6 +11,13 @@ package Ada.Strings.Unbounded is
    function Element (Source : Unbounded_String; Index : Positive) return Character;
    function Slice (Source : Unbounded_String; Low : Positive; High : Natural) return String;
 
+   function Index (Source : Unbounded_String; Pattern : String; Going : Direction := Forward)
+     return Natural;
+   function Trim (Source : Unbounded_String; Side : Trim_End) return Unbounded_String;
+
+   pragma Lacks (Count, Delete, Find_Token, Free, Head, Index_Non_Blank, Insert, Overwrite,
+                 Replace_Element, Replace_Slice, String_Access, Tail, Translate, Unbounded_Slice);
+
    procedure Append (Source : in out Unbounded_String; New_Item : Unbounded_String);
    procedure Append (Source : in out Unbounded_String; New_Item : String);
    procedure Append (Source : in out Unbounded_String; New_Item : Character);

@@ -46,8 +46,8 @@ package body Tokens is
       if Kind /= Literal then
          Pass (Next = '+' or (Next = '-' and Kind /= Modular_Number));
          if Passes_Mantissa then
-            if Passes (Next = '#') and then Passes_Mantissa (Last_Letter => 'F') then
-               Pass (Next = '#');
+            if Passes (Next in '#' | ':') and then Passes_Mantissa (Last_Letter => 'F') then
+               Pass (Next in '#' | ':');
             end if;
             if Passes (Next in 'E' | 'e') then
                Pass (Next in '+' | '-');
@@ -62,14 +62,22 @@ package body Tokens is
       return Length;
    end Token_Length;
 
-   --  With a Width, that many characters or the rest of the line.
+   --  With a Width, that many characters or the rest of the line, less leading blanks.
    function Token (File : File_Type; Kind : Syntax; Width : Field) return String is
       function Character_At (Distance : Natural) return Character is (Ahead (File, Distance));
       function Length is new Token_Length (Character_At);
    begin
       Check_Not_Past_End (File);
       if Width > 0 then
-         return Take (File, Rest_Of_Line (File, Limit => Width));
+         declare
+            Left : Natural := Rest_Of_Line (File, Limit => Width);
+         begin
+            while Left > 0 and then Is_Blank (Ahead (File)) loop
+               Drop (File, 1);
+               Left := Left - 1;
+            end loop;
+            return Take (File, Left);
+         end;
       end if;
       loop
          if End_Of_Line (File) then

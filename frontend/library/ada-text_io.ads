@@ -245,6 +245,8 @@ package Ada.Text_IO is
       procedure Put (To : out String; Item : Enum; Set : Type_Set := Default_Setting);
    end Enumeration_IO;
 
+   pragma Lacks (File_Access);
+
    Status_Error : exception renames IO_Exceptions.Status_Error;
    Mode_Error   : exception renames IO_Exceptions.Mode_Error;
    Name_Error   : exception renames IO_Exceptions.Name_Error;

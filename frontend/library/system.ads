@@ -22,6 +22,8 @@ package System is
 
    type Bit_Order is (High_Order_First, Low_Order_First);
    Default_Bit_Order : constant Bit_Order := Low_Order_First;
+
+   pragma Lacks (Any_Priority, Default_Priority, Interrupt_Priority, Priority);
 private
    type Address is mod Memory_Size;
    Null_Address : constant Address := 0;

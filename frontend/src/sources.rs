@@ -108,6 +108,9 @@ impl Sources {
         ));
         Diagnostics::check(parsed.errors)?;
         if let Some(nameless) = parsed.units.iter().find(|it| it.item.unit_name().is_none()) {
+            if let DeclarationKind::Unsupported { construct, .. } = &nameless.item.kind {
+                return Err(Diagnostic::from(construct).into());
+            }
             return Err(Diagnostic::illegal(
                 &nameless.item.span,
                 "expected a package or a subprogram",

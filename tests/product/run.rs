@@ -5,7 +5,8 @@ use crate::support::{Folder, Run};
 /// A main procedure, whose declarations are on line 3 and whose statements are on line 5.
 fn main_with(declarations: &str, statements: &str) -> String {
     format!(
-        "with Ada.Text_IO; use Ada.Text_IO;\nprocedure Main is\n{declarations}\nbegin\n{statements}\nend Main;\n"
+        "with Ada.Text_IO, System, Unchecked_Conversion; use Ada.Text_IO;\n\
+         procedure Main is\n{declarations}\nbegin\n{statements}\nend Main;\n"
     )
 }
 
@@ -61,6 +62,12 @@ fn catenation_checks_a_component_against_its_subtype() {
 }
 
 #[test]
+fn a_case_raises_on_a_value_that_no_choice_covers() {
+    run("Unset : Integer range 1 .. 2;", "case Unset is when 1 => null; when 2 => null; end case;")
+        .fails(1, &["CONSTRAINT_ERROR : main.adb:5"]);
+}
+
+#[test]
 fn the_modes_reach_the_program() {
     let folder = Folder::new();
     let declarations = "type T is delta 0.5 range -64.0 .. 63.5; X : T := 2.5; Y : T := 60.0;";
@@ -104,6 +111,16 @@ fn legal_ada_outside_the_subset_is_unsupported_and_does_not_start() {
             "package P is type T is tagged null record; procedure Q (X : T) is null; end P; \
              type U is new P.T with null record; procedure R (X : U) renames Q;",
             "tagged types",
+        ),
+        ("use System; P : Priority;", "`Priority` of the predefined library"),
+        (
+            "type T is delta 1.0 range 0.0 .. 9.0 with Small => S; S : constant := 0.5;",
+            "a later declaration",
+        ),
+        ("type M is array (1 .. 2, 1 .. 2) of Float with Convention => Fortran;", "Convention"),
+        (
+            "function U is new Unchecked_Conversion (Float, Boolean); B : Boolean := U (1.0);",
+            "unchecked conversion",
         ),
         ("X : Long_Long_Float := 1.0;", "more than 15 digits"),
         ("subtype Even is Integer with Dynamic_Predicate => Even mod 2 = 0;", "Dynamic_Predicate"),

@@ -29,6 +29,7 @@ procedure Equality is
       Low, High : Fractions.Fraction;
    end record;
 
+   use type Fractions.Fraction;
    type Pointer is access Integer;
 
    Zero    : Float := 0.0;
@@ -60,6 +61,7 @@ begin
    B (2) := (Is_Set => False);
    Show ("what a former variant left", A = B);
    Show ("a record's own ""="" composes", Interval'((1, 2), (2, 2)) = ((2, 4), (5, 5)));
+   Show ("and serves membership", Fractions.Fraction'(1, 2) in (1, 3) | (3, 6));
    Show ("two objects of one value", P = Q);
    Show ("null by default", R = null);
    R := P;

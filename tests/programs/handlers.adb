@@ -30,6 +30,16 @@ procedure Handlers is
       end if;
    end Forgetful;
 
+   procedure Give_Up (Really : Boolean);
+   pragma No_Return (Give_Up);
+
+   procedure Give_Up (Really : Boolean) is
+   begin
+      if Really then
+         raise Empty;
+      end if;
+   end Give_Up;
+
    procedure Try (Which : Positive) is
       Result : Integer := 0;
    begin
@@ -43,6 +53,7 @@ procedure Handlers is
          when 7 => Result := Opaque (Integer'First) rem Opaque (-1);
          when 8 => Result := (if Opaque (1) = 1 then raise Overflow else 0);
          when 9 => raise Numeric_Error;
+         when 10 => Give_Up (Opaque (0) = 1);
          when others => Raise_Exception (Empty'Identity, "by identity");
       end case;
       Put_Line ("no exception:" & Result'Image);
@@ -57,7 +68,7 @@ begin
          Put_Line (" " & Exception_Name (Error) & ": " & Exception_Message (Error));
    end;
 
-   for Which in 1 .. 10 loop
+   for Which in 1 .. 11 loop
       Try (Which);
    end loop;
 

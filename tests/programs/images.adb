@@ -5,6 +5,7 @@ procedure Images is
    type Colour is (Red, Dark_Green, 'x');
    type Volt is delta 2.0**(-10) range -16.0 .. 16.0;
    type Third is delta 1.0 / 3.0 range -100.0 .. 100.0 with Small => 1.0 / 3.0;
+   type Coarse is delta 0.1 range 0.0 .. 9.0;
    type Money is delta 0.01 digits 12;
    type Huge is delta 1.0E-10 digits 38;
    type Thousands is delta 1000.0 digits 6;
@@ -43,6 +44,7 @@ begin
    Put_Line ("5 €:" & Integer'Image (String'("5 €")'Length));
    Put_Line (Wide_Character'Image ('a') & Wide_Character'Last'Image & Wide_String'("abc")'Length'Image);
 
+   Put_Line (V'Image (2 .. 4) & Coarse'Base'Image (1.5) & Integer'Value ("2:101:")'Image);
    Put_Line (Volt'Fore'Image & Volt'Aft'Image & Volt'Width'Image & Float'Image (Volt'Small));
    Put_Line (Money'Digits'Image & Money'Scale'Image & Thousands'Scale'Image & Colour'Width'Image);
    Put_Line (Volt'Succ (V)'Image & Volt'Max (V, 1.0)'Image & " " & Colour'Pred ('x')'Image);

@@ -6,6 +6,7 @@ with Ada.Numerics.Elementary_Functions; use Ada.Numerics.Elementary_Functions;
 with Ada.Strings.Fixed;                 use Ada.Strings.Fixed;
 with Ada.Strings.Unbounded;             use Ada.Strings.Unbounded;
 with Ada.Text_IO;                       use Ada.Text_IO;
+with Ada.Text_IO.Unbounded_IO;
 with Ada.Unchecked_Conversion;
 with Interfaces;                        use Interfaces;
 
@@ -23,6 +24,7 @@ begin
    Append (Text, ", two");
    Text := Text & '!';
    Put_Line (To_String (Text) & Length (Text)'Image & " " & To_String (Copy));
+   Unbounded_IO.Put_Line (Trim (' ' & Text, Ada.Strings.Left) & Index (Text, "two")'Image);
    Put_Line (To_Upper ("Mixed") & Ada.Characters.Latin_1.HT & Is_Digit ('7')'Image);
    Put_Line (Trim ("  42 ", Ada.Strings.Both) & Tail ("7", 3, '0') & 3 * '-' & Head ("abc", 2));
    Put_Line (Index ("fixed point", "point")'Image);

@@ -30,6 +30,8 @@ begin
    Put (Volt'(-3.140625));
    Put (Volt'(99.99609375), Fore => 5, Aft => 2);
    Put (Volt'(12.5), Fore => 2, Aft => 3, Exp => 3);
+   Put (Volt'(-0.00390625), Aft => 1);
+   Put (Volt'(-0.01171875), Aft => 1);
    New_Line;
    Put (Money'(1234.5));
    Put (Money'(-0.05), 4, 1);
@@ -51,10 +53,10 @@ begin
    end;
 
    Create (File);
-   Put_Line (File, " 12 19.99 green and the rest");
+   Put_Line (File, ASCII.HT & "12 19.99 green and the rest");
    Put_Line (File, "1000.0");
    Reset (File, In_File);
-   Get (File, N);
+   Get (File, N, Width => 3);
    Get (File, M);
    Get (File, C);
    Put_Line (N'Image & M'Image & " " & C'Image & Get_Line (File));

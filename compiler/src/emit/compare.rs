@@ -47,13 +47,18 @@ impl Emitter<'_, '_> {
             return;
         }
         let [left, right] = components.map(|component| self.read(component, ty));
-        let are_equal = match self.program.record(ty).and_then(|record| record.equality) {
+        let are_equal = self.primitive_equal(left, right, ty);
+        self.branch_if(are_equal, false, differ);
+    }
+
+    /// A record type's own `"="`, or else the predefined one.
+    fn primitive_equal(&mut self, left: Operand, right: Operand, ty: TypeId) -> Value {
+        match self.program.record(ty).and_then(|record| record.equality) {
             Some(function) => {
                 self.with_temporaries(|this| this.call_with(function, &[left, right]))
             }
             None => fixlift_frontend::with_stack(|| self.equal(&left, &right, ty)),
-        };
-        self.branch_if(are_equal, false, differ);
+        }
     }
 
     fn match_fields(&mut self, left: &View, right: &View, ty: TypeId, differ: Block) {
@@ -120,7 +125,7 @@ impl Emitter<'_, '_> {
                 let matches = match choice {
                     Choice::Value(other) => {
                         let other = this.evaluate(other);
-                        this.equal(&operand, &other, value.ty)
+                        this.primitive_equal(operand.clone(), other, value.ty)
                     }
                     Choice::Range(range) => {
                         let range = this.range(range);

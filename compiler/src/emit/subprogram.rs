@@ -174,9 +174,12 @@ impl<'e, 'a> Emitter<'e, 'a> {
             let takes_any_bits = target.is_numeric() || *target.kind() == Kind::Character;
             takes_any_bits && source.layout().bits() == target.layout().bits()
         });
-        if !is_harmless {
-            self.unsupported(
-                "unchecked conversions, but of a scalar to a number or character of its size",
+        if let Some(instance) = program[id].parent.filter(|_| !is_harmless) {
+            let error =
+                Diagnostic::unsupported(&program[instance].span, "this unchecked conversion");
+            self.refuse(
+                error
+                    .help("only a scalar can be converted, to a number or a character of its size"),
             );
         }
         self.return_statement(None);

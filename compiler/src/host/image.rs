@@ -37,11 +37,9 @@ pub(super) fn image(subtype: &Subtype, value: &Value) -> String {
             real(ty, value, Format { fore: 1, aft, exp: 3 })
         }
     };
-    if number.starts_with(|first: char| first.is_ascii_digit()) {
-        format!(" {number}")
-    } else {
-        number
-    }
+    let is_signed =
+        number.starts_with(['-', '+', 'N']) || value.count().is_some_and(BigInt::is_negative);
+    if is_signed { number } else { format!(" {number}") }
 }
 
 pub(super) fn character(code: u16) -> String {
@@ -71,6 +69,10 @@ pub(super) fn real(ty: &Type, value: &Value, Format { fore, aft, exp }: Format) 
     let Some(exact) = ty.real(value) else { return not_finite(value, Format { fore, aft, exp }) };
     let is_negative = match value {
         Value::Float(float) => float.is_sign_negative(),
+        // GNAT looks for the sign among one more digit than it prints.
+        Value::Count(_) if exp == 0 && *ty.kind() == Kind::Ordinary => {
+            exact <= -power_of_ten(-1 - aft as i64)
+        }
         Value::Count(count) => count.is_negative(),
     };
     // GNAT keeps twice a floating-point format's digits, and prints zeros beyond them.

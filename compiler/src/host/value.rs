@@ -25,6 +25,8 @@ pub(super) fn value(ty: &Type, text: &[u8]) -> Option<Value> {
 }
 
 fn number(ty: &Type, text: &str) -> Option<Value> {
+    // Colons may replace both number signs of a based literal (RM J.2).
+    let text = &if text.contains('#') { text.to_owned() } else { text.replace(':', "#") };
     let magnitude = text.strip_prefix(['+', '-']).unwrap_or(text);
     if ty.is_integer() && parse_literal(magnitude).ok()?.is_real {
         return None;

@@ -8,7 +8,7 @@ use super::types::Class;
 use super::{Resolved, Resolver, require};
 use crate::Diagnostic;
 use crate::syntax::{self, Alternative, ExprKind as Syntax};
-use crate::typed::{Case, Interval, SubtypeId, TypeId};
+use crate::typed::{Case, ExprKind, Interval, SubtypeId, TypeId};
 
 /// Sorts `choices`, and checks that no value is in two of them.
 pub(super) fn check_disjoint(choices: &mut [(Interval, Span)]) -> Resolved<()> {
@@ -130,7 +130,7 @@ impl Resolver {
         selector: &syntax::Expr,
         alternatives: &[Alternative<T>],
     ) -> Resolved<(Operand, Vec<Vec<Interval>>)> {
-        let operand = self.resolve(selector, Want::Class(Class::DISCRETE), None)?;
+        let mut operand = self.resolve(selector, Want::Class(Class::DISCRETE), None)?;
         let has_subtype = is_name(selector) || matches!(selector.kind, Syntax::Qualified { .. });
         let nominal = match (&operand.form, &selector.kind) {
             (_, Syntax::Qualified { mark, .. }) => self.as_subtype(mark)?,
@@ -144,6 +144,15 @@ impl Resolver {
             .filter(|it| self.type_of(*it) == operand.ty)
             .unwrap_or(self.info(operand.ty).base);
         let choices: Vec<_> = alternatives.iter().map(|it| it.choices.as_slice()).collect();
+        let has_others =
+            choices.iter().copied().flatten().any(|it| matches!(it.kind, Syntax::Others));
+        if self.is_run && !has_others && operand.value().is_none() {
+            // A variable that was never assigned may lie outside its subtype, and so outside the choices.
+            operand = self
+                .materialise(operand)?
+                .wrapped(|value| ExprKind::Constrain { value, subtype })
+                .into();
+        }
         Ok((operand, self.covering_choices(&choices, subtype, &selector.span)?))
     }
 

@@ -185,13 +185,13 @@ impl Resolver {
         self.in_instance(body_scope, |this| this.inside(region, |this| this.declaration(body)))?;
         let view = self.callable(inner).clone();
         let subprogram = self.as_subprogram(inner);
-        let is_completed = !self.bodiless.contains(&subprogram);
         require(
-            is_completed,
+            !self.bodiless.contains(&subprogram),
             &body.span,
             "this body does not repeat its generic declaration's parameters",
         )?;
         name.span.text().clone_into(&mut self.program[subprogram].name);
+        self.program[subprogram].span = name.span.clone();
         self.declare_callable(name, view.profile.as_ref().clone(), view.target, view.default_cost)
             .map(drop)
     }

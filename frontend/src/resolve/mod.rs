@@ -73,6 +73,7 @@ struct Resolver {
     bodiless: HashSet<SubprogramId>,
     /// For each of those in a program, the variable that says so at run time.
     unelaborated: HashMap<SubprogramId, ObjectId>,
+    nonreturning: HashSet<SubprogramId>,
     /// The subprograms whose bodies will be of no use, for an aspect that they have.
     unusable: HashMap<SubprogramId, Diagnostic>,
     /// The moments of the poisoned declarations that are functions.
@@ -141,6 +142,7 @@ impl Resolver {
             static_constants: HashMap::new(),
             bodiless: HashSet::new(),
             unelaborated: HashMap::new(),
+            nonreturning: HashSet::new(),
             unusable: HashMap::new(),
             failed_functions: HashSet::new(),
             checks_assertions: false,

@@ -40,6 +40,8 @@ pub(super) struct Region {
     /// The moment at which its visible part starts: in an instance, after the formals.
     pub visible_from: usize,
     pub instance: Option<Instance>,
+    /// For a predefined package, names that the standard declares in it and fixlift does not.
+    pub lacking: Vec<Arc<str>>,
 }
 
 /// What sets the region of an instance apart.
@@ -101,6 +103,7 @@ impl Resolver {
             deferred: Vec::new(),
             visible_from: 0,
             instance: None,
+            lacking: Vec::new(),
         });
         RegionId(self.regions.len() - 1)
     }

@@ -29,6 +29,13 @@ impl Resolver {
                 ))
                 .help("put the package's name and a dot before it");
             }
+            let lacks_it = |clause: &Use| matches!(clause, Use::Package(it) if self.region(*it).lacking.contains(&name.key));
+            if self.use_clauses().any(lacks_it) {
+                return Diagnostic::unsupported(
+                    &name.span,
+                    format!("{text} of the predefined library"),
+                );
+            }
             return self.suggest(illegal(format!("{text} is not declared")), name);
         };
         let package =

@@ -58,7 +58,9 @@ impl Resolver {
     pub fn lookup(&self, key: &str) -> Vec<Entity> {
         let mut found = Vec::new();
         for open in self.scope.iter().rev() {
-            let declarations = self.declarations_of(open.region, key, open.until);
+            let mut declarations = self.declarations_of(open.region, key, open.until);
+            // Within itself, a generic subprogram is overloadable.
+            declarations.retain(|it| found.is_empty() || !matches!(it.entity, Entity::Generic(_)));
             let hides_outer = declarations.iter().any(|it| !it.entity.is_overloadable());
             self.add_unhidden(&mut found, declarations);
             if hides_outer {

@@ -203,7 +203,7 @@ pub struct Range {
 /// An alternative of a membership test.
 #[derive(Clone, Debug)]
 pub enum Choice {
-    /// Equal to this, by predefined equality.
+    /// Equal to this, by predefined equality or a record type's own.
     Value(Expr),
     /// Within this range. Scalar subtypes are given so too.
     Range(Range),

@@ -1,7 +1,7 @@
 //! Declarative parts (RM 3.11), and what becomes of a declaration that fails.
 
+mod body_checks;
 mod clauses;
-mod elaboration;
 mod objects;
 mod packages;
 mod pragmas;
@@ -19,9 +19,10 @@ use crate::{Diagnostic, with_stack};
 
 impl Resolver {
     pub fn declarations(&mut self, declarations: &[Declaration]) {
-        for declaration in declarations {
+        for (index, declaration) in declarations.iter().enumerate() {
             if let Err(cause) = with_stack(|| self.declaration(declaration)) {
-                self.reject(declaration, cause);
+                let early = early_aspect(declaration, &declarations[index + 1..], &cause);
+                self.reject(declaration, early.unwrap_or(cause));
             }
         }
     }
@@ -173,4 +174,27 @@ impl Resolver {
             None => {}
         }
     }
+}
+
+/// An aspect may name a later declaration (RM 13.1.1), but is resolved where it stands. This is the
+/// true diagnostic if that is the `cause` of a failure.
+fn early_aspect(
+    failed: &Declaration,
+    later: &[Declaration],
+    cause: &Diagnostic,
+) -> Option<Diagnostic> {
+    let span = cause.span()?;
+    let mut values = failed.aspects.iter().filter_map(|it| it.value.as_ref());
+    values.find(|it| it.span.range().contains(&span.range().start))?;
+    let mut names = later.iter().flat_map(|it| match &it.kind {
+        Kind::Number { names, .. } => names.as_slice(),
+        Kind::Object(object) => &object.names,
+        Kind::Type(declaration) => std::slice::from_ref(&declaration.name),
+        _ => &[],
+    });
+    let name = names.find(|it| it.span.text().eq_ignore_ascii_case(span.text()))?;
+    Some(
+        Diagnostic::unsupported(span, "an aspect that names a later declaration")
+            .related(&name.span, "declared here"),
+    )
 }

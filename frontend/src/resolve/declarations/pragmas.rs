@@ -4,7 +4,7 @@
 
 use crate::resolve::visibility::last_name;
 use crate::resolve::{Resolved, Resolver};
-use crate::syntax::{Aspect, Declaration, DeclarationKind, ExprKind, Pragma};
+use crate::syntax::{Aspect, Declaration, DeclarationKind, Expr, ExprKind, Pragma};
 use crate::typed::Body;
 use crate::{Diagnostic, quote};
 
@@ -25,11 +25,17 @@ const LACKING: [&str; 13] = [
     "unchecked_union",
 ];
 
+/// That convention changes the order in which `for ... of` visits a matrix.
+fn is_fortran(convention: &Expr) -> bool {
+    last_name(convention).is_some_and(|it| &*it.key == "fortran")
+}
+
 impl Resolver {
     pub(super) fn check_aspects(&self, declaration: &Declaration) -> Resolved<()> {
         let is_subprogram = matches!(declaration.kind, DeclarationKind::Subprogram(_));
         let is_lacking = |aspect: &&Aspect| match &*aspect.name.key {
             "import" => !is_subprogram,
+            "convention" => aspect.value.as_ref().is_some_and(is_fortran),
             "pre" | "post" | "type_invariant" | "contract_cases" => self.checks_assertions,
             key => LACKING.contains(&key),
         };
@@ -49,6 +55,22 @@ impl Resolver {
                 self.checks_assertions =
                     policies.into_iter().any(|it| matches!(&*it.key, "check" | "on"));
                 false
+            }
+            "lacks" if self.is_predefined(&name.span) => {
+                let (here, names) =
+                    (self.here(), arguments.iter().filter_map(|it| last_name(&it.value)));
+                self.region_mut(here).lacking.extend(names.map(|it| it.key.clone()));
+                false
+            }
+            "no_return" => {
+                arguments
+                    .iter()
+                    .filter_map(|it| last_name(&it.value))
+                    .for_each(|it| self.forbid_return(it));
+                false
+            }
+            "convention" if arguments.first().is_some_and(|it| is_fortran(&it.value)) => {
+                return Err(Diagnostic::unsupported(&name.span, "the convention Fortran"));
             }
             "assert" | "debug" | "check" | "precondition" | "postcondition" | "loop_invariant" => {
                 self.checks_assertions

@@ -55,6 +55,9 @@ impl Resolver {
             };
         }
         let id = completed.map_or_else(|| self.new_subprogram(name, profile, cost), Ok)?;
+        if declaration.aspects.iter().any(|it| &*it.name.key == "no_return" && it.value.is_none()) {
+            self.nonreturning.insert(self.subprogram_of(id));
+        }
         if let Err(cause) = self.check_aspects(declaration) {
             let subprogram = self.subprogram_of(id);
             self.program[subprogram].body = Body::Unavailable(cause.clone());
@@ -302,6 +305,7 @@ impl Resolver {
             },
         );
         self.set_body(id, body.map_or_else(Body::Unavailable, Body::Block));
+        self.check_no_return(id);
         self.elaborate_body(id);
     }
 

@@ -126,7 +126,10 @@ impl Resolver {
         if let Some([Entity::Subtype(subtype)]) = entities.as_deref() {
             return Ok(vec![Reading::plain(Shape::Type(self.type_of(*subtype)))]);
         }
-        if let Syntax::Attribute { prefix, name } = &prefix.kind {
+        // After an object's image come indices, not arguments.
+        if let Syntax::Attribute { prefix, name } = &prefix.kind
+            && (!matches!(&*name.key, "image" | "img") || self.as_subtype(prefix)?.is_some())
+        {
             let ty = self.attribute_type(prefix, name, arguments, span)?;
             return Ok(vec![Reading::plain(ty.map_or(Shape::Access, Shape::Type))]);
         }

@@ -51,7 +51,9 @@ impl Resolver {
     pub fn define_scalar(&mut self, ty: TypeId, first: ir::Subtype) {
         let (first_id, base_id) = (self.info(ty).first, self.info(ty).base);
         self.program[ty].kind = TypeKind::Scalar(first.ty().clone());
-        self.program[base_id].scalar = Some(ir::Subtype::base(first.ty()));
+        let base = ir::Subtype::base(first.ty());
+        let delta = first.ty().as_declared().map(|it| it.delta.clone());
+        self.program[base_id].scalar = Some(delta.map(|it| base.with_delta(it)).unwrap_or(base));
         self.program[first_id].constraint = static_constraint(&first);
         self.program[first_id].scalar = Some(first);
     }
