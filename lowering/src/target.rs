@@ -104,7 +104,7 @@ impl Target {
                 return Err(TargetError::UnknownCpu { cpu, triple: triple.to_string(), known });
             }
             _ if architecture == Architecture::Aarch64 => {}
-            preset => builder.enable(preset).expect("Cranelift listed this preset"),
+            preset => enable_preset(&mut builder, preset),
         }
         let isa = builder.finish(shared_flags()).map_err(|_| unknown())?;
         Ok(Self { cpu, features: features_of(architecture, &isa), isa, modes: Modes::default() })
@@ -192,6 +192,18 @@ fn cpus_of(architecture: Architecture, builder: &isa::Builder) -> Vec<&'static s
     [vec!["native", "baseline"], names].concat()
 }
 
+/// Some of Cranelift's presets name an extension but not the one that it extends, and then neither
+/// is used.
+fn enable_preset(builder: &mut isa::Builder, preset: &str) {
+    builder.enable(preset).expect("Cranelift listed this preset");
+    let flags = builder.finish(shared_flags()).map_or(Vec::new(), |isa| enabled_flags(&isa));
+    let implied =
+        [("has_fma", "has_avx"), ("has_avx2", "has_avx"), ("has_avx512vl", "has_avx512f")];
+    for (_, base) in implied.into_iter().filter(|(extension, _)| flags.contains(extension)) {
+        builder.enable(base).expect("Cranelift has this setting");
+    }
+}
+
 fn shared_flags() -> settings::Flags {
     let mut flags = settings::builder();
     for (name, value) in [
@@ -276,6 +288,15 @@ mod tests {
         let runs = |triple| Target::new(Some(triple), Some("baseline")).unwrap().runs_on_host();
         assert!(Target::host().unwrap().runs_on_host());
         assert!(!(runs(KNOWN_TRIPLES[0]) && runs(KNOWN_TRIPLES[1])));
+    }
+
+    #[test]
+    fn named_cpus_have_the_extensions_that_theirs_imply() {
+        let features = |cpu| Target::new(Some(KNOWN_TRIPLES[0]), Some(cpu)).unwrap().features();
+        assert!(features("x86-64-v3").fused_multiply_add && features("znver2").fused_multiply_add);
+        assert!(
+            features("x86-64-v4").multiply_i64_lanes && !features("x86-64-v2").fused_multiply_add
+        );
     }
 
     #[test]

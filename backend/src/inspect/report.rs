@@ -247,11 +247,10 @@ fn operation_text(op: &Op) -> String {
 
 /// What the batch loop does at a node, where that differs from the code for one row.
 fn in_batch(plan: &Plan, id: NodeId) -> Vec<String> {
-    let Block::Vector(vector) = &plan.block else { return Vec::new() };
-    let techniques = (vector.techniques.iter().filter(|(node, ..)| *node == id))
+    let techniques = if let Block::Vector(it) = &plan.block { &it.techniques[..] } else { &[] };
+    let techniques = (techniques.iter().filter(|(node, ..)| *node == id))
         .map(|(_, technique, lane)| format!("{technique}, in {lane} lanes"));
-    let assumptions = vector.assumptions.iter().filter(|(node, _)| *node == id);
-    let bits = assumptions.map(|(_, counts)| counts.bits()).min();
+    let bits = plan.block.assumptions(id).into_iter().map(|counts| counts.bits()).min();
     let limit =
         bits.map(|bits| format!("counts of more than {bits} bits may be left to the scalar code"));
     techniques.chain(limit).collect()

@@ -4,6 +4,7 @@ package Methods is
 
    type Q15 is delta 2.0**(-15) range -1.0 .. 1.0 - 2.0**(-15);
    type Q16 is delta 2.0**(-16) range -2.0**15 .. 2.0**15 - 2.0**(-16);
+   type Q28 is delta 2.0**(-28) range -8.0 .. 8.0 - 2.0**(-28);
    type Q32 is delta 2.0**(-32) range -2.0**31 .. 2.0**31 - 2.0**(-32);
    type Cents is delta 0.01 digits 9;
    type Rate is delta 0.0001 digits 4;
@@ -31,7 +32,8 @@ package Methods is
    function Reciprocal (A : Cents; B : Rate) return Cents is (Cents'Round (A * B));
    function Long_Reciprocal (A, B : Amount) return Amount is (A * B);
    function Hardware_Divide (A, B : Q16) return Q16 is (A / B);
-   function Long_Divide (A, B : Amount) return Amount is (A / B);
+   function Paired_Divide (A, B : Amount) return Amount is (A / B);
+   function Estimated_Divide (A, B : Amount) return Cents is (A / B);
    function Remainder (A : Integer) return Integer is (A mod 7);
    function Modular_Product (A, B : Residue) return Residue is (A * B);
    function Power (A : Integer) return Integer is (A**3);
@@ -45,6 +47,7 @@ package Methods is
    function Lanes_Shift_Floor (A, B : Q16) return Q16 is (A * B);
    function Lanes_Look_Up (I : Index) return Q15 is (Gains (I));
    function Lanes_Direct (A, B : Q16) return Q16 is (A / B);
+   function Lanes_Confirmed_Floor (A : Q28; B : Q32) return Q28 is (A * B);
    function Lanes_Corrected (A, B : Amount) return Amount is (A / B);
    function Lanes_Bracket (A : Q16) return Q16 is (A * 0.01745_32925_19943_29576_92369);
 

@@ -116,9 +116,9 @@ fn each_agrees_with_the_model() {
 #[test]
 fn every_method_has_a_case() {
     let in_a_row = "Constant Fails Copy Integer Flagged Select Float Lookup Scale Remainder Power \
-        DivideAsFloats PackFloat UnpackFloat Shift Reciprocal Long Hardware Estimated \
+        DivideAsFloats PackFloat UnpackFloat Shift Reciprocal Long Hardware Paired Estimated \
         Check Wrap Reduce Saturate CheckFinite";
-    let in_lanes = "Shift Short Direct Corrected Bracket";
+    let in_lanes = "Shift Short Direct Confirmed Corrected Bracket";
     for target in fixed_targets() {
         let (mut rows, mut lanes) = (String::new(), String::new());
         for (function, _) in cases() {

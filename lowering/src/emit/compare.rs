@@ -4,13 +4,23 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value, types};
 
 use super::Emitter;
-use super::int::Int;
+use super::int::{Int, word_of};
 use crate::Interval;
 
 impl Emitter<'_, '_> {
     /// The truth of `left condition right`, for a signed condition code.
     pub(super) fn compare(&mut self, condition: IntCC, left: &Int, right: &Int) -> Value {
         let range = left.range.union(&right.range);
+        let low_word = right.range.as_point().map(|constant| word_of(constant, 0));
+        let ignores_low_word = match condition {
+            IntCC::SignedLessThan | IntCC::SignedGreaterThanOrEqual => low_word == Some(0),
+            IntCC::SignedGreaterThan | IntCC::SignedLessThanOrEqual => low_word == Some(u64::MAX),
+            _ => false,
+        };
+        if ignores_low_word && left.words.len() > 1 {
+            let [left, right] = [left, right].map(|int| self.shift_right(int, 64));
+            return self.compare(condition, &left, &right);
+        }
         let [left, right] = [left, right].map(|int| self.resize(int, range.words()));
         self.compare_words(
             if range.is_signed() { condition } else { condition.unsigned() },
@@ -67,6 +77,13 @@ impl Emitter<'_, '_> {
             return Some(self.ins().iconst(types::I8, 1));
         };
         let (can_be_below, can_be_above) = (int.range.min < bounds.min, int.range.max > bounds.max);
+        if int.words.len() > 1
+            && (!can_be_below || word_of(&bounds.min, 0) == 0)
+            && (!can_be_above || word_of(&bounds.max, 0) == u64::MAX)
+        {
+            let high_words = self.shift_right(int, 64);
+            return self.is_outside(&high_words, &bounds.shift_right(64));
+        }
         if int.words.len() > bounds.words() {
             // It is inside only if the words that the bounds need spell the whole of it.
             let bits = 64 * bounds.words() as u32;
@@ -105,24 +122,32 @@ impl Emitter<'_, '_> {
         range: Interval,
     ) -> Int {
         let [then, otherwise] = [then, otherwise].map(|int| self.resize(int, range.words()));
+        // Word by word: Cranelift can turn an `i128` select into an `smax`, which it cannot lower.
         let pick = |(then, otherwise)| self.ins().select(condition, then, otherwise);
         Int::new(then.into_iter().zip(otherwise).map(pick).collect(), range)
     }
 
     pub(super) fn min(&mut self, left: &Int, right: &Int) -> Int {
-        if left.range.max <= right.range.min {
-            return left.clone();
-        }
-        let is_less = self.compare(IntCC::SignedLessThan, left, right);
-        self.select(is_less, left, right, left.range.lesser(&right.range))
+        self.extreme(left, right, true)
     }
 
     pub(super) fn max(&mut self, left: &Int, right: &Int) -> Int {
-        if left.range.min >= right.range.max {
-            return left.clone();
+        self.extreme(left, right, false)
+    }
+
+    fn extreme(&mut self, left: &Int, right: &Int, is_min: bool) -> Int {
+        for (lower, upper) in [(left, right), (right, left)] {
+            if lower.range.max <= upper.range.min {
+                return if is_min { lower } else { upper }.clone();
+            }
         }
-        let is_greater = self.compare(IntCC::SignedGreaterThan, left, right);
-        self.select(is_greater, left, right, left.range.greater(&right.range))
+        let (left, right) =
+            if left.range.as_point().is_some() { (right, left) } else { (left, right) };
+        let is_less = self.compare(IntCC::SignedLessThan, left, right);
+        match is_min {
+            true => self.select(is_less, left, right, left.range.lesser(&right.range)),
+            false => self.select(is_less, right, left, left.range.greater(&right.range)),
+        }
     }
 
     pub(super) fn clamp(&mut self, int: &Int, bounds: &Interval) -> Int {

@@ -53,6 +53,9 @@ impl Emitter<'_, '_> {
                 let word = self.divide_word(quotient.value.low(), divisor.low(), *bits);
                 Quotient { value: Int::new(vec![word], range), is_too_large: None }
             }
+            VariableDivider::Paired { quotient_bits } => {
+                self.divide_by_pairs(&quotient.value, &divisor, *quotient_bits, range)
+            }
             VariableDivider::Estimated { quotient_bits, places } => {
                 self.divide_by_estimates(&quotient.value, &divisor, *quotient_bits, places, range)
             }

@@ -25,7 +25,7 @@ use crate::plan::ESTIMATED_DIGIT_BITS;
 /// `1 - 10e`.
 const JUST_BELOW_ONE: f64 = 1.0 - 5.0 * f64::EPSILON;
 /// Added to a value from -2^51 to 2^51, this gives its own bits plus the value rounded to nearest even.
-const MAGIC: f64 = (3u64 << 51) as f64;
+pub(super) const MAGIC: f64 = (3u64 << 51) as f64;
 
 impl Emitter<'_, '_> {
     /// `dividend / divisor`, which lies in `quotients`.
@@ -61,20 +61,28 @@ impl Emitter<'_, '_> {
 
         let estimate = self.estimate(&remainder, reciprocal, 0);
         let digit = self.nearest_digit(estimate);
-        let left = Interval::new(-&divisor.range.max, &divisor.range.max - 1);
-        let taken = self.placed_product(&digit, 0, divisor, left.words());
-        let remainder = self.subtract_within(&remainder, &taken, left);
-        let excess = self.sign_mask(&remainder).expect("the range has negative members");
-        let last = Int::new(vec![self.ins().iadd(digit.low(), excess)], digit.range.clone());
+        let excess = self.excess(&remainder, divisor, &digit);
+        let last = self.add_within(&digit, &excess, digit.range.clone());
 
-        // The first digit of a quotient of `2^quotient_bits` or more is above 3/4 of its own limit,
-        // and that of one up to 5/8 of it is below. Larger estimates have larger bits, up to infinity.
-        let is_too_large = (found != quotients).then(|| {
-            let limit = 3 << (quotient_bits - places[0] - 2);
-            let first_digit = first_digit.unwrap_or(digit.low());
-            self.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, first_digit, limit)
-        });
+        let first_digit = first_digit.unwrap_or(digit.low());
+        let is_too_large =
+            (found != quotients).then(|| self.is_too_long(first_digit, quotient_bits - places[0]));
         Quotient { value: self.add_within(&quotient, &last, found), is_too_large }
+    }
+
+    /// -1 if `estimate` is above `dividend / divisor`, and otherwise 0. It is less than 1 from it.
+    pub(super) fn excess(&mut self, dividend: &Int, divisor: &Int, estimate: &Int) -> Int {
+        let remainders = Interval::new(-&divisor.range.max, &divisor.range.max - 1);
+        let taken = self.placed_product(estimate, 0, divisor, remainders.words());
+        let remainder = self.subtract_within(dividend, &taken, remainders);
+        let sign = self.sign_mask(&remainder).expect("the range has negative members");
+        Int::new(vec![sign], Interval::new(-1, 0))
+    }
+
+    /// Whether a first digit is above 3/4 of `2^bits`. That of a quotient which needs more bits is,
+    /// since larger estimates have larger patterns up to infinity; that of one up to 5/8 is not.
+    pub(super) fn is_too_long(&mut self, first_digit: Value, bits: u32) -> Value {
+        self.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, first_digit, 3 << (bits - 2))
     }
 
     /// About `remainder * reciprocal / 2^place`.
@@ -95,9 +103,17 @@ impl Emitter<'_, '_> {
     fn nearest_digit(&mut self, estimate: Value) -> Int {
         let magic = self.ins().f64const(MAGIC);
         let biased = self.ins().fadd(estimate, magic);
+        Int::new(vec![self.unbias(biased, MAGIC)], Interval::unsigned(ESTIMATED_DIGIT_BITS))
+    }
+
+    /// What was added to `magic` to give `biased`, in units of their last bit.
+    pub(super) fn unbias(&mut self, biased: Value, magic: f64) -> Value {
         let bits = self.ins().bitcast(types::I64, MemFlagsData::new(), biased);
-        let digit = self.ins().iadd_imm_s(bits, -(MAGIC.to_bits() as i64));
-        Int::new(vec![digit], Interval::unsigned(ESTIMATED_DIGIT_BITS))
+        self.ins().iadd_imm_s(bits, -(magic.to_bits() as i64))
+    }
+
+    pub(super) fn float_of_word(&mut self, word: Value) -> Value {
+        self.ins().fcvt_from_sint(types::F64, word)
     }
 
     /// The low `words` of `digit * 2^place * divisor`.
@@ -128,7 +144,7 @@ impl Emitter<'_, '_> {
             let digit = carry.map_or(word, |carry| self.ins().iadd(word, carry));
             let signs = self.ins().bor(digit, word);
             carry = Some(self.ins().ushr_imm_u(signs, 63));
-            digits.push(self.ins().fcvt_from_sint(types::F64, digit));
+            digits.push(self.float_of_word(digit));
         }
         let top = digits.pop().expect("there is a word");
         let top = if is_tight { self.ins().fabs(top) } else { top };

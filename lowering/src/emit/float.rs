@@ -6,7 +6,7 @@ use fixlift_ir::Layout;
 use num_bigint::BigInt;
 
 use super::int::Int;
-use super::scale::{SignMagnitude, Unchecked};
+use super::scale::{SignedFactors, Unchecked};
 use super::{Emitter, value_type};
 use crate::Interval;
 use crate::plan::{Divider, Division, Format, Ratio, Scaling};
@@ -119,7 +119,9 @@ impl Emitter<'_, '_> {
         operands: &[Int],
         layout: Layout,
     ) -> Value {
-        let (SignMagnitude { magnitude, sign }, variable) = self.magnitudes(ratio, operands);
+        let (SignedFactors { magnitudes: [x, y], sign }, variable) =
+            self.magnitudes(ratio, operands);
+        let magnitude = self.multiply(&x, &y);
         let is_nonzero = self.any_bits(&magnitude.words);
         let mut exponent = self.word(exponent);
         let (product, raised) = self.normalise_within(&magnitude, &ratio.product);
@@ -130,7 +132,9 @@ impl Emitter<'_, '_> {
             variable
         });
 
-        let (dividend, divisor) = self.whole_magnitudes(&product, variable.as_ref(), ratio);
+        let numerator = self.constant(ratio.numerator.magnitude().clone());
+        let dividend = self.multiply(&product, &numerator);
+        let divisor = self.whole_divisor(variable.as_ref(), ratio);
         let quotient = self.divide(&dividend, &ratio.denominator, variable.as_ref(), divider).value;
         let remainder = self.remainder_of(&dividend, &divisor, &quotient);
         // At least four bits will be rounded off, so the last one can stand for the remainder.
@@ -234,7 +238,8 @@ impl Emitter<'_, '_> {
 
         match &scaling.division {
             Division::Magnitudes(divider) => {
-                let dividend = SignMagnitude { magnitude, sign: Some(sign) };
+                let dividend =
+                    SignedFactors { magnitudes: [magnitude, self.constant(1)], sign: Some(sign) };
                 self.round_magnitudes(&dividend, None, &scaling.ratio, scaling.rounding, divider)
             }
             Division::None | Division::Shift(_) => {

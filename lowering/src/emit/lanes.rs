@@ -198,12 +198,10 @@ impl<'f> LaneEmitter<'_, 'f> {
         let whole = self.get(operand, index / 2);
         match op {
             _ if index.is_multiple_of(2) => whole,
-            LaneOp::Load(column) => {
-                let address = self.addresses[column];
-                let half =
-                    self.ins().load(types::F64, COLUMN, address, (index * VECTOR_BYTES / 2) as i32);
-                let half = self.ins().scalar_to_vector(types::F64X2, half);
-                self.cast(half, vector_type(lane))
+            // A load costs less than a shuffle, but must not reach past the block.
+            LaneOp::Load(column) if 2 * (index + 1) < self.plan.rows as usize => {
+                let (address, offset) = (self.addresses[column], index * VECTOR_BYTES / 2);
+                self.ins().load(vector_type(lane), COLUMN, address, offset as i32)
             }
             _ => self.shuffle(whole, whole, 4, &[2, 3, 2, 3], vector_type(lane)),
         }
@@ -239,6 +237,15 @@ impl<'f> LaneEmitter<'_, 'f> {
                 Unary::Pack { is_signed: true } => self.ins().snarrow(first, second),
                 Unary::Pack { is_signed: false } => self.ins().unarrow(first, second),
                 Unary::LowHalves => self.shuffle(first, second, 4, &[0, 2, 4, 6], ty),
+                Unary::TruncateToInteger => {
+                    // The form that Cranelift turns into `cvttpd2dq`.
+                    let zero = self.splat(0, Lane::I64);
+                    let [first, second] = [first, second].map(|half| {
+                        let wide = self.ins().x86_cvtt2dq(types::I64X2, half);
+                        self.ins().snarrow(wide, zero)
+                    });
+                    self.shuffle(first, second, 8, &[0, 2], ty)
+                }
                 _ => {
                     let [first, second] = [first, second].map(|half| self.ins().fvdemote(half));
                     self.shuffle(first, second, 8, &[0, 2], ty)
@@ -249,6 +256,7 @@ impl<'f> LaneEmitter<'_, 'f> {
         match op {
             Unary::Reinterpret => self.cast(value, ty),
             Unary::Convert => self.ins().fcvt_from_sint(ty, value),
+            Unary::TruncateToInteger => self.ins().x86_cvtt2dq(ty, value),
             Unary::Negate if lane.is_float() => self.ins().fneg(value),
             Unary::Negate => self.ins().ineg(value),
             Unary::Abs if lane.is_float() => {

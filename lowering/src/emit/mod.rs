@@ -11,6 +11,7 @@ mod float;
 mod int;
 mod lanes;
 mod multiply;
+mod paired;
 mod power;
 mod row;
 mod scale;

@@ -34,7 +34,7 @@ impl Emitter<'_, '_> {
 
         // The words of a negative `a` spell `A = a + 2^m`, so `a * b = A * B - B * 2^m`, and likewise
         // for a negative `b`. The term `2^(m + n)` of two negatives lies beyond any product's words.
-        let mut words = self.multiply_words(left, right, count);
+        let mut words = self.multiply_words(left, right, &[], count);
         for (signed, other) in [(left, right), (right, left)] {
             let start = signed.words.len();
             if start < count
@@ -49,9 +49,32 @@ impl Emitter<'_, '_> {
         Int::new(words, range)
     }
 
-    /// The low `count` words of the product of both operands' words, read as unsigned.
-    fn multiply_words(&mut self, left: &Int, right: &Int, count: usize) -> Vec<Value> {
-        let mut sums: Vec<Option<Value>> = vec![None; count];
+    /// `left * right + addend`, for magnitudes. A long product takes the addend in with its first
+    /// row, where the carries are free.
+    pub(super) fn multiply_add(&mut self, left: &Int, right: &Int, addend: &Int) -> Int {
+        let range = &(&left.range * &right.range) + &addend.range;
+        let is_shift = |factor: &Int| factor.range.as_point().and_then(exact_log2).is_some();
+        if range.words() > 2
+            && addend.words.len() <= left.words.len()
+            && !is_shift(left)
+            && !is_shift(right)
+        {
+            return Int::new(self.multiply_words(left, right, &addend.words, range.words()), range);
+        }
+        let product = self.multiply(left, right);
+        self.add(&product, addend)
+    }
+
+    /// The low `count` words of the product of both operands' words, read as unsigned, plus an addend
+    /// that is no longer than `left`.
+    fn multiply_words(
+        &mut self,
+        left: &Int,
+        right: &Int,
+        addend: &[Value],
+        count: usize,
+    ) -> Vec<Value> {
+        let mut sums: Vec<_> = (0..count).map(|place| addend.get(place).copied()).collect();
         let is_zero = |index| {
             right.range.as_point().is_some_and(|it| !it.is_negative() && word_of(it, index) == 0)
         };

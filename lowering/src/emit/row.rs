@@ -298,7 +298,7 @@ impl RowEmitter<'_, '_, '_> {
         let layout = self.row.function[id].ty.layout();
         match &self.values[id.index()] {
             Scalar::Int(int) => self.emit.narrow(int, layout),
-            Scalar::Float(value) if self.row.steps[id.index()].fit != Fit::Fits => *value,
+            Scalar::Float(value) if !self.row.steps[id.index()].may_be_nan => *value,
             Scalar::Float(value) => self.emit.canonical(*value, layout),
         }
     }

@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value, types};
 use fixlift_ir::Rounding;
 use num_bigint::BigInt;
-use num_traits::Signed;
+use num_traits::{One, Signed};
 
 use super::Emitter;
 use super::divide::Quotient;
@@ -13,9 +13,10 @@ use crate::Interval;
 use crate::interval::{exact_log2, power_of_two};
 use crate::plan::{Divider, Division, Fit, Ratio, Scaling};
 
-/// A number as its magnitude and a mask that is all ones if it is negative; `None` if it never is.
-pub(super) struct SignMagnitude {
-    pub magnitude: Int,
+/// A product as the magnitudes of its factors, and a mask that is all ones if the whole ratio is
+/// negative; `None` if it never is.
+pub(super) struct SignedFactors {
+    pub magnitudes: [Int; 2],
     pub sign: Option<Value>,
 }
 
@@ -60,24 +61,23 @@ impl Emitter<'_, '_> {
         self.multiply(&product, &numerator)
     }
 
-    /// The magnitude of `x * y` with the sign of the whole ratio, and the magnitude of `z`.
+    /// `x` and `y`, each 1 if the ratio lacks it, and the magnitude of `z`.
     pub(super) fn magnitudes(
         &mut self,
         ratio: &Ratio,
         operands: &[Int],
-    ) -> (SignMagnitude, Option<Int>) {
-        let mut product = self.constant(1);
-        for &place in &ratio.factors {
-            let magnitude = self.abs(&operands[place]);
-            product = self.multiply(&product, &magnitude);
-        }
+    ) -> (SignedFactors, Option<Int>) {
+        let magnitudes = [0, 1].map(|index| match ratio.factors.get(index) {
+            Some(&place) => self.abs(&operands[place]),
+            None => self.constant(1),
+        });
         let mut sign = ratio.numerator.is_negative().then(|| self.word(-1));
         for &place in ratio.factors.iter().chain(&ratio.divisor) {
             let mask = self.sign_mask(&operands[place]);
             sign = self.differ(sign, mask);
         }
         let divisor = ratio.divisor.map(|place| self.divisor_magnitude(&operands[place]));
-        (SignMagnitude { magnitude: product, sign }, divisor)
+        (SignedFactors { magnitudes, sign }, divisor)
     }
 
     fn divisor_magnitude(&mut self, divisor: &Int) -> Int {
@@ -125,13 +125,17 @@ impl Emitter<'_, '_> {
     /// the last bit takes it to the even neighbour.
     pub(super) fn round_magnitudes(
         &mut self,
-        product: &SignMagnitude,
+        product: &SignedFactors,
         variable: Option<&Int>,
         ratio: &Ratio,
         rounding: Rounding,
         divider: &Divider,
     ) -> Unchecked {
-        let (dividend, divisor) = self.whole_magnitudes(&product.magnitude, variable, ratio);
+        let [left, right] = match &product.magnitudes {
+            factors if ratio.numerator.abs().is_one() => factors.clone(),
+            [x, y] => [self.multiply(x, y), self.constant(ratio.numerator.abs())],
+        };
+        let divisor = self.whole_divisor(variable, ratio);
         let one = self.constant(1);
         let bias = match (rounding, product.sign) {
             (Rounding::Truncate, _) | (Rounding::Floor, None) => None,
@@ -144,7 +148,10 @@ impl Emitter<'_, '_> {
                 Some(self.masked(&almost_one, goes_up))
             }
         };
-        let dividend = bias.map_or(dividend.clone(), |bias| self.add(&dividend, &bias));
+        let dividend = match bias {
+            Some(bias) => self.multiply_add(&left, &right, &bias),
+            None => self.multiply(&left, &right),
+        };
         let mut quotient = self.divide(&dividend, &ratio.denominator, variable, divider);
         if rounding == Rounding::Even {
             let remainder = self.remainder_of(&dividend, &divisor, &quotient.value);
@@ -159,18 +166,10 @@ impl Emitter<'_, '_> {
         Unchecked::Quotient { quotient, sign: product.sign }
     }
 
-    /// The magnitudes of `x * y * N` and `z * D`, from those of `x * y` and `z`.
-    pub(super) fn whole_magnitudes(
-        &mut self,
-        product: &Int,
-        variable: Option<&Int>,
-        ratio: &Ratio,
-    ) -> (Int, Int) {
-        let [numerator, denominator] =
-            [ratio.numerator.abs(), ratio.denominator.clone()].map(|it| self.constant(it));
-        let divisor =
-            variable.map_or(denominator.clone(), |variable| self.multiply(variable, &denominator));
-        (self.multiply(product, &numerator), divisor)
+    /// The magnitude of `z * D`, from that of `z`.
+    pub(super) fn whole_divisor(&mut self, variable: Option<&Int>, ratio: &Ratio) -> Int {
+        let denominator = self.constant(ratio.denominator.clone());
+        variable.map_or(denominator.clone(), |variable| self.multiply(variable, &denominator))
     }
 
     /// `dividend - quotient * divisor`. It is below the divisor, so higher words cancel.
@@ -263,14 +262,14 @@ impl Emitter<'_, '_> {
         if lean == 1.into() {
             limit = self.subtract(&limit, &Int::new(vec![sign], Interval::new(-1, 0)));
         }
-        let exceeds = self.compare(IntCC::SignedGreaterThan, &magnitude, &limit);
-        let is_beyond =
-            is_too_large.map_or(exceeds, |is_too_large| self.ins().bor(is_too_large, exceeds));
-        if saturates {
+        let exceeds = (magnitude.range.max > bounds.max)
+            .then(|| self.compare(IntCC::SignedGreaterThan, &magnitude, &limit));
+        let is_beyond = self.either(is_too_large, exceeds);
+        if let Some(is_beyond) = is_beyond.filter(|_| saturates) {
             let magnitude = self.select(is_beyond, &limit, &magnitude, bounds.abs());
             return (self.negate_if(&magnitude, Some(sign), bounds.clone()), None);
         }
-        (self.negate_if(&magnitude, Some(sign), bounds.clone()), Some(is_beyond))
+        (self.negate_if(&magnitude, Some(sign), bounds.clone()), is_beyond)
     }
 
     /// Applies a fit that wraps; any other leaves `int` as it is.

@@ -79,6 +79,10 @@ impl Display for VariableDivider {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Hardware { bits } => write!(f, "{bits}-bit hardware divide"),
+            Self::Paired { quotient_bits } => write!(
+                f,
+                "one estimate in pairs of floats, corrected by the exact remainder ({quotient_bits}-bit quotient)",
+            ),
             Self::Estimated { quotient_bits, places } => write!(
                 f,
                 "long division with estimated digits and an exact remainder ({quotient_bits}-bit quotient in {} step{})",
@@ -133,6 +137,7 @@ impl Display for Technique {
             Self::Shift => "integer product and shift",
             Self::Short => "rounded 16-bit product, corrected by the sign of the remainder",
             Self::Direct => "floating-point ratio, provably exact",
+            Self::Confirmed => "floating-point product, confirmed by the exact remainder",
             Self::Corrected => "floating-point estimate, corrected by the exact remainder",
             Self::Bracket => "floating-point bounds that must round alike",
         })

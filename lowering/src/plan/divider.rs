@@ -4,8 +4,8 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, ToPrimitive};
 
-use crate::Interval;
 use crate::interval::{exact_log2, power_of_two, twos_in};
+use crate::{Features, Interval};
 
 /// The widest divisor that one step of long division takes.
 const LONG_DIVISOR_BITS: u64 = 128;
@@ -13,6 +13,9 @@ const LONG_DIVISOR_BITS: u64 = 128;
 /// place. The last digit has fewer. `emit/estimate.rs` has the proof.
 pub(crate) const ESTIMATED_DIGIT_BITS: u32 = 51;
 const LAST_DIGIT_BITS: u32 = 47;
+/// The longest quotient and dividend that pairs of floats serve. `emit/paired.rs` has the proof.
+pub(super) const PAIRED_QUOTIENT_BITS: u32 = 96;
+const PAIRED_DIVIDEND_BITS: u64 = 6 * 53;
 
 /// A division of magnitudes, rounded down. With both parts the constant one comes first, which is
 /// exact because `floor (floor (n / D) / z) = floor (n / (z * D))`. Without a constant part, the
@@ -63,6 +66,11 @@ pub enum VariableDivider {
         /// 32 or 64.
         bits: u32,
     },
+    /// One estimate from pairs of binary64 values, corrected by the exact remainder.
+    Paired {
+        /// The bits of the quotient that are found. A longer one is only noticed.
+        quotient_bits: u32,
+    },
     /// Long division whose digits are estimated in binary64. The remainder stays exact, and
     /// corrects each estimate.
     Estimated {
@@ -74,30 +82,37 @@ pub enum VariableDivider {
 }
 
 impl Divider {
-    /// Plans for every `n <= dividend` and every `z` in `variable`. Quotients above 5/8 of
-    /// `2^wanted_bits` may be reported as too large instead of being found.
-    pub(crate) fn new(
+    /// Plans for every `n <= dividend`. Quotients above 5/8 of `2^wanted_bits` may be reported as too
+    /// large instead of being found.
+    pub(crate) fn by_constant(
         dividend: &BigInt,
         constant: &BigInt,
-        variable: Option<&Interval>,
         wanted_bits: Option<u32>,
     ) -> Self {
-        let Some(variable) = variable else {
-            let constant =
-                (!constant.is_one()).then(|| ConstantDivider::new(dividend, constant, wanted_bits));
-            return Self { constant, variable: None };
+        let constant =
+            (!constant.is_one()).then(|| ConstantDivider::new(dividend, constant, wanted_bits));
+        Self { constant, variable: None }
+    }
+
+    /// Likewise, and for every `z` in `variable`.
+    pub(crate) fn by_variable(
+        dividend: &BigInt,
+        constant: &BigInt,
+        variable: &Interval,
+        wanted_bits: Option<u32>,
+        features: Features,
+    ) -> Self {
+        let by = |dividend: &BigInt, divisor| {
+            Some(VariableDivider::new(dividend, divisor, wanted_bits, features))
         };
         let whole = variable.times(constant);
         // Taking the constant apart pays if it saves a word of the divisor.
         if whole.words() == variable.words() {
-            return Self {
-                constant: None,
-                variable: Some(VariableDivider::new(dividend, &whole, wanted_bits)),
-            };
+            return Self { constant: None, variable: by(dividend, &whole) };
         }
         Self {
             constant: Some(ConstantDivider::new(dividend, constant, None)),
-            variable: Some(VariableDivider::new(&(dividend / constant), variable, wanted_bits)),
+            variable: by(&(dividend / constant), variable),
         }
     }
 }
@@ -171,23 +186,33 @@ fn reciprocal(dividend: &BigInt, divisor: &BigInt) -> (BigInt, u32) {
 }
 
 impl VariableDivider {
-    fn new(dividend: &BigInt, divisor: &Interval, wanted_bits: Option<u32>) -> Self {
+    fn new(
+        dividend: &BigInt,
+        divisor: &Interval,
+        wanted_bits: Option<u32>,
+        features: Features,
+    ) -> Self {
+        let quotient_bits = quotient_bits(&(dividend / &divisor.min), wanted_bits);
+        let suits_pairs = features.fused_multiply_add
+            && (LAST_DIGIT_BITS + 1..=PAIRED_QUOTIENT_BITS).contains(&quotient_bits);
         match dividend.bits().max(divisor.max.bits()) {
             ..=32 => Self::Hardware { bits: 32 },
             33..=64 => Self::Hardware { bits: 64 },
-            _ => {
-                let quotient_bits = quotient_bits(&(dividend / &divisor.min), wanted_bits);
-                let (mut places, mut bits_left) = (Vec::new(), quotient_bits);
-                while bits_left > LAST_DIGIT_BITS {
-                    let place = bits_left.saturating_sub(ESTIMATED_DIGIT_BITS);
-                    places.push(place);
-                    bits_left = place + 3;
-                }
-                places.push(0);
-                Self::Estimated { quotient_bits, places }
-            }
+            ..=PAIRED_DIVIDEND_BITS if suits_pairs => Self::Paired { quotient_bits },
+            _ => Self::Estimated { quotient_bits, places: digit_places(quotient_bits) },
         }
     }
+}
+
+fn digit_places(mut bits_left: u32) -> Vec<u32> {
+    let mut places = Vec::new();
+    while bits_left > LAST_DIGIT_BITS {
+        let place = bits_left.saturating_sub(ESTIMATED_DIGIT_BITS);
+        places.push(place);
+        bits_left = place + 3;
+    }
+    places.push(0);
+    places
 }
 
 #[cfg(test)]

@@ -69,7 +69,7 @@ impl Fit {
             return Self::Wrap { bits, is_signed: bounds.is_signed() };
         }
         let divider = (unchecked.max >= &modulus * 2)
-            .then(|| Divider::new(&unchecked.max, &modulus, None, None));
+            .then(|| Divider::by_constant(&unchecked.max, &modulus, None));
         Self::Reduce { modulus, divider }
     }
 

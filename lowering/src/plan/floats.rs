@@ -5,8 +5,8 @@ use num_bigint::BigInt;
 use num_traits::One;
 
 use super::{Method, Ratio, Scaling};
-use crate::Interval;
 use crate::interval::{exact_log2, power_of_two, twos_in};
+use crate::{Features, Interval};
 
 /// An IEEE binary format. A finite value is `significand * 2^(max (field, 1) + least_exponent - 1)`.
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +53,7 @@ pub(super) fn exact_division_format(
 }
 
 /// Plans the nearest value of `layout` to `ratio`, which is not certainly zero.
-pub(super) fn from_counts(mut ratio: Ratio, layout: Layout) -> Method {
+pub(super) fn from_counts(mut ratio: Ratio, layout: Layout, features: Features) -> Method {
     let (dividends, divisors) = (ratio.dividends(), ratio.divisor_magnitudes());
     // Here the conversion is the one rounding, and the division cannot reach a subnormal value.
     let is_conversion = ratio.divisor.is_none()
@@ -81,7 +81,7 @@ pub(super) fn from_counts(mut ratio: Ratio, layout: Layout) -> Method {
     let common_twos = twos_in(&ratio.numerator).min(twos_in(&ratio.denominator));
     ratio.numerator >>= common_twos;
     ratio.denominator >>= common_twos;
-    Method::PackFloat { divider: ratio.divider(false, None), ratio, exponent }
+    Method::PackFloat { divider: ratio.divider(false, None, features), ratio, exponent }
 }
 
 /// The magnitudes of `range` once they are shifted to the top of their words.
@@ -100,6 +100,7 @@ pub(super) fn to_counts(
     ty: &Type,
     rounding: Rounding,
     overflow: Overflow,
+    features: Features,
 ) -> (Method, Interval) {
     let format = Format::of(layout);
     let (numerator, denominator) = (ty.small().denom(), ty.small().numer());
@@ -132,6 +133,7 @@ pub(super) fn to_counts(
         divisors: None,
     };
     let unchecked = ratio.rounded(rounding);
-    let scaling = Scaling::new(ratio, rounding, super::planner::wanted_bits(ty, overflow));
+    let scaling =
+        Scaling::new(ratio, rounding, super::planner::wanted_bits(ty, overflow), features);
     (Method::UnpackFloat { multiplier, exponent_offset, longest_shift, scaling }, unchecked)
 }

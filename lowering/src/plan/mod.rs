@@ -4,6 +4,7 @@
 //! `round (x * y * N / (z * D))`: a [`Scaling`]. Range analysis bounds each value; the bounds give
 //! the width, the way to divide, and the checks that can still fail.
 
+mod alarms;
 mod describe;
 mod divider;
 mod facts;
@@ -104,6 +105,16 @@ impl Block {
         }
     }
 
+    /// What the block assumes of the counts at `node`, beyond what the language demands.
+    pub fn assumptions(&self, node: NodeId) -> Vec<&Interval> {
+        match self {
+            Self::Scalar(steps) => steps[node.index()].assumption.iter().collect(),
+            Self::Vector(plan) => {
+                plan.assumptions.iter().filter(|it| it.0 == node).map(|it| &it.1).collect()
+            }
+        }
+    }
+
     /// The nodes that load from a table.
     pub(crate) fn lookups(&self, function: &Function) -> Vec<NodeId> {
         let gathered = |instruction: &lanes::Instruction| match instruction.op {
@@ -132,8 +143,12 @@ pub struct Step {
     pub fit: Fit,
     /// The counts that the node can have once its checks have passed.
     pub range: Option<Interval>,
+    /// Whether the value can be a NaN once its checks have passed.
+    pub may_be_nan: bool,
     /// The checks that the language asks for, in the order in which they are made.
     pub checks: Vec<PlannedCheck>,
+    /// In a block, what it assumes of the result beyond what the language demands.
+    pub assumption: Option<Interval>,
 }
 
 impl Step {

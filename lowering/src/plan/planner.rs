@@ -6,6 +6,7 @@ use fixlift_ir::{
 use num_bigint::BigInt;
 use num_traits::{Pow, Signed, ToPrimitive, Zero};
 
+use super::alarms;
 use super::facts::{Fact, Facts, truth_values};
 use super::floats::{self, Format};
 use super::{
@@ -30,7 +31,7 @@ pub(super) fn plan(
 ) -> Vec<Step> {
     let demands = match failures {
         Failures::Reported => vec![None; function.nodes().len()],
-        Failures::Gathered => later_demands(function),
+        Failures::Gathered => alarms::later_demands(function),
     };
     let mut facts = Facts::new(function);
     let plan_node = |(id, demand): (NodeId, Option<Interval>)| {
@@ -44,11 +45,14 @@ pub(super) fn plan(
             unchecked: None,
             fit: Fit::Fits,
             range: None,
+            may_be_nan: false,
             checks: Vec::new(),
+            assumption: None,
         };
         let mut planner = Planner {
             function,
             features,
+            failures,
             facts: &mut facts,
             id,
             ty: &node.ty,
@@ -65,39 +69,6 @@ pub(super) fn plan(
     function.nodes().map(|(id, _)| id).zip(demands).map(plan_node).collect()
 }
 
-/// For each node, the counts outside which a later check on the same path is sure to fail.
-fn later_demands(function: &Function) -> Vec<Option<Interval>> {
-    let mut demands: Vec<Option<Interval>> = vec![None; function.nodes().len()];
-    let constant = |node: NodeId| match &function[node].op {
-        Op::Constant { value, .. } => value.count().cloned().map(Interval::point),
-        _ => None,
-    };
-    for (id, node) in function.nodes().rev() {
-        let Some(base) = Interval::of_type(&node.ty) else { continue };
-        let own = demands[id.index()].clone().unwrap_or(base);
-        let demanded = match node.op {
-            Op::CheckRange { operand, ref subtype } => Interval::of_subtype(subtype)
-                .and_then(|range| range.intersect(&own))
-                .map(|range| (operand, range)),
-            Op::Add { left, right, overflow: Overflow::Trap } => (constant(right)
-                .map(|it| (left, &own - &it)))
-            .or_else(|| constant(left).map(|it| (right, &own - &it))),
-            Op::Subtract { left, right, overflow: Overflow::Trap } => (constant(right)
-                .map(|it| (left, &own + &it)))
-            .or_else(|| constant(left).map(|it| (right, &it - &own))),
-            _ => None,
-        };
-        if let Some((operand, range)) =
-            demanded.filter(|(operand, _)| function[*operand].scope == node.scope)
-        {
-            let demand = &mut demands[operand.index()];
-            let so_far = demand.take().or_else(|| Interval::of_type(&node.ty));
-            *demand = so_far.and_then(|so_far| so_far.intersect(&range));
-        }
-    }
-    demands
-}
-
 /// Bits that hold twice the magnitude of any quotient that matters; none if all do, as it wraps.
 pub(super) fn wanted_bits(ty: &Type, overflow: Overflow) -> Option<u32> {
     (overflow != Overflow::Wrap).then(|| ty.layout().bits() + u32::from(!ty.layout().is_signed()))
@@ -107,6 +78,7 @@ pub(super) fn wanted_bits(ty: &Type, overflow: Overflow) -> Option<u32> {
 struct Planner<'a, 'f> {
     function: &'f Function,
     features: Features,
+    failures: Failures,
     facts: &'a mut Facts<'f>,
     id: NodeId,
     ty: &'f Type,
@@ -149,6 +121,7 @@ impl Planner<'_, '_> {
                     self.ty,
                     *rounding,
                     *overflow,
+                    self.features,
                 );
                 self.step.method = method;
                 self.fit_base(unchecked, *overflow);
@@ -302,12 +275,19 @@ impl Planner<'_, '_> {
             self.step.width = ratio.dividends().bits();
             self.step.method = match ratio.numerator.is_zero() {
                 true => Method::Constant(Value::Float(0.0)),
-                false => floats::from_counts(ratio, self.ty.layout()),
+                false => floats::from_counts(ratio, self.ty.layout(), self.features),
             };
             return;
         }
         self.fit_base(ratio.rounded(rounding), overflow);
-        let scaling = Scaling::new(ratio, rounding, wanted_bits(self.ty, overflow));
+        let mut wanted_bits = wanted_bits(self.ty, overflow);
+        if self.failures == Failures::Gathered
+            && let Some(bits) =
+                alarms::shorten_quotient(&mut self.step, &ratio, self.ty, self.features)
+        {
+            wanted_bits = Some(bits);
+        }
+        let scaling = Scaling::new(ratio, rounding, wanted_bits, self.features);
         self.step.width = scaling.bits();
         self.step.method = match self.is_flagged_product(&scaling) {
             true => Method::Flagged,
@@ -334,8 +314,8 @@ impl Planner<'_, '_> {
         self.check_divisor(divisor);
         let divisors = right.nonzero_abs();
         self.step.method = Method::Remainder(match right.as_point() {
-            Some(_) => Divider::new(&left.reach(), &divisors.max, None, None),
-            None => Divider::new(&left.reach(), &1.into(), Some(&divisors), None),
+            Some(_) => Divider::by_constant(&left.reach(), &divisors.max, None),
+            None => Divider::by_variable(&left.reach(), &1.into(), &divisors, None, self.features),
         });
         let zero = Interval::point(0);
         let below_divisor = Interval::symmetric(divisors.max - 1);
@@ -460,8 +440,12 @@ impl Planner<'_, '_> {
     }
 
     fn finish(self) -> Step {
-        let Self { mut step, facts, is_finite, ty, function, id, .. } = self;
+        let Self { mut step, facts, is_finite, ty, function, id, failures, .. } = self;
+        if failures == Failures::Gathered {
+            alarms::check_top_words(&mut step);
+        }
         step.range = step.unchecked.as_ref().map(|unchecked| step.fit.range_after(unchecked));
+        step.may_be_nan = ty.is_float() && !is_finite && step.fit == Fit::Fits;
         let has_check = step.checks.iter().any(|check| check.verdict == Verdict::Kept);
         if let Some(count) = step.range.as_ref().and_then(Interval::as_point)
             && !has_check

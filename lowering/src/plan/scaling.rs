@@ -6,8 +6,8 @@ use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
 use super::Divider;
-use crate::Interval;
 use crate::interval::exact_log2;
+use crate::{Features, Interval};
 
 /// The exact value `x * y * N / (z * D)`. Operands whose value is known are part of `N / D`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -129,25 +129,37 @@ impl Ratio {
     }
 
     /// How the magnitudes are divided, when the dividend has had a bias added if `is_biased`.
-    pub(super) fn divider(&self, is_biased: bool, wanted_bits: Option<u32>) -> Divider {
+    pub(super) fn divider(
+        &self,
+        is_biased: bool,
+        wanted_bits: Option<u32>,
+        features: Features,
+    ) -> Divider {
         let bias = if is_biased { self.divisor_magnitudes().max - 1 } else { BigInt::zero() };
-        let variable = self.divisors.as_ref().map(Interval::nonzero_abs);
-        Divider::new(
-            &(self.dividends().reach() + bias),
-            &self.denominator,
-            variable.as_ref(),
-            wanted_bits,
-        )
+        let (dividend, constant) = (self.dividends().reach() + bias, &self.denominator);
+        match self.divisors.as_ref().map(Interval::nonzero_abs) {
+            None => Divider::by_constant(&dividend, constant, wanted_bits),
+            Some(z) => Divider::by_variable(&dividend, constant, &z, wanted_bits, features),
+        }
     }
 }
 
 impl Scaling {
     /// A result well above half of `2^wanted_bits` may be only noticed, not found.
-    pub(super) fn new(ratio: Ratio, rounding: Rounding, wanted_bits: Option<u32>) -> Self {
+    pub(super) fn new(
+        ratio: Ratio,
+        rounding: Rounding,
+        wanted_bits: Option<u32>,
+        features: Features,
+    ) -> Self {
         let division = match (ratio.divisor, exact_log2(&ratio.denominator)) {
             (None, Some(0)) => Division::None,
             (None, Some(bits)) => Division::Shift(bits),
-            _ => Division::Magnitudes(ratio.divider(rounding != Rounding::Truncate, wanted_bits)),
+            _ => Division::Magnitudes(ratio.divider(
+                rounding != Rounding::Truncate,
+                wanted_bits,
+                features,
+            )),
         };
         Self { ratio, rounding, division }
     }

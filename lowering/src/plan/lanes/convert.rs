@@ -90,7 +90,7 @@ impl Vectoriser<'_> {
     }
 
     /// The value plus [`Lane::magic`], if that sum has been made already.
-    pub(super) fn known_biased(&self, reg: Reg) -> Option<Reg> {
+    fn known_biased(&self, reg: Reg) -> Option<Reg> {
         let lane = self.code.lane(reg);
         match self.code.op(reg) {
             LaneOp::Binary(Binary::Subtract, biased, magic)

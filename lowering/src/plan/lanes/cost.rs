@@ -39,7 +39,7 @@ pub(super) fn of_vector(plan: &VectorPlan, features: Features) -> u32 {
     let doubting = plan.doubts.iter().map(|doubt| a_row(doubt.lane, doubt.values.len() as u32));
     let cost: u32 = computing.chain(doubting).sum();
     // An assumption can be wrong, so it must earn its place.
-    if plan.assumptions.is_empty() { cost } else { cost + cost / 4 }
+    if plan.assumptions.is_empty() { cost } else { cost + cost / 8 }
 }
 
 /// The instructions for one register of the result.
@@ -69,6 +69,11 @@ fn per_register(instruction: &Instruction, program: &[Instruction], features: Fe
             if is_x86 && !multiply_i64_lanes =>
         {
             4
+        }
+        (LaneOp::Unary(Unary::TruncateToInteger, operand), _)
+            if program[operand.0 as usize].lane == Lane::F64 =>
+        {
+            3
         }
         (LaneOp::Unary(Unary::Pack { .. }, _), _) if !is_x86 => 2,
         (LaneOp::Binary(Binary::Multiply, ..), Lane::I64) if !multiply_i64_lanes => 8,
@@ -140,6 +145,7 @@ fn of_divider(divider: &Divider, features: Features) -> u32 {
     let variable = match &divider.variable {
         None => 0,
         Some(VariableDivider::Hardware { .. }) => features.divide_cost,
+        Some(VariableDivider::Paired { .. }) => 50,
         Some(VariableDivider::Estimated { places, .. }) => 25 + 25 * places.len() as u32,
     };
     constant + variable

@@ -7,18 +7,7 @@ use super::{Binary, Counts, Held, Lane, Reg, Shift, Unary, Vectoriser};
 use crate::Interval;
 use crate::interval::{exact_log2, power_of_two};
 use crate::plan::Fit;
-
-/// Real values rarely fill a wide type. A limit is worth assuming if it leaves this many bits, and
-/// also this many bits before the point.
-const PLAUSIBLE_BITS: u32 = 31;
-const PLAUSIBLE_WHOLE_BITS: u32 = 10;
-
-/// Whether values of `ty` are likely to lie within `limit`, which is about symmetric.
-pub(super) fn is_plausible(limit: &Interval, ty: &Type) -> bool {
-    let reach = limit.reach();
-    reach >= power_of_two(PLAUSIBLE_BITS)
-        && ty.small() * reach >= power_of_two(PLAUSIBLE_WHOLE_BITS).into()
-}
+use crate::plan::alarms::is_plausible;
 
 impl Vectoriser<'_> {
     /// Puts the block in doubt if `value` has any of `bits` in a row that evaluates this node.
@@ -143,10 +132,8 @@ impl Vectoriser<'_> {
     fn guard_whole_floats(&mut self, counts: &Counts, bounds: &Interval, range: &Interval) {
         let lane = self.lane(counts);
         debug_assert!(lane.holds(range));
-        if let Some(biased) = self.known_biased(counts.reg)
-            && exact_log2(&bounds.count()).is_some()
-            && lane.holds(bounds)
-        {
+        if exact_log2(&bounds.count()).is_some() && lane.holds(bounds) {
+            let biased = self.biased(counts.reg);
             // The floats from `magic + min` to `magic + max` are consecutive bit patterns.
             let bits = self.code.reinterpret(biased, lane.as_integer());
             return self.guard_by_high_bits(

@@ -9,6 +9,7 @@
 //! taken if it beats scalar code.
 
 mod convert;
+mod corrected;
 mod cost;
 mod guard;
 mod nodes;
@@ -53,6 +54,8 @@ pub enum Technique {
     Short,
     /// A floating-point ratio whose error is provably too small to change the rounding.
     Direct,
+    /// A floating-point product; the block is in doubt unless the exact remainder confirms it.
+    Confirmed,
     /// A floating-point estimate, corrected by the exact remainder.
     Corrected,
     /// A floating-point bound on either side; the block is in doubt unless both round alike.
@@ -65,6 +68,8 @@ struct Policy {
     prefers_floats: bool,
     /// Go back to the narrowest integer lanes after each operation, instead of staying.
     narrows: bool,
+    /// Assume that arguments leave the top bits of their types unused.
+    assumes_headroom: bool,
 }
 
 /// Counts in lanes. Integer lanes are two's complement if the range is signed, else unsigned.
@@ -99,12 +104,18 @@ struct Vectoriser<'a> {
 
 /// The vector plan for `function`, if it has one that pays. `steps` have gathered their checks.
 pub(super) fn plan(function: &Function, steps: &[Step], features: Features) -> Option<VectorPlan> {
-    let policies = [(false, true), (false, false), (true, true), (true, false)];
-    let plans = policies.into_iter().filter_map(|(prefers_floats, narrows)| {
+    let has_headroom = (function.parameters().iter())
+        .any(|it| nodes::headroom(it.subtype.ty(), &steps[it.node.index()]).is_some());
+    let policies = (0..if has_headroom { 8 } else { 4 }).map(|bits| Policy {
+        narrows: bits & 1 == 0,
+        prefers_floats: bits & 2 != 0,
+        assumes_headroom: bits & 4 != 0,
+    });
+    let plans = policies.filter_map(|policy| {
         let vectoriser = Vectoriser {
             function,
             features,
-            policy: Policy { prefers_floats, narrows },
+            policy,
             code: Assembler::new(function.result()),
             values: Vec::with_capacity(steps.len()),
             scope_masks: Vec::new(),

@@ -7,6 +7,7 @@ use num_traits::Signed;
 use super::scale::Job;
 use super::{Binary, Counts, Held, Lane, LaneOp, Reg, Shift, Unary, Vectoriser};
 use crate::Interval;
+use crate::plan::alarms::is_plausible;
 use crate::plan::{Fit, Method, Ratio, Step};
 
 impl<'a> Vectoriser<'a> {
@@ -64,10 +65,15 @@ impl<'a> Vectoriser<'a> {
         };
         if ty.layout().bits() <= 64 {
             let reg = self.code.push(LaneOp::Load(index), lane);
-            return self.fit(&Counts { reg, range }, &step.fit).map(Held::Counts);
+            let mut counts = Counts { reg, range };
+            if let Some(limit) = headroom(ty, step).filter(|_| self.policy.assumes_headroom) {
+                self.assumptions.push((self.code.node, limit.clone()));
+                counts = self.guard(&counts, &limit)?;
+            }
+            return self.fit(&counts, &step.fit).map(Held::Counts);
         }
         let one_word = Interval::signed(64);
-        super::guard::is_plausible(&one_word, ty).then_some(())?;
+        is_plausible(&one_word, ty).then_some(())?;
         self.assumptions.push((self.code.node, one_word.clone()));
         // The low word is the whole value if the high word is minus its top bit.
         let [low, high] = [0, 1].map(|word| self.code.push(LaneOp::LoadWord(index, word), lane));
@@ -289,7 +295,7 @@ impl<'a> Vectoriser<'a> {
         let layout = self.function.result_subtype().ty().layout();
         let lane = Lane::of(layout);
         let counts = match self.values[self.function.result().index()].clone() {
-            Held::Float(value) if step.fit != Fit::Fits => return Some(vec![value]),
+            Held::Float(value) if !step.may_be_nan => return Some(vec![value]),
             // As in scalar code, every NaN leaves as the same one.
             Held::Float(value) => {
                 let (is_nan, nan) = (
@@ -311,6 +317,18 @@ impl<'a> Vectoriser<'a> {
             _ => vec![low],
         })
     }
+}
+
+/// A quarter of an argument's base range, if it is likely to lie there. One guard for that can stand
+/// in for the overflow checks of many operations. Short types and pure fractions do get filled.
+pub(super) fn headroom(ty: &Type, step: &Step) -> Option<Interval> {
+    let layout = ty.layout();
+    let limit = Interval::signed(layout.bits() - 2);
+    let is_roomy = layout.is_signed()
+        && (32..=64).contains(&layout.bits())
+        && ty.small() * limit.reach() >= BigInt::from(2).into();
+    let range = step.range.as_ref().filter(|range| range.has_zero() && !limit.covers(range))?;
+    limit.intersect(range).filter(|_| is_roomy)
 }
 
 /// `held`, with what the scalar plan knows of its range.

@@ -118,6 +118,9 @@ pub enum Unary {
     Reinterpret,
     /// From signed 32-bit integers to floating point, or between the floating-point lanes.
     Convert,
+    /// On x86-64, from floating point to signed 32-bit integers, toward zero. What they cannot hold
+    /// becomes their lowest.
+    TruncateToInteger,
     /// The negation.
     Negate,
     /// The magnitude.

@@ -10,19 +10,22 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::guard::is_plausible;
 use super::scale::Job;
 use super::{Binary, Counts, Lane, Reg, Technique, Unary, Vectoriser};
-use crate::Interval;
 use crate::interval::{exact_log2, power_of_two, twos_in};
+use crate::plan::alarms::is_plausible;
 use crate::plan::{Fit, Ratio};
+use crate::{Architecture, Interval};
 
 /// [`Technique::Corrected`] needs `|d| <= 2^48`.
 const CORRECTED_DIVISOR_BITS: u32 = 48;
-/// [`Technique::Bracket`] doubts about one row in `2^49 / |q|`, and every `q` on a boundary. It is
-/// used for quotients up to this size, and for denominators that make boundaries rare.
-const BRACKET_QUOTIENT_BITS: u32 = 40;
+/// [`Technique::Confirmed`] and [`Technique::Bracket`] doubt up to one row in `2^49 / |q|`, and are
+/// used for quotients up to this size.
+const DOUBTED_QUOTIENT_BITS: u32 = 40;
+/// [`Technique::Bracket`] also doubts every `q` on a boundary, which such denominators make rare.
 const BRACKET_DENOMINATOR_BITS: u64 = 20;
+/// [`Technique::Direct`] assumes a short dividend for a variable divisor, if it can have this many bits.
+const ASSUMED_DIVIDEND_BITS: u64 = 40;
 /// Constants up to this size keep every binary64 value on the way normal and finite.
 const CONSTANT_BITS: u64 = 500;
 
@@ -46,6 +49,14 @@ impl Job<'_> {
         self.ratio.dividends().reach() + &self.ratio.denominator <= direct_limit(lane)
     }
 
+    /// The greatest `|x|` for which `x * N / (z * D)` is direct in binary64.
+    fn direct_dividend(&self) -> Option<BigInt> {
+        let Ratio { factors, numerator, denominator, .. } = self.ratio;
+        let room = direct_limit(Lane::F64) - denominator;
+        (factors.len() == 1 && room.is_positive() && !numerator.is_zero())
+            .then(|| room / numerator.abs())
+    }
+
     /// The results for which `technique` is right in binary64, whatever else the operands could give.
     fn quotient_limit(&self, technique: Technique) -> Option<Interval> {
         match technique {
@@ -58,7 +69,9 @@ impl Job<'_> {
                     }
                 }
             }
-            Technique::Bracket => Some(Interval::signed(BRACKET_QUOTIENT_BITS + 1)),
+            Technique::Confirmed | Technique::Bracket => {
+                Some(Interval::signed(DOUBTED_QUOTIENT_BITS + 1))
+            }
             _ => Some(Lane::F64.whole_numbers()),
         }
     }
@@ -70,7 +83,14 @@ impl Job<'_> {
             Technique::Corrected if *divisor == Some(place) => {
                 power_of_two(CORRECTED_DIVISOR_BITS) / denominator
             }
-            Technique::Corrected if factors.get(1) == Some(&place) && !numerator.is_zero() => {
+            Technique::Direct
+                if divisor.is_some() && factors[..] == [place] && !self.is_direct(Lane::F64) =>
+            {
+                self.direct_dividend()?
+            }
+            Technique::Confirmed | Technique::Corrected
+                if factors.get(1) == Some(&place) && !numerator.is_zero() =>
+            {
                 power_of_two(53 + twos_in(numerator)) / numerator.abs()
             }
             _ => return Some(Lane::F64.whole_numbers()),
@@ -118,14 +138,20 @@ impl Vectoriser<'_> {
         {
             return Some((Technique::Direct, Lane::F32));
         }
-        let can_correct = self.features.fused_multiply_add
-            && is_exact_in_f64(numerator)
-            && *denominator <= power_of_two(CORRECTED_DIVISOR_BITS);
+        let has_remainder = self.features.fused_multiply_add && is_exact_in_f64(numerator);
+        let can_confirm = has_remainder
+            && divisor.is_none()
+            && exact_log2(denominator).is_some()
+            && job.rounding != Rounding::Nearest;
+        let can_correct = has_remainder && *denominator <= power_of_two(CORRECTED_DIVISOR_BITS);
+        let can_assume_direct = match divisor {
+            None => is_exact_in_f64(numerator),
+            Some(_) => (job.direct_dividend())
+                .is_some_and(|reach| reach.bits() > ASSUMED_DIVIDEND_BITS || !can_correct),
+        };
         let candidates = [
-            (
-                Technique::Direct,
-                job.is_direct(Lane::F64) || (divisor.is_none() && is_exact_in_f64(numerator)),
-            ),
+            (Technique::Direct, job.is_direct(Lane::F64) || can_assume_direct),
+            (Technique::Confirmed, can_confirm),
             (Technique::Corrected, can_correct),
             (Technique::Bracket, denominator.bits() > BRACKET_DENOMINATOR_BITS),
         ];
@@ -152,6 +178,7 @@ impl Vectoriser<'_> {
             None => None,
         };
         let reg = match technique {
+            Technique::Confirmed => self.confirmed(job, &operands)?,
             Technique::Corrected => self.corrected(job, &operands, divisor)?,
             _ => {
                 let product = self.real_product(&operands, &job.ratio.product, lane)?;
@@ -161,6 +188,9 @@ impl Vectoriser<'_> {
                 }
             }
         };
+        if !self.code.lane(reg).is_float() {
+            return self.settle_converted(reg, job);
+        }
 
         let rounded = Counts { reg, range: job.ratio.rounded(job.rounding) };
         let limit = job.quotient_limit(technique)?;
@@ -175,6 +205,36 @@ impl Vectoriser<'_> {
             self.doubt_where(is_zero);
         }
         self.settle(&rounded, &limit, job.fit)
+    }
+
+    /// Rounds a direct ratio. Where x86-64's conversion to integers can do the truncating, it does.
+    fn round_direct(&mut self, job: Job, quotient: Reg, rounding: Rounding) -> Reg {
+        let fits = |passing: Interval| {
+            Interval::signed(32).covers(&passing)
+                && job.quotient_limit(Technique::Direct).is_some_and(|it| it.covers(&passing))
+        };
+        let converts = rounding == Rounding::Truncate
+            && self.features.architecture == Architecture::X86_64
+            && (self.policy.narrows || !self.features.rich_vectors)
+            && job.passing().is_some_and(fits);
+        match converts {
+            true => self.code.change(Unary::TruncateToInteger, quotient, Lane::I32),
+            false => self.round(quotient, rounding),
+        }
+    }
+
+    /// The conversion gives its lowest value for all that it cannot hold, as from a zero divisor.
+    fn settle_converted(&mut self, reg: Reg, job: Job) -> Option<Counts> {
+        let (faithful, range) = (Interval::symmetric(i32::MAX), job.ratio.rounded(job.rounding));
+        let counts = match faithful.covers(&range) && !job.checks_divisor {
+            true => Counts { reg, range },
+            false => {
+                let passing = job.passing()?;
+                let any = Counts { reg, range: Interval::signed(32) };
+                self.guard(&any, &passing.intersect(&faithful)?)?
+            }
+        };
+        self.fit(&counts, job.fit)
     }
 
     /// Applies `fit` to results that are right if they lie within `limit`, and are otherwise outside it.
@@ -275,7 +335,7 @@ impl Vectoriser<'_> {
                 };
                 let scaled = self.times(product, &factor);
                 let quotient = self.over(scaled, divisor);
-                self.round(quotient, job.rounding)
+                self.round_direct(job, quotient, job.rounding)
             }
             // Stretching by `4e`, give or take three roundings, moves a boundary just away from
             // zero: a whole `q` survives truncation, and a tie goes away from zero.
@@ -292,7 +352,8 @@ impl Vectoriser<'_> {
                 }
                 let scaled = self.code.binary(Binary::Multiply, product, factor);
                 let quotient = self.over(scaled, divisor);
-                self.round(
+                self.round_direct(
+                    job,
                     quotient,
                     if job.rounding == Rounding::Truncate {
                         Rounding::Truncate
@@ -311,76 +372,6 @@ impl Vectoriser<'_> {
         }
         let product = self.code.binary(Binary::Multiply, left, right);
         self.code.binary(Binary::Add, product, addend)
-    }
-
-    /// For `n = a * b` with exact `a` and `b`, an exact `|d| <= 2^48`, and `|q|` up to 2^51.
-    ///
-    /// A fused multiply-add gives the product's error exactly. The estimate `q0` is a multiple of a
-    /// half within 1.5 of `q`, so `r = n - q0 * d` and the partial sum on its way are multiples of a
-    /// half below 2^50, and exact. The rest `r / d` is found to within `5e`; a nudge of `8e = 2^-50`
-    /// outweighs that, and both together stay below `1 / 2d`. Adding the rest to `q0 + magic` rounds
-    /// the total. A larger `q` gives a result that is as large, and fails the guard.
-    fn corrected(&mut self, job: Job, factors: &[Counts], divisor: Option<Reg>) -> Option<Reg> {
-        const NUDGE: f64 = 4.0 * f64::EPSILON;
-        let lane = Lane::F64;
-        let Ratio { numerator, denominator, .. } = job.ratio;
-        let a = self.real_product(&factors[..factors.len().min(1)], &job.ratio.product, lane)?;
-        let b = match factors.get(1) {
-            Some(second) => {
-                let second = self.in_lane(second, lane)?;
-                self.times(second, &numerator.clone().into())
-            }
-            None => self.code.number(numerator, lane),
-        };
-        let (d, inverse) = match divisor {
-            Some(z) => {
-                let (d, one) =
-                    (self.times(z, &denominator.clone().into()), self.code.float(1.0, lane));
-                (d, self.code.binary(Binary::Divide, one, d))
-            }
-            None => (
-                self.code.number(denominator, lane),
-                self.code.float(1.0 / denominator.to_f64()?, lane),
-            ),
-        };
-
-        let (product, magic) =
-            (self.code.binary(Binary::Multiply, a, b), self.code.float(lane.magic(), lane));
-        let biased = self.code.multiply_add(product, inverse, magic);
-        let estimate = self.unbiased(biased);
-        let [minus_product, minus_estimate] =
-            [product, estimate].map(|it| self.code.unary(Unary::Negate, it));
-        let error = self.code.multiply_add(a, b, minus_product);
-        let partial = self.code.multiply_add(minus_estimate, d, product);
-        let remainder = self.code.binary(Binary::Add, partial, error);
-
-        let down = NUDGE - 0.5;
-        let rest = match job.rounding {
-            // A division keeps a tie exact.
-            Rounding::Even => self.code.binary(Binary::Divide, remainder, d),
-            Rounding::Floor | Rounding::Ceiling => {
-                let nudge = self
-                    .code
-                    .float(if job.rounding == Rounding::Floor { down } else { -down }, lane);
-                self.code.multiply_add(remainder, inverse, nudge)
-            }
-            Rounding::Truncate | Rounding::Nearest => {
-                let mut nudge = self
-                    .code
-                    .float(if job.rounding == Rounding::Truncate { down } else { NUDGE }, lane);
-                let divisor = divisor
-                    .filter(|_| job.ratio.divisors.as_ref().is_some_and(Interval::is_signed));
-                if divisor.is_some() || job.ratio.dividends().is_signed() {
-                    let signs =
-                        divisor.map_or(product, |z| self.code.binary(Binary::Xor, product, z));
-                    let sign = self.code.with_bits(Binary::And, signs, lane.sign_bit());
-                    nudge = self.code.binary(Binary::Xor, nudge, sign);
-                }
-                self.code.multiply_add(remainder, inverse, nudge)
-            }
-        };
-        let total = self.code.binary(Binary::Add, biased, rest);
-        Some(self.unbiased(total))
     }
 
     /// Five roundings leave a nonzero `q` strictly between the estimate times `1 - 8e` and `1 + 8e`.

@@ -3,11 +3,11 @@
 use fixlift_ir::{Layout, Relation, Rounding, Type};
 use num_traits::{One, ToPrimitive};
 
-use super::guard::is_plausible;
 use super::real::is_exact_in_f64;
 use super::{Binary, Counts, Lane, Reg, Shift, Technique, Unary, Vectoriser};
 use crate::Interval;
 use crate::interval::{exact_log2, power_of_two, twos_in};
+use crate::plan::alarms::is_plausible;
 use crate::plan::floats::exact_division_format;
 use crate::plan::{Fit, Ratio};
 

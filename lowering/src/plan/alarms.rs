@@ -1,0 +1,91 @@
+//! Tighter checks for a block. It need not tell which check fails, and may raise a false alarm.
+
+use fixlift_ir::{Function, NodeId, Op, Overflow, Type};
+
+use super::divider::PAIRED_QUOTIENT_BITS;
+use super::{Division, Fit, Method, Ratio, Scaling, Step};
+use crate::interval::power_of_two;
+use crate::{Features, Interval};
+
+/// Real values rarely fill a wide type. A limit is worth assuming if it leaves this many bits, and
+/// also this many bits before the point.
+const PLAUSIBLE_BITS: u32 = 31;
+const PLAUSIBLE_WHOLE_BITS: u32 = 10;
+/// Bounds of this many bits lose next to nothing when they are moved to multiples of 2^64.
+const LONG_BOUND_BITS: u64 = 84;
+
+/// Whether values of `ty` are likely to lie within `limit`, which is about symmetric.
+pub(super) fn is_plausible(limit: &Interval, ty: &Type) -> bool {
+    let reach = limit.reach();
+    reach >= power_of_two(PLAUSIBLE_BITS)
+        && ty.small() * reach >= power_of_two(PLAUSIBLE_WHOLE_BITS).into()
+}
+
+/// For each node, the counts outside which a later check on the same path is sure to fail.
+pub(super) fn later_demands(function: &Function) -> Vec<Option<Interval>> {
+    let mut demands: Vec<Option<Interval>> = vec![None; function.nodes().len()];
+    let constant = |node: NodeId| match &function[node].op {
+        Op::Constant { value, .. } => value.count().cloned().map(Interval::point),
+        _ => None,
+    };
+    for (id, node) in function.nodes().rev() {
+        let Some(base) = Interval::of_type(&node.ty) else { continue };
+        let own = demands[id.index()].clone().unwrap_or(base);
+        let demanded = match node.op {
+            Op::CheckRange { operand, ref subtype } => Interval::of_subtype(subtype)
+                .and_then(|range| range.intersect(&own))
+                .map(|range| (operand, range)),
+            Op::Add { left, right, overflow: Overflow::Trap } => (constant(right)
+                .map(|it| (left, &own - &it)))
+            .or_else(|| constant(left).map(|it| (right, &own - &it))),
+            Op::Subtract { left, right, overflow: Overflow::Trap } => (constant(right)
+                .map(|it| (left, &own + &it)))
+            .or_else(|| constant(left).map(|it| (right, &it - &own))),
+            _ => None,
+        };
+        if let Some((operand, range)) =
+            demanded.filter(|(operand, _)| function[*operand].scope == node.scope)
+        {
+            let demand = &mut demands[operand.index()];
+            let so_far = demand.take().or_else(|| Interval::of_type(&node.ty));
+            *demand = so_far.and_then(|so_far| so_far.intersect(&range));
+        }
+    }
+    demands
+}
+
+/// Assumes that a checked quotient is short enough for one estimate, and returns its bits if so.
+pub(super) fn shorten_quotient(
+    step: &mut Step,
+    ratio: &Ratio,
+    ty: &Type,
+    features: Features,
+) -> Option<u32> {
+    let Fit::Check { bounds, .. } = &mut step.fit else { return None };
+    let limit = Interval::symmetric(power_of_two(PAIRED_QUOTIENT_BITS) - 1);
+    let pays = ratio.divisor.is_some() && features.fused_multiply_add && !limit.covers(bounds);
+    (pays && is_plausible(&limit, ty)).then_some(())?;
+    *bounds = bounds.intersect(&limit)?;
+    // The divider may give up on a quotient somewhat below the limit.
+    step.assumption = bounds.intersect(&limit.shift_right(1));
+    Some(PAIRED_QUOTIENT_BITS)
+}
+
+/// Pulls long bounds in until the high word alone decides the check.
+pub(super) fn check_top_words(step: &mut Step) {
+    let Fit::Check { bounds, .. } = &mut step.fit else { return };
+    if !bounds.has_zero() {
+        return;
+    }
+    let word = power_of_two(64);
+    if bounds.max.bits() >= LONG_BOUND_BITS {
+        bounds.max = (&bounds.max + 1) / &word * &word - 1;
+    }
+    if bounds.min.bits() >= LONG_BOUND_BITS {
+        // A quotient is checked as a magnitude, before it gets its sign.
+        let is_quotient =
+            matches!(step.method, Method::Scale(Scaling { division: Division::Magnitudes(_), .. }));
+        let inset = u8::from(is_quotient);
+        bounds.min = (&bounds.min - inset) / &word * &word + inset;
+    }
+}
