@@ -17,6 +17,7 @@ mod pitfalls;
 mod planted;
 mod random;
 mod requirements;
+mod shortcuts;
 mod toolchain;
 
 use fixlift_backend::Target;
