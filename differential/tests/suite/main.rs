@@ -5,6 +5,7 @@ mod ada;
 mod against_gnat;
 mod batches;
 mod called_from_c;
+mod embedded;
 mod error_bound;
 mod generator;
 mod listings;
