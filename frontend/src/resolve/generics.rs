@@ -107,6 +107,7 @@ impl Resolver {
         let select = |it: &Entity| if let Entity::Generic(id) = it { Some(*id) } else { None };
         let id = self.named(generic_name, "a generic unit", select)?;
         let generic = self.generics[id.0].clone();
+        self.spend(16 + generic.scope.len(), &name.span)?;
         let fits = *kind == kind_of(&generic.text.unit);
         require(fits, &generic_name.span, "this generic unit is of another kind")?;
         if self.instance_depth >= DEEPEST_INSTANCE {

@@ -27,7 +27,8 @@ impl Resolver {
             return Ok(());
         }
         let message = format!(
-            "resolving names, overloads, defaults and instances takes more than {SPARE_STEPS} steps"
+            "resolving names, overloads, defaults and instances takes more than {SPARE_STEPS} steps \
+             beyond one for each byte"
         );
         Err(self.exhaustion.get_or_insert_with(|| Diagnostic::limit(span, message)).clone())
     }
@@ -35,7 +36,7 @@ impl Resolver {
     /// Counts an operation on a static value of this length against the limits.
     pub fn spend_on_static(&mut self, bits: u64, span: &Span) -> Resolved<()> {
         if bits <= SHORT_BITS {
-            return self.spend((bits / 32) as usize, span);
+            return self.spend((bits / 32 + bits * bits / 4096) as usize, span);
         }
         if bits > MOST_BITS {
             return Err(Diagnostic::limit(
@@ -56,6 +57,9 @@ impl Resolver {
         let regions = self.scope.iter().map(|open| self.region(open.region));
         let (uses, withs) = regions
             .fold((0, 0), |(uses, withs), it| (uses + it.uses.len(), withs + it.withs.len()));
-        self.spend(found * (1 + found / 64) + (self.scope.len() + withs) * (1 + uses) / 32, span)
+        let parents =
+            self.scope.iter().filter(|open| self.region(open.region).has_children).count();
+        let search = (self.scope.len() + withs) * (1 + uses + parents) / 16;
+        self.spend(found * (1 + found / 64) + search, span)
     }
 }

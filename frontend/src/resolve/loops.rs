@@ -50,7 +50,7 @@ impl Resolver {
             return self.element_loop(label, parameter, body);
         }
         let LoopParameter { name, domain, .. } = parameter;
-        let subtype = self.discrete_subtype(domain)?;
+        let subtype = self.declaring(name, |this| this.discrete_subtype(domain))?;
         let ty = self.type_of(subtype);
         self.require_class(ty, Class::DISCRETE, &domain.span)?;
         let range = self.bounds_range(&self.bounds(subtype), ty, &domain.span);

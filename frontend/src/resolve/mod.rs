@@ -69,6 +69,10 @@ struct Resolver {
     vector_types: Vec<TypeId>,
     /// The value of each static constant, and what was written for it if that was rounded.
     static_constants: HashMap<ObjectId, (Rational, Option<Box<Rational>>)>,
+    /// The constants whose full declarations are yet to come.
+    deferred_constants: HashSet<ObjectId>,
+    /// How often a discriminant has been named in its record.
+    discriminant_uses: usize,
     /// The subprograms whose bodies are yet to come.
     bodiless: HashSet<SubprogramId>,
     /// For each of those in a program, the variable that says so at run time.
@@ -140,6 +144,8 @@ impl Resolver {
             type_infos: Vec::new(),
             vector_types: Vec::new(),
             static_constants: HashMap::new(),
+            deferred_constants: HashSet::new(),
+            discriminant_uses: 0,
             bodiless: HashSet::new(),
             unelaborated: HashMap::new(),
             nonreturning: HashSet::new(),
@@ -203,6 +209,11 @@ impl Resolver {
         let result = step(self);
         *field(self) = outer;
         result
+    }
+
+    /// Whether the current expression is evaluated when the declarations of `owner` are.
+    fn is_evaluated_in(&self, owner: Option<SubprogramId>) -> bool {
+        !self.is_in_default && self.frame.subprogram == owner
     }
 
     fn new_label(&mut self) -> Label {

@@ -121,12 +121,13 @@ impl Resolver {
     /// The unit `name`, resolved. If that fails, its declaration is poisoned.
     fn unit(&mut self, name: &[Ident]) -> Resolved<Unit> {
         let span = &last(name).span;
+        self.spend(name.len(), span)?;
         if let Some(unit) = self.units.get(&key(name)) {
             let message =
                 format!("{} depends on itself through `with` clauses", quote(span.text()));
             return require(!unit.is_in_progress, span, &message).map(|()| unit.clone());
         }
-        if self.units.len() >= MOST_UNITS {
+        if self.units.len() + name.len() > MOST_UNITS {
             return Err(Diagnostic::limit(span, format!("more than {MOST_UNITS} library units")));
         }
         let home = self.new_region(None);
@@ -225,7 +226,7 @@ impl Resolver {
                 continue;
             };
             for name in names {
-                for length in 1..=name.len() {
+                for length in 1..=name.len().min(MOST_UNITS + 1) {
                     self.with_unit(&name[..length]);
                 }
             }

@@ -199,7 +199,7 @@ impl<'p> Translator<'p> {
     /// The value of an object that is declared without one.
     pub fn default_value(&mut self, id: SubtypeId) -> Translated<Symbolic> {
         let ty = self.program[id].ty;
-        self.spend(1)?;
+        self.spend(if self.program.scalar(ty).is_some() { 1 } else { 16 })?;
         crate::with_stack(|| match &self.program[ty].kind {
             TypeKind::Scalar(_) => Ok(Symbolic::Undefined),
             TypeKind::Array(array) => {

@@ -139,7 +139,13 @@ impl Resolver {
         let ty = self.type_of(subtype);
         let values = operands.iter().map(Operand::value).collect::<Option<Vec<_>>>();
         if let Some(values) = values.filter(|_| attribute != Attribute::Image) {
-            return self.fold_attribute(ty, attribute, &values, span);
+            let is_static = self.program[subtype].static_scalar().is_some();
+            let tolerates = self.tolerates_static_failure || !is_static;
+            return self.with(
+                |it| &mut it.tolerates_static_failure,
+                tolerates,
+                |this| this.fold_attribute(ty, attribute, &values, span),
+            );
         }
         let last = operands.pop().expect("each takes an argument");
         let last = match last.form {

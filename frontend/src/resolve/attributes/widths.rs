@@ -100,7 +100,7 @@ impl Resolver {
     ) -> Resolved<Operand> {
         let (ty, boolean, integer) =
             (self.type_of(subtype), self.standard.boolean, self.standard.integer);
-        self.spend(4 * bands.len(), span)?;
+        self.spend(16 * bands.len(), span)?;
         let range = self.subtype_operands(subtype, span);
         let is_null = self.apply_operator(
             Operator::Binary(BinaryOperator::Greater),

@@ -145,7 +145,7 @@ impl Resolver {
             self.representation(ty).as_declared().expect("it is ordinary").clone();
         let first = ir::Subtype::ordinary(&self.program[ty].name, delta, Some(small), low, high);
         self.define_scalar(ty, first.map_err(|error| refusal(error, span))?);
-        self.refresh_subtypes(ty);
+        self.refresh_subtypes(ty, span)?;
         self.fit_size(ty, span, true)
     }
 

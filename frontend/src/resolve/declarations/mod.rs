@@ -57,6 +57,7 @@ impl Resolver {
                 self.declaring(name, |this| this.object_declaration(name, object))
             }),
             Kind::Exception { names } => names.iter().try_for_each(|name| {
+                self.spend(self.scope.len(), &name.span)?;
                 let exception = Exception { name: self.full_name(name) }.add_to(&mut self.program);
                 self.declare(name, Entity::Exception(exception))
             }),

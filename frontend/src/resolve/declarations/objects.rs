@@ -49,6 +49,7 @@ impl Resolver {
             return self.deferred_constant(name, subtype);
         }
         self.require_complete(ty, span)?;
+        self.require_complete_parts(ty, span)?;
         self.info_mut(ty).is_frozen = true;
         let (initial, is_static) = match &object.initial {
             Some(initial) => {
@@ -71,6 +72,7 @@ impl Resolver {
         let kind = ObjectKind::Declared(initial);
         let id = match self.completed_constant(name, subtype)? {
             Some(id) => {
+                self.deferred_constants.remove(&id);
                 self.program[id].subtype = subtype;
                 self.program[id].kind = kind;
                 id
@@ -146,6 +148,7 @@ impl Resolver {
         );
         self.declare(name, Entity::Object(id))?;
         let here = self.here();
+        self.deferred_constants.insert(id);
         self.region_mut(here).deferred.push(name.clone());
         Ok(())
     }
@@ -167,8 +170,9 @@ impl Resolver {
         Ok(Some(id))
     }
 
-    fn is_deferred(&self, id: ObjectId) -> bool {
-        self.program[id].constant && matches!(self.program[id].kind, ObjectKind::Declared(None))
+    /// Whether `id` is a deferred constant whose full declaration is yet to come.
+    pub fn is_deferred(&self, id: ObjectId) -> bool {
+        self.deferred_constants.contains(&id)
     }
 
     /// Reports the deferred constants of the innermost region that have no full declaration.

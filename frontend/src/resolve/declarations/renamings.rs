@@ -67,7 +67,11 @@ impl Resolver {
             .collect();
         require(fitting.len() < 2, span, &format!("{} is ambiguous", quote(span.text())))?;
         if let Some(only) = fitting.first() {
-            return Ok(Target::Through(*only));
+            // A renaming of a renaming skips the middle one, so that chains stay short.
+            return Ok(match self.callable(*only).target {
+                renamed @ Target::Through(_) if !self.callable(*only).is_implicit => renamed,
+                _ => Target::Through(*only),
+            });
         }
         let character = key
             .strip_prefix('\'')

@@ -98,8 +98,10 @@ impl Resolver {
     ) -> Resolved<Profile> {
         let mut profile = Profile::default();
         for parameter in parameters {
-            self.unfinished
-                .extend(parameter.names.iter().map(|it| (it.key.clone(), self.scope.len())));
+            for name in &parameter.names {
+                let is_new = self.unfinished.insert(name.key.clone(), self.scope.len()).is_none();
+                require(is_new, &name.span, "two parameters have this name")?;
+            }
             let subtype = self.subtype_mark(&parameter.mark)?;
             let mode = match parameter.mode {
                 syntax::Mode::In => Mode::In,
@@ -197,7 +199,7 @@ impl Resolver {
         let view = Callable { default_cost, ..self.view_named(name, Rc::new(profile), target) };
         let id = self.add_callable(view.clone());
         self.declare(name, Entity::Callable(id))?;
-        self.note_primitive(id);
+        self.note_primitive(id, &name.span)?;
         if is_boolean && &*name.key == "\"=\"" {
             let name = Ident { key: "\"/=\"".into(), span: name.span.clone() };
             let target = Target::Negation(id);
@@ -208,7 +210,7 @@ impl Resolver {
                 ..view
             });
             self.declare(&name, Entity::Callable(negation))?;
-            self.note_primitive(negation);
+            self.note_primitive(negation, &name.span)?;
             self.note_equality(id);
         }
         Ok(id)

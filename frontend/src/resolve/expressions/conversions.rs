@@ -262,6 +262,9 @@ impl Resolver {
     /// A value of `subtype`, initialised by default.
     pub(super) fn default_value(&mut self, subtype: SubtypeId, span: &Span) -> Resolved<Expr> {
         let ty = self.type_of(subtype);
+        if self.is_evaluated_in(self.info(ty).owner) {
+            self.require_complete_parts(ty, span)?;
+        }
         self.require_definite(subtype, span)?;
         self.spend(self.info(ty).default_cost, span)?;
         Ok(self

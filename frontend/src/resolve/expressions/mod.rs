@@ -130,6 +130,9 @@ impl Resolver {
     ) -> Resolved<Operand> {
         self.remembering(|this| {
             let (reading, ty) = this.select(expr, want)?;
+            if this.is_evaluated_in(this.info(ty).owner) {
+                this.require_complete_parts(ty, &expr.span)?;
+            }
             let operand = with_stack(|| this.build(expr, reading, ty, bounds))?;
             this.spend_on_static(operand.value().map_or(0, bits), &expr.span)?;
             this.implicit_conversion(operand, ty)

@@ -5,7 +5,7 @@ use super::{Operand, node};
 use crate::resolve::entity::Entity;
 use crate::resolve::types::Class;
 use crate::resolve::visibility::{last_name, poison_among};
-use crate::resolve::{Resolved, Resolver};
+use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Association, ExprKind as Syntax, Ident};
 use crate::typed::{Expr, ExprKind, TypeId};
 use crate::{Diagnostic, nearest, quote};
@@ -236,6 +236,9 @@ impl Resolver {
         let span = &name.span;
         Ok(match self.denoted(name)?.as_deref() {
             Some([Entity::Object(id)]) => {
+                let is_early =
+                    self.is_deferred(*id) && self.is_evaluated_in(self.program[*id].owner);
+                require(!is_early, span, "this constant is used before its full declaration")?;
                 let object = self.object_expr(*id, span);
                 match self.static_constants.get(id) {
                     Some((value, written)) => Operand {
@@ -247,6 +250,7 @@ impl Resolver {
             }
             Some([Entity::Number(value, ty)]) => Operand::exact(value.as_ref().clone(), *ty, span),
             Some([Entity::Discriminant(index, ty)]) => {
+                self.discriminant_uses += 1;
                 node(ExprKind::Discriminant(*index), *ty, span).into()
             }
             _ => {

@@ -1,5 +1,7 @@
 //! Array type definitions (RM 3.6), and what arrays and records share.
 
+use std::collections::BTreeSet;
+
 use fixlift_ir::Span;
 
 use super::Class;
@@ -47,6 +49,12 @@ impl Resolver {
         parts.sort();
         parts.dedup();
         self.info_mut(ty).limited_parts = parts;
+        let components = self.component_types(ty);
+        let within =
+            components.iter().flat_map(|it| self.info(*it).unfinished_parts.iter().chain([it]));
+        let unfinished: BTreeSet<_> =
+            within.copied().filter(|it| self.info(*it).awaits_completion).collect();
+        self.info_mut(ty).unfinished_parts = unfinished.into_iter().collect();
     }
 
     pub(super) fn component_subtype(
@@ -60,7 +68,10 @@ impl Resolver {
         }
         self.require_definite(subtype, &indication.span)?;
         self.spend(
-            (self.info(ty).limited_parts.len() + self.info(ty).default_cost) / 64,
+            (self.info(ty).limited_parts.len()
+                + self.info(ty).unfinished_parts.len()
+                + self.info(ty).default_cost)
+                / 64,
             &indication.span,
         )?;
         Ok(subtype)
@@ -70,6 +81,14 @@ impl Resolver {
         let is_defined = !matches!(self.program[ty].kind, TypeKind::Opaque);
         let message = format!("{} is used before its full declaration ends", self.type_name(ty));
         require(is_defined && !self.info(ty).awaits_completion, span, &message)
+    }
+
+    /// Checks that `ty` and the types of its components, to any depth, are fully declared.
+    pub fn require_complete_parts(&self, ty: TypeId, span: &Span) -> Resolved<()> {
+        let parts = self.info(ty).unfinished_parts.iter().chain([&ty]);
+        parts
+            .filter(|it| self.info(**it).awaits_completion)
+            .try_for_each(|it| self.require_complete(*it, span))
     }
 
     /// Whether an object of `subtype` can be made without an initial value (RM 3.3).

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use fixlift_ir::Span;
+
 use super::Veil;
 use crate::resolve::entity::Entity;
 use crate::resolve::scope::FOREVER;
@@ -121,14 +123,14 @@ impl Resolver {
                 "the full type is limited, but the private type is not",
             )?;
         }
-        self.refresh_subtypes(ty);
-        self.spend(self.program.subtypes.len() / 64, &name.span)?;
+        self.refresh_subtypes(ty, &name.span)?;
         let message = format!("{} contains itself", quote(name.span.text()));
         require(!self.contains_itself(ty), &name.span, &message)
     }
 
     /// Gives the subtypes that merely rename the first subtype of `ty` its new properties.
-    pub fn refresh_subtypes(&mut self, ty: TypeId) {
+    pub fn refresh_subtypes(&mut self, ty: TypeId, span: &Span) -> Resolved<()> {
+        self.spend(self.program.subtypes.len() / 64, span)?;
         let first_id = self.info(ty).first;
         let first = self.program[first_id].clone();
         for subtype in self.program.subtypes[first_id.0 + 1..].iter_mut().filter(|it| it.ty == ty) {
@@ -137,6 +139,7 @@ impl Resolver {
                 *subtype = Subtype { name: subtype.name.clone(), scalar, ..first.clone() };
             }
         }
+        Ok(())
     }
 
     fn contains_itself(&self, ty: TypeId) -> bool {

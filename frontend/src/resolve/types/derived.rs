@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use fixlift_ir::Span;
+
 use super::TypeInfo;
 use crate::Diagnostic;
 use crate::resolve::entity::{Callable, CallableId, Entity, Target};
@@ -99,7 +101,7 @@ impl Resolver {
     }
 
     /// Records a new subprogram as a primitive of the types that it operates on (RM 3.2.3).
-    pub fn note_primitive(&mut self, id: CallableId) {
+    pub fn note_primitive(&mut self, id: CallableId, span: &Span) -> Resolved<()> {
         let callable = self.callable(id).clone();
         let region = self.region(callable.region);
         let is_in_specification = region.is_package && self.moment <= region.specification_until;
@@ -112,6 +114,7 @@ impl Resolver {
             .filter(|ty| self.info(*ty).region == callable.region)
             .collect::<Vec<_>>()
         {
+            self.spend(self.info(ty).primitives.len() / 256, span)?;
             let overrides = |it: &CallableId| {
                 let other = self.callable(*it);
                 other.is_implicit
@@ -128,5 +131,6 @@ impl Resolver {
                 self.info_mut(ty).primitives.push(id);
             }
         }
+        Ok(())
     }
 }

@@ -45,6 +45,8 @@ pub(super) struct TypeInfo {
     pub veils: Vec<Veil>,
     /// The types among itself and its parts that are declared limited.
     pub limited_parts: Vec<TypeId>,
+    /// The private types among its parts that had no full declaration when it was declared.
+    pub unfinished_parts: Vec<TypeId>,
     pub is_limited_record: bool,
     pub has_unknown_discriminants: bool,
     /// Whether only an incomplete or a private declaration has been seen.
@@ -125,6 +127,7 @@ impl Resolver {
             equality: None,
             veils: Vec::new(),
             limited_parts: Vec::new(),
+            unfinished_parts: Vec::new(),
             is_limited_record: false,
             has_unknown_discriminants: false,
             awaits_completion: false,

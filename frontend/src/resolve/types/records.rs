@@ -2,10 +2,14 @@
 
 use std::collections::HashSet;
 
+use fixlift_ir::Span;
+
 use crate::resolve::entity::Entity;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{Component, ComponentList, VariantPart};
-use crate::typed::{Field, RecordType, TypeId, TypeKind, VariantCondition};
+use crate::typed::{
+    Bound, Constraint, Field, RecordType, SubtypeId, TypeId, TypeKind, VariantCondition,
+};
 use crate::{Diagnostic, quote, with_stack};
 
 /// The fields of a record under construction.
@@ -59,6 +63,8 @@ impl Resolver {
     ) -> Resolved<()> {
         for discriminant in discriminants {
             let span = &discriminant.subtype.span;
+            let is_mark = discriminant.subtype.constraint.is_none();
+            require(is_mark, span, "a discriminant cannot have a constraint; declare a subtype")?;
             self.component(discriminant, &[], fields)?;
             let ty = self.type_of(fields.list[fields.list.len() - 1].subtype);
             if self.is_access(ty) {
@@ -113,8 +119,14 @@ impl Resolver {
         for name in &component.names {
             let message = format!("the record already has a component {}", quote(name.span.text()));
             require(fields.keys.insert(name.key.clone()), &name.span, &message)?;
+            let uses = self.discriminant_uses;
             let subtype =
                 self.declaring(name, |this| this.component_subtype(&component.subtype))?;
+            self.check_discriminant_uses(
+                subtype,
+                self.discriminant_uses - uses,
+                &component.subtype.span,
+            )?;
             self.spend(1 + conditions.iter().map(|it| it.values.len()).sum::<usize>(), &name.span)?;
             let default = match &component.default {
                 Some(default) => Some(self.default_expression(default, subtype)?),
@@ -124,6 +136,26 @@ impl Resolver {
             fields.list.push(Field { name, subtype, default, conditions });
         }
         Ok(())
+    }
+
+    /// Checks that each of the `uses` of discriminants in a component's subtype stands alone (RM 3.8).
+    fn check_discriminant_uses(
+        &self,
+        subtype: SubtypeId,
+        uses: usize,
+        span: &Span,
+    ) -> Resolved<()> {
+        let bounds = match &self.program[subtype].constraint {
+            Constraint::Index(ranges) => ranges.iter().flat_map(|it| [&it.low, &it.high]).collect(),
+            Constraint::Discriminants(values) => values.iter().collect(),
+            Constraint::None | Constraint::Range(_) => Vec::new(),
+        };
+        let alone = bounds.iter().filter(|it| matches!(it, Bound::Discriminant(_))).count();
+        require(
+            uses <= alone,
+            span,
+            "a discriminant can only be a whole index bound, or the value of another discriminant",
+        )
     }
 
     fn variant_part(
