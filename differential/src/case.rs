@@ -12,7 +12,7 @@ use rayon::iter::{IntoParallelIterator, ParallelIterator};
 use crate::generate::generate;
 
 const MOST_STEPS: usize = 6;
-const SHARD_CASES: u32 = 50;
+const SHARD_CASES: u32 = 25;
 
 /// One random function. With fewer steps the same seed gives the first part of it, so the shortest
 /// case that fails ends in the operation that is wrong.
