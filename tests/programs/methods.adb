@@ -72,11 +72,16 @@ package body Methods is
    function Compound (Amount : Money; Interest : Rate; Term : Years) return Money is
       Balance : Money := Amount;
    begin
-      for Year in Years loop
-         if Year = Term then
+      --  The subtype of Term bounds these loops.
+      for Year in 1 .. Term loop
+         Balance := Balance + Money'Round (Balance * Interest);
+         if Balance > 250_000.0 then
             return Balance;
          end if;
-         Balance := Balance + Money'Round (Balance * Interest);
+      end loop;
+      for Idle in reverse Term + 1 .. Years'Last - 2 loop
+         Balance := Balance / 2 + Money (Idle);
+         exit when Balance < 9_000.0;
       end loop;
       return Balance;
    end Compound;

@@ -2,14 +2,17 @@
 
 use std::rc::Rc;
 
+use fixlift_ir::{BigInt, Value};
+
 use super::branch::{Guard, Target};
 use super::value::{Dimension, Scalar, Symbolic};
 use super::{Translated, Translator};
 use crate::typed::{
-    Block, Expr, Loop, ObjectId, ObjectKind, Range, Scheme, Statement, StatementKind,
+    BinaryOp, Block, Expr, ExprKind, Loop, Object, ObjectId, ObjectKind, Range, Scheme, Statement,
+    StatementKind,
 };
 
-/// A `while` loop that the arguments can still end after this many turns has no static bound.
+/// A loop that the arguments can still end after this many turns has no static bound.
 const MAX_OPEN_EXITS: usize = 256;
 
 impl<'p> Translator<'p> {
@@ -152,18 +155,76 @@ impl<'p> Translator<'p> {
     ) -> Translated<()> {
         let ty = self.scalar_type(range.low.ty)?;
         let bounds = self.range(range)?;
-        let positions = Dimension::known(&bounds).ok_or_else(|| self.unbounded_loop())?;
+        let known = Dimension::known(&bounds);
+        let widest = || {
+            let positions = self.widest_range(range, &bounds);
+            positions
+                .filter(|it| it.length() <= MAX_OPEN_EXITS)
+                .ok_or_else(|| self.unbounded_loop())
+        };
+        let positions = known.clone().map_or_else(widest, Ok)?;
         for turn in 0..positions.length() {
             if !self.guard(guards)? {
                 break;
             }
             self.spend(4)?;
             let position = if reverse { &positions.last - turn } else { &positions.first + turn };
-            self.state.variables.insert(parameter, Scalar::position(ty, &position).into());
-            self.open_statements(body, guards)?;
+            let position = Scalar::position(ty, &position);
+            self.state.variables.insert(parameter, position.clone().into());
+            if known.is_some() {
+                self.open_statements(body, guards)?;
+            } else {
+                let is_taken = self.within(&position, &bounds)?;
+                self.branch(&is_taken, |this| this.arm(body), |_| Ok(Symbolic::Undefined))?;
+            }
         }
         self.state.variables.remove(&parameter);
         Ok(())
+    }
+
+    /// All the positions that a range can have, whatever the arguments.
+    fn widest_range(&self, range: &Range, [low, high]: &[Scalar; 2]) -> Option<Dimension> {
+        let first =
+            low.known_position().cloned().or_else(|| Some(self.extremes(&range.low)?.first));
+        let last =
+            high.known_position().cloned().or_else(|| Some(self.extremes(&range.high)?.last));
+        Some(Dimension { first: first?, last: last? })
+    }
+
+    /// The least and the greatest value of a discrete expression, by the subtypes in it.
+    fn extremes(&self, expr: &Expr) -> Option<Dimension> {
+        let inner = |operand| crate::with_stack(|| self.extremes(operand));
+        let (first, last) = match &expr.kind {
+            ExprKind::Literal { value, .. } => (value.count()?.clone(), value.count()?.clone()),
+            // The hidden constant that holds a bound has its type's whole range.
+            ExprKind::Object(id)
+                if let Object {
+                    name,
+                    constant: true,
+                    kind: ObjectKind::Declared(Some(value)),
+                    ..
+                } = &self.program[*id]
+                    && name.is_empty() =>
+            {
+                return inner(value);
+            }
+            ExprKind::Binary(BinaryOp::Add, left, right) => {
+                let (left, right) = (inner(left)?, inner(right)?);
+                (left.first + right.first, left.last + right.last)
+            }
+            ExprKind::Binary(BinaryOp::Subtract, left, right) => {
+                let (left, right) = (inner(left)?, inner(right)?);
+                (left.first - right.last, left.last - right.first)
+            }
+            _ => {
+                let subtype = self.program[self.program.nominal_subtype(expr)?].scalar.as_ref()?;
+                subtype.counts().map(|(first, last)| (first.clone(), last.clone()))?
+            }
+        };
+        // A sum beyond the base range has raised, or has wrapped to anywhere.
+        let ty = self.program.scalar(expr.ty)?;
+        let fits = [&first, &last].iter().all(|it| ty.holds(&Value::Count(BigInt::clone(it))));
+        fits.then_some(Dimension { first, last })
     }
 
     fn unroll_while(
@@ -191,5 +252,8 @@ impl<'p> Translator<'p> {
     fn unbounded_loop(&self) -> crate::Diagnostic {
         self.lacks("loops without static bounds")
             .help("write `for Turn in 1 .. N loop exit when ...;`, with a constant N")
+            .help(format!(
+                "or give each bound a subtype that allows at most {MAX_OPEN_EXITS} turns"
+            ))
     }
 }
