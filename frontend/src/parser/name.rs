@@ -34,12 +34,8 @@ impl Parser<'_> {
 
     fn name_with_suffixes(&mut self, suffixes: &[&str]) -> Parse<Expr> {
         let start = self.position;
-        let kind = if self.eat("@") {
-            ExprKind::Unsupported(self.unsupported("target name symbols", start))
-        } else {
-            ExprKind::Identifier(self.designator()?)
-        };
-        let mut name = self.node(start, kind);
+        let first = if self.at("@") { self.token_as_ident() } else { self.designator()? };
+        let mut name = self.node(start, ExprKind::Identifier(first));
         let outer = self.nesting;
         while suffixes.contains(&self.symbol(0)) {
             let kind = self.suffix(Arc::new(name))?;
@@ -128,7 +124,11 @@ impl Parser<'_> {
             return Ok(ExprKind::Unsupported(self.unsupported(feature, start)));
         }
         Ok(match associations.as_slice() {
-            [only] if only.choices.is_empty() && closing == ")" => {
+            [only]
+                if only.choices.is_empty()
+                    && closing == ")"
+                    && !matches!(only.value.kind, ExprKind::Iterated { .. }) =>
+            {
                 ExprKind::Parenthesized(only.value.clone().into())
             }
             _ => ExprKind::Aggregate(associations),
@@ -137,11 +137,11 @@ impl Parser<'_> {
 
     fn association(&mut self) -> Parse<Association> {
         let start = self.position;
-        if self.at("for") {
-            self.skip_to(&[")", "]", ","])?;
-            let construct = self.unsupported("iterated component associations", start);
-            let value = self.node(start, ExprKind::Unsupported(construct));
-            return Ok(Association { choices: Vec::new(), value });
+        if self.eat("for") {
+            return Ok(Association {
+                choices: Vec::new(),
+                value: self.iterated_association(start)?,
+            });
         }
         let mut choices = self.choices()?;
         if choices.len() == 1 && !self.at("=>") && !matches!(choices[0].kind, ExprKind::Others) {
@@ -154,6 +154,18 @@ impl Parser<'_> {
             self.expression()?
         };
         Ok(Association { choices, value })
+    }
+
+    fn iterated_association(&mut self, start: usize) -> Parse<Expr> {
+        let parameter = self.loop_parameter()?;
+        if parameter.over_elements || parameter.is_reverse || !self.eat("=>") {
+            self.skip_to(&[")", "]", ","])?;
+            let construct =
+                self.unsupported("iterated associations over anything but one range", start);
+            return Ok(self.node(start, ExprKind::Unsupported(construct)));
+        }
+        let value = self.expression()?.into();
+        Ok(self.node(start, ExprKind::Iterated { parameter: parameter.into(), value }))
     }
 
     pub fn choices(&mut self) -> Parse<Vec<Expr>> {

@@ -134,13 +134,7 @@ impl Resolver {
         self.with(
             |it| &mut it.instance_depth,
             self.instance_depth + 1,
-            |this| {
-                this.with(
-                    |it| &mut it.tolerates_static_failure,
-                    true,
-                    |this| this.seeing(scope, step),
-                )
-            },
+            |this| this.tolerating(true, |this| this.seeing(scope, step)),
         )
     }
 

@@ -1,4 +1,4 @@
-//! Loops, and the quantified expressions that become loops (RM 4.5.8, 5.5, 5.7).
+//! Loops, and the expressions that become loops (RM 4.3.3, 4.5.8, 5.5, 5.7).
 
 use fixlift_ir::Span;
 
@@ -9,7 +9,8 @@ use super::{Resolved, Resolver, require};
 use crate::Diagnostic;
 use crate::syntax::{self, Ident, IterationScheme, LoopParameter};
 use crate::typed::{
-    Expr, ExprKind, Label, Loop, ObjectKind, Scheme, Statement, StatementKind, UnaryOp,
+    ArrayType, Constraint, Expr, ExprKind, Label, Loop, ObjectKind, Scheme, Statement,
+    StatementKind, TypeId, UnaryOp,
 };
 
 impl Resolver {
@@ -136,6 +137,46 @@ impl Resolver {
         Ok(StatementKind::If { arms, otherwise: Vec::new() })
     }
 
+    /// `(for Name in Range => Value)`: a new array, and a loop that fills it.
+    pub fn iterated_aggregate(
+        &mut self,
+        parameter: &LoopParameter,
+        value: &syntax::Expr,
+        ty: TypeId,
+        span: &Span,
+    ) -> Resolved<Operand> {
+        let LoopParameter { name, domain, .. } = parameter;
+        let ArrayType { indices, component, .. } = self.array(ty).expect("it is an array").clone();
+        if self.program.scalar(self.type_of(component)).is_none() {
+            return Err(Diagnostic::unsupported(
+                span,
+                "an iterated association of components that are not scalars",
+            ));
+        }
+        let index_type = self.type_of(indices[0]);
+        let range = self.declaring(name, |this| this.range_operands(domain, Some(index_type)))?;
+        let index = self.range_subtype(indices[0], range)?;
+        let (bounds, label) = (self.bounds(index), self.new_label());
+        let range = self.bounds_range(&bounds, index_type, span);
+        let subtype = self.reconstrained(self.info(ty).base, Constraint::Index(vec![bounds]));
+        let array = self.new_object("", subtype, ObjectKind::Declared(None), false, span);
+        let counter =
+            self.add_object(name.span.text(), index, ObjectKind::LoopParameter, true, &name.span);
+        let value = self.in_expression_region(|this| {
+            this.declare(name, Entity::Object(counter))?;
+            this.value_of(value, component)
+        })?;
+        let (array, indices) =
+            (self.object_expr(array, span), vec![self.object_expr(counter, span)]);
+        let target =
+            node(ExprKind::Index { array: Box::new(array.clone()), indices }, value.ty, span);
+        let body =
+            vec![Statement { kind: StatementKind::Assign { target, value }, span: span.clone() }];
+        let scheme = Scheme::For { parameter: counter, range, reverse: false };
+        self.emit(StatementKind::Loop(Loop { label, scheme, body }), span);
+        Ok(array.into())
+    }
+
     /// A loop that looks for a counterexample, or for a witness.
     pub fn quantified(
         &mut self,
@@ -163,11 +204,7 @@ impl Resolver {
                 otherwise: Vec::new(),
             })])
         };
-        let search = self.with(
-            |it| &mut it.readings,
-            Default::default(),
-            |this| this.nested(None, |this| this.for_loop(label, parameter, test)),
-        )?;
+        let search = self.in_expression_region(|this| this.for_loop(label, parameter, test))?;
         self.emit(search, span);
         Ok(result.into())
     }

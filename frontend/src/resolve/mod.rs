@@ -10,6 +10,7 @@ mod choices;
 mod declarations;
 mod entity;
 mod expressions;
+mod functions;
 mod generics;
 mod limits;
 mod loops;
@@ -30,12 +31,13 @@ use fixlift_ir::{Modes, Rational, Span};
 
 use self::entity::Callable;
 use self::expressions::Readings;
+pub(crate) use self::functions::DeclaredFunction;
 use self::generics::Generic;
 use self::scope::{Open, Region};
 use self::standard::Standard;
 use self::types::TypeInfo;
 use self::units::Unit;
-pub(crate) use self::units::{DeclaredFunction, resolve_package, resolve_program};
+pub(crate) use self::units::{resolve_package, resolve_program};
 use crate::Diagnostic;
 use crate::sources::Sources;
 use crate::typed::{
@@ -47,6 +49,7 @@ type Resolved<T> = Result<T, Diagnostic>;
 /// After this many, further diagnostics are not listed.
 const MOST_ERRORS: usize = 100;
 
+#[derive(Default)]
 struct Resolver {
     program: Program,
     sources: Sources,
@@ -133,39 +136,7 @@ impl Resolver {
             program: Program { modes, ..Program::default() },
             sources,
             is_run,
-            errors: Vec::new(),
-            suggestions: Cell::new(0),
-            standard: Standard::LAYOUT,
-            units: HashMap::new(),
-            waiting_bodies: Vec::new(),
-            regions: Vec::new(),
-            callables: Vec::new(),
-            generics: Vec::new(),
-            type_infos: Vec::new(),
-            vector_types: Vec::new(),
-            static_constants: HashMap::new(),
-            deferred_constants: HashSet::new(),
-            discriminant_uses: 0,
-            bodiless: HashSet::new(),
-            unelaborated: HashMap::new(),
-            nonreturning: HashSet::new(),
-            unusable: HashMap::new(),
-            failed_functions: HashSet::new(),
-            checks_assertions: false,
-            scope: Vec::new(),
-            unfinished: HashMap::new(),
-            frame: Frame::default(),
-            output: Vec::new(),
-            readings: Readings::default(),
-            moment: 0,
-            labels: 0,
-            instance_depth: 0,
-            tolerates_static_failure: false,
-            tolerated_failures: Cell::new(0),
-            is_in_default: false,
-            steps: 0,
-            static_work: 0,
-            exhaustion: None,
+            ..Self::default()
         };
         resolver.declare_standard();
         resolver

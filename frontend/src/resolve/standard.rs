@@ -25,19 +25,21 @@ pub(super) struct Standard {
     pub duration: TypeId,
 }
 
-impl Standard {
+impl Default for Standard {
     /// The order in which [`Resolver::declare_standard`] and then the text declare them.
-    pub const LAYOUT: Self = Self {
-        region: RegionId(0),
-        universal_integer: TypeId(0),
-        universal_real: TypeId(1),
-        boolean: TypeId(2),
-        character: TypeId(3),
-        integer: TypeId(5),
-        long_integer: TypeId(6),
-        string: TypeId(7),
-        duration: TypeId(8),
-    };
+    fn default() -> Self {
+        Self {
+            region: RegionId(0),
+            universal_integer: TypeId(0),
+            universal_real: TypeId(1),
+            boolean: TypeId(2),
+            character: TypeId(3),
+            integer: TypeId(5),
+            long_integer: TypeId(6),
+            string: TypeId(7),
+            duration: TypeId(8),
+        }
+    }
 }
 
 const UNSUPPORTED: [(&str, &str); 3] = [

@@ -7,7 +7,7 @@ use fixlift_ir::Span;
 use super::entity::Entity;
 use super::expressions::{Want, unparenthesized};
 use super::{Resolved, Resolver, require};
-use crate::syntax::{self, ExprKind as Syntax, StatementKind as Kind};
+use crate::syntax::{self, ExprKind as Syntax, Ident, StatementKind as Kind};
 use crate::typed::{
     Block, ExceptionId, Expr, Handler, ObjectKind, Range, Statement, StatementKind,
 };
@@ -218,7 +218,18 @@ impl Resolver {
                 );
             }
         }
-        let value = self.resolve(value, Want::Type(target.ty), bounds.as_deref())?;
+        let ty = target.ty;
+        let resolve = |this: &mut Self| this.resolve(value, Want::Type(ty), bounds.as_deref());
+        let value = if value.span.text().contains('@') {
+            let symbol = Ident { key: "@".into(), span: name.span.clone() };
+            let object = self.renaming("", target, &name.span);
+            target = self.object_expr(object, &name.span);
+            self.nested(None, |this| {
+                this.declare(&symbol, Entity::Object(object)).and_then(|()| resolve(this))
+            })?
+        } else {
+            resolve(self)?
+        };
         let value = self.materialise(value)?;
         Ok(StatementKind::Assign { value: self.for_assignment(value, &target), target })
     }

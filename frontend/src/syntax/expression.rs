@@ -108,6 +108,11 @@ pub enum ExprKind {
         parameter: Arc<LoopParameter>,
         predicate: Arc<Expr>,
     },
+    /// `for Name in Range => Value`, as a positional association of an aggregate.
+    Iterated {
+        parameter: Arc<LoopParameter>,
+        value: Arc<Expr>,
+    },
     /// `raise Exception [with Message]`
     Raise {
         exception: Arc<Expr>,

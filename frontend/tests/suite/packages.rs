@@ -129,7 +129,7 @@ fn a_loop_can_run_over_the_range_of_a_component() {
         function F return Integer is
            T : constant Table := ((1, 2, 3), (4, 5, 6)); Sum : Integer := 0;
         begin
-           for I in T'Range loop for J in T (I)'Range loop Sum := Sum + T (I) (J); end loop; end loop;
+           for I in T'Range loop for J in T (I)'Range loop Sum := @ + T (I) (J); end loop; end loop;
            return Sum;
         end F; end P;";
     assert_eq!(result(&function(text, "F").unwrap()), "21");

@@ -140,12 +140,8 @@ impl Resolver {
         let values = operands.iter().map(Operand::value).collect::<Option<Vec<_>>>();
         if let Some(values) = values.filter(|_| attribute != Attribute::Image) {
             let is_static = self.program[subtype].static_scalar().is_some();
-            let tolerates = self.tolerates_static_failure || !is_static;
-            return self.with(
-                |it| &mut it.tolerates_static_failure,
-                tolerates,
-                |this| this.fold_attribute(ty, attribute, &values, span),
-            );
+            return self
+                .tolerating(!is_static, |this| this.fold_attribute(ty, attribute, &values, span));
         }
         let last = operands.pop().expect("each takes an argument");
         let last = match last.form {

@@ -44,7 +44,7 @@ impl Resolver {
             return Ok(self.result_type(&profile));
         }
         let tried = |this: &mut Self| this.attribute(prefix, name, arguments, None, span);
-        Ok(Some(self.with(|it| &mut it.tolerates_static_failure, true, tried)?.ty))
+        Ok(Some(self.tolerating(true, tried)?.ty))
     }
 
     pub fn applied_attribute(

@@ -1,5 +1,6 @@
 //! Declarative parts (RM 3.11), and what becomes of a declaration that fails.
 
+mod bodies;
 mod body_checks;
 mod clauses;
 mod objects;

@@ -1,17 +1,13 @@
-//! Subprogram declarations and bodies (RM 6.1, 6.3, 6.6, 6.7, 6.8).
+//! Subprogram declarations (RM 6.1, 6.6).
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::resolve::entity::{Callable, CallableId, Entity, Target};
-use crate::resolve::expressions::{Operand, Operator};
-use crate::resolve::scope::RegionId;
-use crate::resolve::{Frame, Resolved, Resolver, require};
+use crate::resolve::expressions::Operator;
+use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Completion, Declaration, Ident, Specification};
-use crate::typed::{
-    Block, Body, Mode, ObjectId, ObjectKind, Parameter, Profile, Statement, StatementKind,
-    Subprogram, SubprogramId, TypeKind,
-};
+use crate::typed::{Body, Mode, Parameter, Profile, Subprogram, SubprogramId, TypeKind};
 use crate::{Diagnostic, quote};
 
 impl Resolver {
@@ -157,7 +153,12 @@ impl Resolver {
         Ok(id)
     }
 
-    fn add_subprogram(&mut self, name: &Ident, profile: Profile, body: Body) -> SubprogramId {
+    pub(super) fn add_subprogram(
+        &mut self,
+        name: &Ident,
+        profile: Profile,
+        body: Body,
+    ) -> SubprogramId {
         let (span, parent) = (name.span.clone(), self.frame.subprogram);
         Subprogram {
             name: span.text().to_owned(),
@@ -233,7 +234,7 @@ impl Resolver {
     }
 
     /// The subprograms called `name` in the innermost region that still lack a body.
-    fn awaiting_body(&self, name: &Ident) -> impl Iterator<Item = CallableId> {
+    pub(super) fn awaiting_body(&self, name: &Ident) -> impl Iterator<Item = CallableId> {
         let callables = self.declared_here(name).iter().filter_map(|it| it.entity.as_callable());
         callables.filter(|id| matches!(self.callable(*id).target, Target::Subprogram(it) if self.bodiless.contains(&it)))
     }
@@ -259,165 +260,5 @@ impl Resolver {
             "this body does not repeat the names, modes, subtypes and defaults of its declaration",
         )
         .related(&earlier.span, "declared here"))
-    }
-
-    fn subprogram_of(&self, id: CallableId) -> SubprogramId {
-        let Target::Subprogram(subprogram) = self.callable(id).target else {
-            unreachable!("only a subprogram has a body")
-        };
-        subprogram
-    }
-
-    fn set_body(&mut self, id: SubprogramId, body: Body) {
-        if let Body::Unavailable(cause) = &body {
-            self.report(cause);
-        }
-        if self.program[id].parameters.is_empty() {
-            self.with(|it| &mut it.frame.subprogram, Some(id), |this| this.add_parameters(id, &[]));
-        }
-        self.bodiless.remove(&id);
-        self.program[id].body = self.unusable.remove(&id).map_or(body, Body::Unavailable);
-    }
-
-    /// Makes the objects that stand for the parameters of `id`, which are called `names`.
-    fn add_parameters(&mut self, id: SubprogramId, names: &[&Ident]) -> Vec<ObjectId> {
-        let Subprogram { profile, span, .. } = &self.program[id];
-        let parameters: Vec<_> =
-            profile.parameters.iter().map(|it| (it.name.clone(), it.subtype, it.mode)).collect();
-        let whole = span.clone();
-        let objects = parameters.into_iter().enumerate().map(|(index, (name, subtype, mode))| {
-            let span = names.get(index).map_or(&whole, |it| &it.span);
-            self.add_object(&name, subtype, ObjectKind::Parameter, mode == Mode::In, span)
-        });
-        let objects: Vec<_> = objects.collect();
-        self.program[id].parameters.clone_from(&objects);
-        objects
-    }
-
-    /// Gives `id` the body that `step` builds, or else the first error in that.
-    fn define_body(&mut self, id: SubprogramId, step: impl FnOnce(&mut Self) -> Resolved<Block>) {
-        self.bodiless.remove(&id);
-        let frame = Frame { subprogram: Some(id), may_return: true, ..Frame::default() };
-        let body = self.with(
-            |it| &mut it.frame,
-            frame,
-            |this| {
-                let block = step(this).inspect_err(|cause| this.report(cause));
-                this.frame.failure.take().map_or(block, Err)
-            },
-        );
-        self.set_body(id, body.map_or_else(Body::Unavailable, Body::Block));
-        self.check_no_return(id);
-        self.elaborate_body(id);
-    }
-
-    pub fn subprogram_body(
-        &mut self,
-        id: CallableId,
-        specification: &Specification,
-        completion: &Completion,
-    ) {
-        let id = self.subprogram_of(id);
-        let names: Vec<_> = specification.parameters.iter().flat_map(|it| &it.names).collect();
-        let contents = |this: &mut Self| {
-            for (name, object) in names.iter().zip(this.add_parameters(id, &names)) {
-                this.declare(name, Entity::Object(object))?;
-            }
-            match (completion, this.program[id].profile.result) {
-                (Completion::Expression(expr), Some(result)) => {
-                    let kind = StatementKind::Return(Some(this.value_of(expr, result)?));
-                    Ok(Block {
-                        statements: vec![Statement { kind, span: expr.span.clone() }],
-                        ..Block::default()
-                    })
-                }
-                (Completion::Body(body), result) => {
-                    let block = this.block(body)?;
-                    let returns =
-                        result.is_none() || this.frame.has_return || this.frame.failure.is_some();
-                    require(
-                        returns,
-                        &specification.name.span,
-                        "a function needs a `return` statement",
-                    )?;
-                    Ok(block)
-                }
-                _ => Ok(Block::default()),
-            }
-        };
-        self.define_body(id, |this| this.nested(Some(&specification.name), contents));
-    }
-
-    /// Completes `id` with a body that only calls `target`.
-    fn forwarding_body(&mut self, id: CallableId, target: Resolved<Target>) {
-        let subprogram = self.subprogram_of(id);
-        let view = self.callable(id).clone();
-        self.forward(subprogram, view, target);
-    }
-
-    fn forward(&mut self, id: SubprogramId, view: Callable, target: Resolved<Target>) {
-        self.define_body(id, |this| {
-            let (span, result) = (view.span.clone(), view.profile.result);
-            let callee = this.add_callable(Callable { target: target?, ..view });
-            let objects = this.add_parameters(id, &[]);
-            let arguments =
-                objects.into_iter().map(|it| Operand::from(this.object_expr(it, &span))).collect();
-            let (statements, ()) = this.collect(|this| {
-                if let Some((value, result)) = this.invoke(callee, arguments, &span)?.zip(result) {
-                    let value = this.materialise(value)?;
-                    this.emit(StatementKind::Return(Some(this.constrain(value, result))), &span);
-                }
-                Ok(())
-            })?;
-            Ok(Block { statements, ..Block::default() })
-        });
-    }
-
-    /// A subprogram that does what the view `id` does.
-    pub fn as_subprogram(&mut self, id: CallableId) -> SubprogramId {
-        let mut view = self.callable(id).clone();
-        if let Target::Subprogram(subprogram) = view.target {
-            return subprogram;
-        }
-        // The subtypes in a renaming mean nothing: those of the renamed subprogram hold (RM 8.5.4).
-        let mut profile = Profile::clone(&view.profile);
-        if let Target::Subprogram(renamed) = self.ultimate_target(view.target)
-            && self.are_type_conformant(&self.program[renamed].profile, &profile)
-        {
-            let renamed = &self.program[renamed].profile;
-            profile
-                .parameters
-                .iter_mut()
-                .zip(&renamed.parameters)
-                .for_each(|(own, it)| own.subtype = it.subtype);
-            profile.result = renamed.result;
-        }
-        view.profile = Rc::new(profile.clone());
-        let name = Ident { key: view.key.clone(), span: view.span.clone() };
-        let subprogram = self.add_subprogram(&name, profile, Body::Block(Block::default()));
-        self.forward(subprogram, view.clone(), Ok(view.target));
-        subprogram
-    }
-
-    /// Makes `cause` the reason why the subprograms called `name` have no body yet.
-    pub(super) fn blame_missing_body(&mut self, name: &Ident, cause: &Diagnostic) {
-        for id in self.awaiting_body(name).map(|id| self.subprogram_of(id)).collect::<Vec<_>>() {
-            self.program[id].body = Body::Unavailable(cause.clone());
-        }
-    }
-
-    /// Makes `cause` the reason why the subprograms of a package have no body.
-    pub fn blame_missing_bodies(&mut self, region: RegionId, cause: &Diagnostic) {
-        let declared: Vec<_> = self.region(region).names.values().flatten().cloned().collect();
-        for declared in declared {
-            if let Some(Target::Subprogram(id)) =
-                declared.entity.as_callable().map(|id| self.callable(id).target)
-                && self.bodiless.contains(&id)
-            {
-                self.program[id].body = Body::Unavailable(cause.clone());
-            } else if let Some(inner) = self.nested_package(&declared) {
-                crate::with_stack(|| self.blame_missing_bodies(inner, cause));
-            }
-        }
     }
 }

@@ -110,6 +110,12 @@ impl Resolver {
         applicable: Applicable,
     ) -> Resolved<Operand> {
         let array = self.array(ty).expect("it was found to be an array").clone();
+        if let (Syntax::Aggregate(associations), [_]) = (&expr.kind, &array.indices[..])
+            && let [only] = &associations[..]
+            && let Syntax::Iterated { parameter, value } = &only.value.kind
+        {
+            return self.iterated_aggregate(parameter, value, ty, &expr.span);
+        }
         let mut aggregate =
             Aggregate { bounds: vec![None; array.indices.len()], array, applicable };
         let row = Box::new(self.row(expr, 0, &mut aggregate)?);
@@ -139,6 +145,13 @@ impl Resolver {
             }
             _ => return Err(Diagnostic::illegal(span, "expected an array aggregate")),
         };
+        // Their errors say more than that of mixing positions and names would.
+        if let Some(iterated) = associations
+            .iter()
+            .find(|it| matches!(it.value.kind, Syntax::Iterated { .. } | Syntax::Unsupported(_)))
+        {
+            self.readings_of(&iterated.value)?;
+        }
         let (given, others) = split_others(associations)?;
         let is_positional = given.iter().all(|it| it.choices.is_empty());
         let is_named = given.iter().all(|it| !it.choices.is_empty());

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use fixlift_ir::Span;
 
-use super::readings::{Readings, Shape, Want};
+use super::readings::{Shape, Want};
 use super::{Operand, node};
 use crate::Diagnostic;
 use crate::resolve::types::Class;
@@ -13,7 +13,6 @@ use crate::syntax::{
     self, Alternative, Declaration, DeclarationKind, ExprKind as Syntax, ShortCircuit,
 };
 use crate::typed::{BinaryOp, ExprKind, TypeId};
-use crate::with_stack;
 
 /// Resolves one dependent expression.
 type Branch<'a> = &'a dyn Fn(&mut Resolver, &syntax::Expr) -> Resolved<Operand>;
@@ -68,16 +67,6 @@ impl Resolver {
         Ok(common)
     }
 
-    /// Runs `step` on text that is not evaluated if `is_skipped`.
-    fn skipping<T>(&mut self, is_skipped: bool, step: impl FnOnce(&mut Self) -> T) -> T {
-        let tolerates = self.tolerates_static_failure || is_skipped;
-        self.with(
-            |it| &mut it.tolerates_static_failure,
-            tolerates,
-            |this| with_stack(|| step(this)),
-        )
-    }
-
     pub(super) fn short_circuit(
         &mut self,
         operator: ShortCircuit,
@@ -89,7 +78,7 @@ impl Resolver {
         self.require_class(ty, Class::BOOLEAN, span)?;
         let left = self.operand(left, ty)?;
         let is_decided = left.truth() == Some(operator == ShortCircuit::OrElse);
-        let right = self.skipping(is_decided, |this| this.operand(right, ty))?;
+        let right = self.tolerating(is_decided, |this| this.operand(right, ty))?;
         if left.value().is_some() {
             return Ok(if is_decided { left } else { right });
         }
@@ -139,12 +128,13 @@ impl Resolver {
         let (mut open, mut decided) = (Vec::new(), None);
         for (condition, value) in branches {
             let is_skipped = decided.is_some();
-            let condition = self.skipping(is_skipped, |this| {
+            let condition = self.tolerating(is_skipped, |this| {
                 this.resolve(condition, Want::Class(Class::BOOLEAN), None)
             })?;
-            let value = self.skipping(is_skipped || condition.truth() == Some(false), |this| {
-                branch(this, value)
-            })?;
+            let value = self
+                .tolerating(is_skipped || condition.truth() == Some(false), |this| {
+                    branch(this, value)
+                })?;
             match condition.truth() {
                 Some(true) if !is_skipped => decided = Some(value),
                 None if !is_skipped => open.push((condition, value)),
@@ -152,7 +142,7 @@ impl Resolver {
             }
         }
         let last = match otherwise {
-            Some(value) => self.skipping(decided.is_some(), |this| branch(this, value))?,
+            Some(value) => self.tolerating(decided.is_some(), |this| branch(this, value))?,
             None => self
                 .require_class(ty, Class::BOOLEAN, span)
                 .map(|()| Operand::whole(1, ty, span))?,
@@ -181,7 +171,7 @@ impl Resolver {
         let mut bodies = Vec::new();
         for (index, alternative) in alternatives.iter().enumerate() {
             let is_skipped = chosen.flatten().is_some_and(|it| it != index);
-            bodies.push(self.skipping(is_skipped, |this| branch(this, &alternative.body))?);
+            bodies.push(self.tolerating(is_skipped, |this| branch(this, &alternative.body))?);
         }
         if let Some(index) = chosen.flatten() {
             return Ok(bodies.swap_remove(index));
@@ -196,32 +186,18 @@ impl Resolver {
         declarations: &[Declaration],
         step: impl FnOnce(&mut Self) -> Resolved<T>,
     ) -> Resolved<T> {
-        // Each pass declares the names anew, so neither can use the other's readings.
-        self.with(
-            |it| &mut it.readings,
-            Readings::default(),
-            |this| {
-                this.nested(None, |this| {
-                    for declaration in declarations {
-                        let is_allowed = match &declaration.kind {
-                            DeclarationKind::Object(object) => {
-                                object.is_constant && !object.is_aliased
-                            }
-                            kind => matches!(
-                                kind,
-                                DeclarationKind::ObjectRenaming { .. } | DeclarationKind::Pragma(_)
-                            ),
-                        };
-                        require(
-                            is_allowed,
-                            &declaration.span,
-                            "a declare expression can only declare constants and renamings",
-                        )?;
-                        this.declaration(declaration)?;
-                    }
-                    step(this)
-                })
-            },
-        )
+        self.in_expression_region(|this| {
+            for declaration in declarations {
+                let is_allowed = match &declaration.kind {
+                    DeclarationKind::Object(object) => object.is_constant && !object.is_aliased,
+                    DeclarationKind::ObjectRenaming { .. } | DeclarationKind::Pragma(_) => true,
+                    _ => false,
+                };
+                let rule = "a declare expression can only declare constants and renamings";
+                require(is_allowed, &declaration.span, rule)?;
+                this.declaration(declaration)?;
+            }
+            step(this)
+        })
     }
 }

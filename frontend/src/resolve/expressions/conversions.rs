@@ -42,11 +42,7 @@ impl Resolver {
             }
             _ => {
                 // The whole is not static, so a value outside the base range only raises.
-                let mut value = self.with(
-                    |it| &mut it.tolerates_static_failure,
-                    true,
-                    |it| it.materialise(operand),
-                )?;
+                let mut value = self.tolerating(true, |it| it.materialise(operand))?;
                 let has_subtype = self.program.nominal_subtype(&value).is_some();
                 value = match self.program[subtype].constraint {
                     Constraint::None if has_subtype && self.scalar(value.ty).is_some() => {

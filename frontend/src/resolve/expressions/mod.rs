@@ -16,6 +16,7 @@ mod names;
 mod operand;
 mod operations;
 mod operators;
+mod predefined;
 mod products;
 mod ranges;
 mod readings;

@@ -104,6 +104,12 @@ impl Resolver {
         Ok(Range { low: self.materialise(range.low)?, high: self.materialise(range.high)? })
     }
 
+    /// Runs `step`, in which a static expression that fails a check only raises if `tolerates`.
+    pub fn tolerating<T>(&mut self, tolerates: bool, step: impl FnOnce(&mut Self) -> T) -> T {
+        let tolerates = tolerates || self.tolerates_static_failure;
+        self.with(|it| &mut it.tolerates_static_failure, tolerates, step)
+    }
+
     /// A static expression that fails a check: illegal, unless it is only static by chance.
     pub fn static_failure(&self, error: Diagnostic, ty: TypeId, span: &Span) -> Resolved<Operand> {
         if self.tolerates_static_failure {

@@ -84,6 +84,12 @@ impl Resolver {
         self.with(|it| &mut it.readings, Readings(Some(HashMap::new())), step)
     }
 
+    /// Runs `step` in a new region within an expression. Its names are declared anew each time, so
+    /// readings from another time do not hold there.
+    pub fn in_expression_region<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
+        self.with(|it| &mut it.readings, Readings::default(), |this| this.nested(None, step))
+    }
+
     /// All the readings of `expr`; at least one.
     pub(super) fn readings_of(&mut self, expr: &Expr) -> Resolved<Rc<[Reading]>> {
         let key = std::ptr::from_ref(expr);
@@ -137,6 +143,11 @@ impl Resolver {
             ExprKind::Range { .. } | ExprKind::Subtype(_) | ExprKind::Others | ExprKind::Box => {
                 let message = format!("expected a value, found {}", quote(expr.span.text()));
                 return Err(Diagnostic::illegal(&expr.span, message));
+            }
+            ExprKind::Iterated { .. } => {
+                let feature =
+                    "an iterated association that is not the whole of a one-dimensional aggregate";
+                return Err(Diagnostic::unsupported(&expr.span, feature));
             }
             ExprKind::Unsupported(construct) => return Err(construct.into()),
         };
