@@ -100,7 +100,8 @@ fn shards(usual_count: u32) -> Vec<Config> {
     (0..count).step_by(SHARD_CASES as usize).map(shard).collect()
 }
 
-fn setting<T: FromStr>(variable: &str) -> Option<T> {
+/// The value of an environment variable, if it is set.
+pub fn setting<T: FromStr>(variable: &str) -> Option<T> {
     let text = std::env::var(variable).ok()?;
     Some(text.parse().unwrap_or_else(|_| panic!("cannot read {variable}={text}")))
 }

@@ -5,4 +5,4 @@
 mod case;
 mod generate;
 
-pub use case::{Case, cases, for_all_cases};
+pub use case::{Case, cases, for_all_cases, setting};

@@ -1,18 +1,21 @@
-//! Random functions over all types, operations and modes.
+//! Random functions over all types, operations and modes. Each is run on this architecture, and
+//! compiled for the other.
 //!
 //! With `--nocapture` the test tells how much of the vector code its rows reach.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-use fixlift_differential::for_all_cases;
+use fixlift_backend::Target;
+use fixlift_backend::object::Library;
+use fixlift_differential::{for_all_cases, setting};
 use fixlift_lowering::Plan;
 use fixlift_lowering::plan::Block;
 use fixlift_runtime::verify::{Selection, Subject, Tally};
 
 use crate::targets;
 
-const ROWS: u64 = 256;
+const USUAL_ROWS: u64 = 256;
 
 /// A block in doubt falls back on scalar code, so agreement alone says nothing of vector code.
 #[derive(Debug, Default)]
@@ -48,13 +51,20 @@ impl Reach {
 #[test]
 fn random_functions_agree_with_the_model() {
     let (targets, reach) = (targets(), Mutex::new(Reach::default()));
+    let count = setting("FIXLIFT_ROWS").unwrap_or(USUAL_ROWS);
+    let other = if cfg!(target_arch = "aarch64") { "x86_64" } else { "aarch64" };
+    let foreign = Target::new(Some(&format!("{other}-unknown-linux-gnu")), None).unwrap();
     for_all_cases(200, |case, function| {
         // Half go to this machine's own CPU, and the rest in turn to the older ones.
         let turn = (case.seed % (2 * targets.len() as u64 - 2)) as usize;
         let target = targets.get(turn).unwrap_or(&targets[0]);
         let subject = Subject::compile(function, target).map_err(|it| format!("{target}: {it}"))?;
-        let rows = Selection::sample(&subject, ROWS, case.seed).rows(0..ROWS);
+        let rows = Selection::sample(&subject, count, case.seed).rows(0..count);
         let tally = subject.compare(&rows).map_err(|mismatch| format!("{target}: {mismatch:?}"))?;
+        // The optimiser can make an instruction that only one architecture can encode.
+        let functions = [("F".to_owned(), function.clone())];
+        let library = Library { package: "Random", source: "generated", functions: &functions };
+        library.build(&foreign).map_err(|it| format!("{foreign}: {it}"))?;
         let plan = Plan::new(function, target);
         reach.lock().unwrap().add(&plan, tally);
         Ok(())
