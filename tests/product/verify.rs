@@ -66,3 +66,27 @@ fn a_function_that_cannot_be_compiled_is_not_passed_over() {
     assert!(run.stdout.starts_with("Same  ok"), "{run:?}");
     run.fails(2, &["p.ads:2", "cannot be compiled"]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_terminal_gets_a_progress_bar() {
+    use std::fs::File;
+    use std::io::Read;
+
+    use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+
+    let terminal = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+    grantpt(&terminal).and_then(|()| unlockpt(&terminal)).unwrap();
+    let device = ptsname(&terminal, []).unwrap().into_string().unwrap();
+    let folder = with_small();
+    let mut command = folder.command("verify small.ads Quotient");
+    command.env("TERM", "xterm").stderr(File::options().write(true).open(device).unwrap());
+    let child = command.spawn().unwrap();
+    drop(command);
+    let mut screen = Vec::new();
+    // Once the other side is closed, a terminal gives an error for its end.
+    let _ = File::from(terminal).read_to_end(&mut screen);
+    let screen = String::from_utf8(screen).unwrap();
+    assert!(screen.contains("Quotient") && screen.contains("100%"), "{screen}");
+    assert!(child.wait_with_output().unwrap().stdout.starts_with(b"Quotient  ok"));
+}

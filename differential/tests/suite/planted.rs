@@ -18,10 +18,11 @@ fn verify(function: &Function, plant: impl Fn(&mut Plan, Arguments)) -> Result<(
         plan
     });
     let subject = Subject::from_plans(&checked, &trusting).unwrap();
-    let selection = Selection::sample(&subject, 2048, 0);
+    let selection = Selection::new(&subject, 2048, 0);
     let verdict = verify::verify(&selection, NonZero::new(2).unwrap(), &|_| {});
     if let Err(mismatch) = &verdict {
-        assert!(verify::verify_row(&subject, &mismatch.row).is_err(), "the row alone repeats it");
+        let row = verify::read_row(function, &verify::write_row(&mismatch.row)).unwrap();
+        assert!(verify::verify_row(&subject, &row).is_err(), "the row alone repeats it");
     }
     verdict.map(drop)
 }
@@ -87,4 +88,21 @@ fn a_rounding_that_is_wrong_only_on_ties() {
             .function("(A, B : Q) return Q is (A * B)")
     });
     is_told_apart(&right, &wrong);
+}
+
+#[test]
+fn a_fault_on_one_input_is_found_by_trying_them_all_and_explained() {
+    let [right, wrong] = ["0", "1"].map(|result| {
+        given("type T is range 0 .. 99;").function(&format!(
+            "(A, B : T) return T is (if A = 61 and B = 37 then {result} else A)"
+        ))
+    });
+    let verdict = verify(&right, |plan, arguments| {
+        let of_wrong = Plan::with_arguments(&wrong, &plan.target, arguments);
+        plan.block = of_wrong.block;
+    });
+    assert_eq!(
+        verdict.unwrap_err().explain(&right),
+        ["on (A => 61, B => 37)", "the model gives 0", "but the batch loop of eval gives 1"]
+    );
 }

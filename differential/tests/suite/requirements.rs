@@ -17,7 +17,9 @@ fn every_requirement_names_a_test() {
         for test in tests.split(", ").map(|test| test.trim_matches('`')) {
             let exists = match test.split_once("::") {
                 Some((module, name)) => {
-                    let path = root.join(format!("differential/tests/suite/{module}.rs"));
+                    let suite =
+                        if module == "run" { "tests/product" } else { "differential/tests/suite" };
+                    let path = root.join(suite).join(module).with_extension("rs");
                     fs::read_to_string(path).unwrap().contains(&format!("#[test]\nfn {name}()"))
                 }
                 None => root.join("tests/programs").join(test).with_extension("out").is_file(),
