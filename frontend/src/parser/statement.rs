@@ -97,7 +97,10 @@ impl Parser<'_> {
         if body.is_some() {
             self.end_of("return")?;
         }
-        Ok(StatementKind::ExtendedReturn { object, body: body.unwrap_or_default() })
+        Ok(StatementKind::ExtendedReturn {
+            object: Box::new(object),
+            body: body.unwrap_or_default(),
+        })
     }
 
     fn simple_statement(&mut self) -> Parse<StatementKind> {

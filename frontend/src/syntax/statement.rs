@@ -44,7 +44,7 @@ pub enum StatementKind {
     Return(Option<Expr>),
     /// `return Object do Body end return;`
     ExtendedReturn {
-        object: Declaration,
+        object: Box<Declaration>,
         body: Body,
     },
     /// Without an exception, raises the one being handled again.

@@ -164,7 +164,7 @@ impl Resolver {
             (Syntax::Character(character), _) => self.character(*character, ty, span),
             (Syntax::String(text), _) => self.string_literal(text, ty, bounds, span),
             (Syntax::Null, _) => Ok(node(ExprKind::Null, ty, span).into()),
-            (Syntax::Identifier(_) | Syntax::Selected { .. }, _) => self.named_value(expr),
+            (Syntax::Identifier(_) | Syntax::Selected { .. }, _) => self.named_value(expr, ty),
             (Syntax::Attribute { prefix, name }, _) => {
                 self.attribute(prefix, name, &[], Some(ty), span)
             }

@@ -232,7 +232,7 @@ impl Resolver {
     }
 
     /// A direct or expanded name that denotes an object, a number or a character.
-    pub(super) fn named_value(&mut self, name: &syntax::Expr) -> Resolved<Operand> {
+    pub(super) fn named_value(&mut self, name: &syntax::Expr, ty: TypeId) -> Resolved<Operand> {
         let span = &name.span;
         Ok(match self.denoted(name)?.as_deref() {
             Some([Entity::Object(id)]) => {
@@ -255,7 +255,7 @@ impl Resolver {
             }
             _ => {
                 let character = last_name(name).and_then(|it| it.key.chars().nth(1));
-                self.character(character.unwrap_or_default(), self.standard.character, span)?
+                self.character(character.unwrap_or_default(), ty, span)?
             }
         })
     }

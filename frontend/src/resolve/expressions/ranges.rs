@@ -112,7 +112,10 @@ impl Resolver {
                         if self.is_universal(ty) { self.standard.integer } else { ty }
                     }
                 };
-                return Ok(Operands { low: self.operand(low, ty)?, high: self.operand(high, ty)? });
+                let mut bound = |it: &syntax::Expr| {
+                    Resolved::Ok(Operand { span: it.span.clone(), ..self.operand(it, ty)? })
+                };
+                return Ok(Operands { low: bound(low)?, high: bound(high)? });
             }
             Syntax::Subtype(indication) => self.subtype_indication(indication)?,
             _ => self.as_subtype(range)?.ok_or_else(|| {

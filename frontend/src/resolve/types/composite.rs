@@ -86,6 +86,7 @@ impl Resolver {
     /// Checks that `ty` and the types of its components, to any depth, are fully declared.
     pub fn require_complete_parts(&self, ty: TypeId, span: &Span) -> Resolved<()> {
         let parts = self.info(ty).unfinished_parts.iter().chain([&ty]);
+        parts.clone().try_for_each(|it| self.check_usable(*it))?;
         parts
             .filter(|it| self.info(**it).awaits_completion)
             .try_for_each(|it| self.require_complete(*it, span))

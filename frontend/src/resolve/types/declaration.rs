@@ -124,8 +124,12 @@ impl Resolver {
             )?;
         }
         self.refresh_subtypes(ty, &name.span)?;
-        let message = format!("{} contains itself", quote(name.span.text()));
-        require(!self.contains_itself(ty), &name.span, &message)
+        if !self.contains_itself(ty) {
+            return Ok(());
+        }
+        // Whatever walks the components of a type must come to an end.
+        self.program[ty].kind = TypeKind::Opaque;
+        Err(Diagnostic::illegal(&name.span, format!("{} contains itself", quote(name.span.text()))))
     }
 
     /// Gives the subtypes that merely rename the first subtype of `ty` its new properties.
