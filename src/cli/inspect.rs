@@ -9,11 +9,12 @@ use fixlift_backend::inspect::{self, Palette, Report};
 use fixlift_frontend::Package;
 use fixlift_ir::text::ReadOptions;
 use fixlift_lowering::Plan;
+use fixlift_runtime::RowFault;
 
-use super::Outcome;
 use super::eval::parameters::{assignment, specialise};
 use super::options::CompileOptions;
 use super::selection::{Named, report_refused, select};
+use super::{Outcome, report};
 
 /// Show how a function is computed: its plan, its Cranelift IR or its machine code
 ///
@@ -91,7 +92,13 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let with_constants = |(_, function): &Named| {
         specialise(function, &arguments.set, &[], ReadOptions::default()).map(|it| it.function)
     };
-    let functions = functions.iter().map(with_constants).collect::<anyhow::Result<Vec<_>>>()?;
+    let functions = match functions.iter().map(with_constants).collect::<anyhow::Result<Vec<_>>>() {
+        Err(error) if matches!(error.downcast_ref(), Some(RowFault::Raised(_))) => {
+            report::error(&error);
+            return Ok(Outcome::Failed);
+        }
+        functions => functions?,
+    };
     let plans = functions.iter().map(|function| Plan::new(function, &target));
 
     // This stream drops the colours unless it is a terminal, and under NO_COLOR.

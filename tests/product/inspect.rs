@@ -73,6 +73,7 @@ fn a_divisor_that_is_set_needs_no_divide() {
     );
     assert!(folder.run("inspect p.ads F").succeeds().contains("hardware divide"));
     assert!(folder.run("inspect p.ads F --set b=7").succeeds().contains("by the reciprocal"));
+    folder.run("inspect p.ads F --set b=1E10").fails(1, &["Constraint_Error", "range"]);
 }
 
 #[test]

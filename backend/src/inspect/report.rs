@@ -1,7 +1,7 @@
 //! A plan as data, with every number as text so that no reader rounds it.
 
 use fixlift_ir::text::{print, print_exact};
-use fixlift_ir::{Factor, Function, NodeId, Op, Rational, Span, Subtype, Type, Value, model};
+use fixlift_ir::{Factor, Function, Kind, NodeId, Op, Rational, Span, Subtype, Type, Value, model};
 use fixlift_lowering::plan::{Block, Division, Fit, Method};
 use fixlift_lowering::{Interval, Plan};
 use serde::Serialize;
@@ -155,7 +155,11 @@ impl TypeReport {
 }
 
 pub(super) fn value_text(ty: &Type, value: &Value) -> String {
-    one_line(&print(&Subtype::base(ty), value))
+    let text = print(&Subtype::base(ty), value);
+    match ty.kind() {
+        Kind::Character => format!("'{}'", text.escape_default()),
+        _ => one_line(&text),
+    }
 }
 
 impl Range {
