@@ -38,11 +38,6 @@ pub(crate) struct Sources {
 }
 
 impl Sources {
-    /// How many bytes have been read.
-    pub fn bytes(&self) -> usize {
-        self.bytes
-    }
-
     pub fn is_predefined(&self, file: &Arc<SourceFile>) -> bool {
         self.predefined.iter().any(|it| Arc::ptr_eq(it, file))
     }

@@ -5,9 +5,9 @@ use fixlift_ir::{Rational, Span};
 use super::{Resolved, Resolver};
 use crate::Diagnostic;
 
-/// The steps allowed beyond one for each byte of source. Generic instances and default expressions
-/// are copied, and overloads multiply, so a short text can ask for any amount.
-const SPARE_STEPS: usize = 500_000;
+/// The most steps of work. Generic instances and default expressions are copied, and overloads
+/// multiply, so a short text can ask for any amount.
+const MOST_STEPS: usize = 1_000_000;
 /// The most bits in the numerator or the denominator of a static value.
 const MOST_BITS: u64 = 40_000;
 /// Reducing a fraction takes quadratic time. This bounds the sum of the squares of the lengths.
@@ -23,12 +23,11 @@ impl Resolver {
     /// Counts work against the limit.
     pub fn spend(&mut self, steps: usize, span: &Span) -> Resolved<()> {
         self.steps += steps;
-        if self.steps <= SPARE_STEPS + self.sources.bytes() {
+        if self.steps <= MOST_STEPS {
             return Ok(());
         }
         let message = format!(
-            "resolving names, overloads, defaults and instances takes more than {SPARE_STEPS} steps \
-             beyond one for each byte"
+            "resolving names, overloads, defaults and instances takes more than {MOST_STEPS} steps"
         );
         Err(self.exhaustion.get_or_insert_with(|| Diagnostic::limit(span, message)).clone())
     }
