@@ -122,6 +122,10 @@ fn legal_ada_outside_the_subset_is_unsupported_and_does_not_start() {
             "function U is new Unchecked_Conversion (Float, Boolean); B : Boolean := U (1.0);",
             "unchecked conversion",
         ),
+        (
+            "type R; type P is access R; type R is record N : P := new R; end record; X : R;",
+            "a record of the same type",
+        ),
         ("X : Long_Long_Float := 1.0;", "more than 15 digits"),
         ("subtype Even is Integer with Dynamic_Predicate => Even mod 2 = 0;", "Dynamic_Predicate"),
         (

@@ -228,6 +228,12 @@ impl Emitter<'_, '_> {
     }
 
     fn initialize_fields(&mut self, address: Value, ty: TypeId, discriminants: Vec<Value>) {
+        // Defaults are emitted in place, so one that allocates its own record would never end.
+        if self.initializing.contains(&ty) {
+            return self
+                .unsupported("a component's default that creates a record of the same type");
+        }
+        self.initializing.push(ty);
         let addresses = self.start_record(address, ty, &discriminants);
         let outer = std::mem::replace(&mut self.discriminants, discriminants.clone());
         for (field, address) in
@@ -240,5 +246,6 @@ impl Emitter<'_, '_> {
             });
         }
         self.discriminants = outer;
+        self.initializing.pop();
     }
 }

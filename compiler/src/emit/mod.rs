@@ -23,7 +23,7 @@ use std::collections::HashMap;
 use cranelift_codegen::ir::{self, Block, StackSlot, Value};
 use cranelift_frontend::FunctionBuilder;
 use fixlift_frontend::Diagnostic;
-use fixlift_frontend::typed::{Label, Program, SubprogramId};
+use fixlift_frontend::typed::{Label, Program, SubprogramId, TypeId};
 use fixlift_ir::{Layout, Span};
 use fixlift_lowering::Target;
 
@@ -125,6 +125,8 @@ struct Emitter<'e, 'a> {
     allocations: usize,
     /// The block of each loop's end or `goto` target, and how many `marks` enclose its statement.
     labels: HashMap<Label, (Block, usize)>,
+    /// The record types whose defaults are being emitted, outermost first.
+    initializing: Vec<TypeId>,
     /// Those of the record whose defaults are being evaluated.
     discriminants: Vec<Value>,
     /// The text being compiled.

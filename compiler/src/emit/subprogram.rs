@@ -76,6 +76,7 @@ impl<'e, 'a> Emitter<'e, 'a> {
             marks: Vec::new(),
             allocations: 0,
             labels: HashMap::new(),
+            initializing: Vec::new(),
             discriminants: Vec::new(),
             span: id.map_or_else(nowhere, |id| program[id].span.clone()),
             refusal: None,

@@ -1,55 +1,23 @@
-//! Generic units (RM 12).
-//!
-//! Each instantiation resolves the generic's text anew, in the scope that the generic had, with its
-//! formals standing for the actuals. So a generic's text is checked only through its instances.
+//! Generic formals, and the matching of their actuals (RM 12.4, 12.5, 12.6).
 
-use std::sync::Arc;
-
-use fixlift_ir::Span;
-
-use super::entity::{Entity, GenericId};
-use super::expressions::bind_arguments;
-use super::scope::{Instance, Open, RegionId};
-use super::types::Class;
-use super::{Resolved, Resolver, require};
+use super::Generic;
+use crate::resolve::entity::Entity;
+use crate::resolve::expressions::bind_arguments;
+use crate::resolve::scope::{Instance, Open, RegionId};
+use crate::resolve::types::Class;
+use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{
-    self, Declaration, DeclarationKind as Kind, Expr, ExprKind, Formal, FormalDefault,
-    FormalScalar, Ident, Instantiation, Specification, TypeDeclaration, TypeDefinition, UnitKind,
+    self, Expr, ExprKind, Formal, FormalDefault, FormalScalar, Ident, Instantiation, Specification,
+    TypeDeclaration, TypeDefinition,
 };
 use crate::typed::{Constraint, ObjectKind, SubtypeId, TypeId};
 use crate::{Diagnostic, quote};
-
-/// How deeply instances may lie within each other.
-const DEEPEST_INSTANCE: usize = 64;
-
-#[derive(Clone)]
-pub(super) struct Generic {
-    text: Arc<syntax::Generic>,
-    scope: Vec<Open>,
-    body: Option<(Declaration, Vec<Open>)>,
-    /// An instantiation that came before any body.
-    early_instance: Option<Ident>,
-}
 
 /// The actual of one formal, and the scope of the instantiation that it belongs to.
 struct Actual<'a> {
     expr: Option<&'a Expr>,
     scope: &'a [Open],
     instance: &'a Ident,
-}
-
-impl Generic {
-    fn name(&self) -> &Ident {
-        self.text.unit.unit_name().expect("the parser reads a package or a subprogram")
-    }
-}
-
-fn kind_of(unit: &Declaration) -> UnitKind {
-    match &unit.kind {
-        Kind::Subprogram(it) if it.specification.result.is_some() => UnitKind::Function,
-        Kind::Subprogram(_) => UnitKind::Procedure,
-        _ => UnitKind::Package,
-    }
 }
 
 fn formal_names(formal: &Formal) -> &[Ident] {
@@ -61,138 +29,9 @@ fn formal_names(formal: &Formal) -> &[Ident] {
     }
 }
 
-/// Overloads that differ in a generic's text may not differ once its formal types are replaced.
-pub(super) fn made_alike(span: &Span) -> Diagnostic {
-    Diagnostic::unsupported(span, "overloads that an instance's actual types do not tell apart")
-}
-
-fn before_body(instance: &Ident) -> Diagnostic {
-    Diagnostic::unsupported(&instance.span, "an instantiation before the generic unit's body")
-}
-
 impl Resolver {
-    pub fn generic_declaration(&mut self, text: &Arc<syntax::Generic>) -> Resolved<()> {
-        for formal in &text.formals {
-            if let Formal::Other(Declaration {
-                kind: Kind::Unsupported { construct, .. }, ..
-            }) = formal
-            {
-                return Err(construct.into());
-            }
-        }
-        let generic = Generic {
-            text: Arc::clone(text),
-            scope: self.frozen_scope(),
-            body: None,
-            early_instance: None,
-        };
-        self.declare(generic.name(), Entity::Generic(GenericId(self.generics.len())))?;
-        self.generics.push(generic);
-        Ok(())
-    }
-
-    pub fn generic_body(&mut self, id: GenericId, body: &Declaration) -> Resolved<()> {
-        let scope = self.frozen_scope();
-        let generic = &mut self.generics[id.0];
-        let span = &body.unit_name().expect("a body has a name").span;
-        require(generic.body.is_none(), span, "this generic unit already has a body")?;
-        let fits = kind_of(body) == kind_of(&generic.text.unit);
-        require(fits, span, "the generic unit of this name is of another kind")?;
-        generic.body = Some((body.clone(), scope));
-        generic.early_instance.as_ref().map_or(Ok(()), |instance| Err(before_body(instance)))
-    }
-
-    pub fn instantiation(&mut self, instantiation: &Instantiation) -> Resolved<()> {
-        let Instantiation { kind, name, generic: generic_name, .. } = instantiation;
-        let select = |it: &Entity| if let Entity::Generic(id) = it { Some(*id) } else { None };
-        let id = self.named(generic_name, "a generic unit", select)?;
-        let generic = self.generics[id.0].clone();
-        self.spend(16 + generic.scope.len(), &name.span)?;
-        let fits = *kind == kind_of(&generic.text.unit);
-        require(fits, &generic_name.span, "this generic unit is of another kind")?;
-        if self.instance_depth >= DEEPEST_INSTANCE {
-            let message =
-                format!("instances lie more than {DEEPEST_INSTANCE} deep within each other");
-            return Err(Diagnostic::limit(&name.span, message));
-        }
-        if generic.body.is_none() {
-            self.generics[id.0].early_instance.get_or_insert_with(|| name.clone());
-        }
-        let region = self.new_region(Some(name).filter(|_| *kind == UnitKind::Package));
-        self.bind_formals(&generic, instantiation, region)?;
-        match &generic.text.unit.kind {
-            Kind::Package(package) => self.package_instance(&generic, package, name, region),
-            Kind::Subprogram(it) => {
-                self.subprogram_instance(&generic, &it.specification, name, region)
-            }
-            _ => unreachable!("the parser reads a package or a subprogram"),
-        }
-    }
-
-    /// Runs `step` on a generic's text, which sees `scope`.
-    fn in_instance<T>(&mut self, scope: &[Open], step: impl FnOnce(&mut Self) -> T) -> T {
-        self.with(
-            |it| &mut it.instance_depth,
-            self.instance_depth + 1,
-            |this| this.tolerating(true, |this| this.seeing(scope, step)),
-        )
-    }
-
-    fn seeing<T>(&mut self, scope: &[Open], step: impl FnOnce(&mut Self) -> T) -> T {
-        self.with(|it| &mut it.scope, scope.to_vec(), step)
-    }
-
-    fn package_instance(
-        &mut self,
-        generic: &Generic,
-        package: &syntax::Package,
-        name: &Ident,
-        region: RegionId,
-    ) -> Resolved<()> {
-        self.declare(name, Entity::Package(region))?;
-        // Within its own text, a generic's name denotes the instance.
-        let own_name = self.new_region(None);
-        self.inside(own_name, |this| this.declare(generic.name(), Entity::Package(region)))?;
-        self.in_instance(&generic.scope, |this| {
-            this.inside(own_name, |this| this.package_specification(package, region));
-        });
-        if let Some((Declaration { kind: Kind::PackageBody { body: Some(body), .. }, .. }, scope)) =
-            &generic.body
-        {
-            self.in_instance(scope, |this| {
-                this.inside(own_name, |this| this.package_body(region, body))
-            });
-        }
-        Ok(())
-    }
-
-    fn subprogram_instance(
-        &mut self,
-        generic: &Generic,
-        specification: &Specification,
-        name: &Ident,
-        region: RegionId,
-    ) -> Resolved<()> {
-        let (body, body_scope) = generic.body.as_ref().ok_or_else(|| before_body(name))?;
-        let inner = self.in_instance(&generic.scope, |this| {
-            this.inside(region, |this| this.subprogram_declaration(specification))
-        })?;
-        self.in_instance(body_scope, |this| this.inside(region, |this| this.declaration(body)))?;
-        let view = self.callable(inner).clone();
-        let subprogram = self.as_subprogram(inner);
-        require(
-            !self.bodiless.contains(&subprogram),
-            &body.span,
-            "this body does not repeat its generic declaration's parameters",
-        )?;
-        name.span.text().clone_into(&mut self.program[subprogram].name);
-        self.program[subprogram].span = name.span.clone();
-        self.declare_callable(name, view.profile.as_ref().clone(), view.target, view.default_cost)
-            .map(drop)
-    }
-
     /// Declares each formal in `region`, as a view of its actual.
-    fn bind_formals(
+    pub(super) fn bind_formals(
         &mut self,
         generic: &Generic,
         instantiation: &Instantiation,
