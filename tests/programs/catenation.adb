@@ -9,7 +9,8 @@ procedure Catenation is
    type Pair is record
       X, Y : Integer;
    end record;
-   type Pairs is array (Boolean range <>) of Pair;
+   subtype Side is Integer range 1 .. 2;
+   type Pairs is array (Side range <>) of Pair;
 
    procedure Show (Title : String; Item : Row) is
    begin
@@ -19,6 +20,8 @@ procedure Catenation is
       end loop;
       New_Line;
    end Show;
+
+   function Count (Items : Pairs) return Natural is (Items'Length);
 
    A     : constant Row (5 .. 6) := (1, 2);
    B     : constant Row (8 .. 9) := (3, 4);
@@ -31,7 +34,7 @@ procedure Catenation is
       case Which is
          when 1 => Show ("past the index subtype", B & A);
          when 2 => Show ("past the index subtype", B & 0);
-         when others => Put_Line (Pairs'(P & P & P)'Length'Image);
+         when others => Put_Line (Count (P & P & P)'Image);
       end case;
    exception
       when Constraint_Error => Put_Line ("raised" & Which'Image);
@@ -49,7 +52,7 @@ begin
    --  If the type was declared with bounds, the result starts at the first index.
    F := F (3 .. 4) & F (1 .. 2);
    Put_Line (F (1)'Image & F (4)'Image);
-   Put_Line (Pairs'(P & Pair'(3, 4)) (True).Y'Image);
+   Put_Line (Pairs'(P & Pair'(3, 4)) (2).Y'Image);
    for Which in 1 .. 3 loop
       Try (Which);
    end loop;

@@ -21,10 +21,15 @@ use crate::{Diagnostic, with_stack};
 impl Resolver {
     pub fn declarations(&mut self, declarations: &[Declaration]) {
         for (index, declaration) in declarations.iter().enumerate() {
-            if let Err(cause) = with_stack(|| self.declaration(declaration)) {
-                let early = early_aspect(declaration, &declarations[index + 1..], &cause);
-                self.reject(declaration, early.unwrap_or(cause));
-            }
+            self.declaration_before(declaration, &declarations[index + 1..]);
+        }
+    }
+
+    /// Resolves or rejects a declaration, which `later` follow in its list.
+    fn declaration_before(&mut self, declaration: &Declaration, later: &[Declaration]) {
+        if let Err(cause) = with_stack(|| self.declaration(declaration)) {
+            let early = early_aspect(declaration, later, &cause);
+            self.reject(declaration, early.unwrap_or(cause));
         }
     }
 

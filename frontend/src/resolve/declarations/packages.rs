@@ -29,7 +29,7 @@ impl Resolver {
     }
 
     fn basic_declarations(&mut self, declarations: &[Declaration]) {
-        for declaration in declarations {
+        for (index, declaration) in declarations.iter().enumerate() {
             let is_body = match &declaration.kind {
                 DeclarationKind::Subprogram(it) => {
                     matches!(it.completion, Completion::Body(_) | Completion::Separate)
@@ -37,7 +37,7 @@ impl Resolver {
                 kind => matches!(kind, DeclarationKind::PackageBody { .. }),
             };
             match declaration.unit_name().filter(|_| is_body) {
-                None => self.declarations(std::slice::from_ref(declaration)),
+                None => self.declaration_before(declaration, &declarations[index + 1..]),
                 Some(name) => {
                     let cause = Diagnostic::illegal(
                         &name.span,
