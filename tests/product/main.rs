@@ -12,6 +12,7 @@ mod inspect;
 mod limits;
 mod output;
 mod programs;
+mod readme;
 mod run;
 mod support;
 mod verify;
