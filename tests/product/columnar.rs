@@ -176,7 +176,7 @@ fn ordinary_results_lose_nothing() {
     let sample = read(&folder, "a.parquet")[0].column(0).clone();
     assert_eq!(sample.data_type(), &DataType::Decimal128(16, 15));
     // 3277 / 32768
-    assert_eq!(sample.as_primitive::<Decimal128Type>().value(0), 10_0006_103_515_625);
+    assert_eq!(sample.as_primitive::<Decimal128Type>().value(0), 100_006_103_515_625);
 
     folder.pipe("eval kinds.ads Same_Third --result-only -o b.parquet", "X\n0.5\n").succeeds();
     assert_holds(&folder, "b.parquet", &[("Same_Third", Arc::new(StringArray::from(vec!["0.7"])))]);
