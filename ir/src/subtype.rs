@@ -80,12 +80,25 @@ impl Subtype {
         if small.numer().bits().max(small.denom().bits()) > MAX_SMALL_BITS {
             return Err(DeclarationError::SmallTooLong);
         }
+        Self::with_slack(name, AsDeclared { delta, low, high }, small, 1)
+    }
+
+    /// This ordinary type declared anew with a base that holds both bounds, if one was pulled in and
+    /// `size` bits have room for it.
+    pub fn widened_for_size(&self, size: u32) -> Option<Self> {
+        let (ty, declared) = (self.ty(), self.ty().as_declared()?.clone());
+        let widened = Self::with_slack(self.name(), declared, ty.small().clone(), 0).ok()?;
+        (size > ty.layout().bits() && widened.ty().layout() != ty.layout()).then_some(widened)
+    }
+
+    /// An ordinary type whose bounds may lie `slack` smalls outside its base.
+    fn with_slack(name: &str, declared: AsDeclared, small: Rational, slack: u8) -> Declared {
+        let AsDeclared { delta, low, high } = declared.clone();
         let bounds = [(&low / &small).floor().to_integer(), (&high / &small).ceil().to_integer()];
-        let layout = narrowest_signed(&bounds, 1)?;
+        let layout = narrowest_signed(&bounds, slack.into())?;
         let (least, greatest) = layout.signed_range();
         let [first, last] =
             bounds.map(|bound| Value::Count(bound.clamp(least.clone(), greatest.clone())));
-        let declared = AsDeclared { delta: delta.clone(), low, high };
         let ty = Type::new(name, Kind::Ordinary, layout, small).declared_as(declared);
         Ok(Self::base(&ty).change(name, |it| {
             it.range = Some((first, last));

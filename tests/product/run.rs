@@ -124,6 +124,11 @@ fn legal_ada_outside_the_subset_is_unsupported_and_does_not_start() {
             "unchecked conversion",
         ),
         (
+            "type C is (R, G); for C use (1, 5); type D is new C; type Byte is mod 256; \
+             function U is new Unchecked_Conversion (D, Byte); B : Byte := U (G);",
+            "unchecked conversion",
+        ),
+        (
             "type R; type P is access R; type R is record N : P := new R; end record; X : R;",
             "a record of the same type",
         ),

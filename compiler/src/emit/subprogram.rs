@@ -173,14 +173,15 @@ impl<'e, 'a> Emitter<'e, 'a> {
             .map(|it| program.scalar(program[it?].ty));
         let is_harmless = source.zip(target).is_some_and(|(source, target)| {
             let takes_any_bits = target.is_numeric() || *target.kind() == Kind::Character;
-            takes_any_bits && source.layout().bits() == target.layout().bits()
+            let is_held_as_coded = !program.coded_enumerations.contains(source.kind());
+            takes_any_bits && is_held_as_coded && source.layout().bits() == target.layout().bits()
         });
         if let Some(instance) = program[id].parent.filter(|_| !is_harmless) {
             let error =
                 Diagnostic::unsupported(&program[instance].span, "this unchecked conversion");
             self.refuse(
                 error
-                    .help("only a scalar can be converted, to a number or a character of its size"),
+                    .help("only a scalar without codes can be converted, to a number or a character of its size"),
             );
         }
         self.return_statement(None);

@@ -39,6 +39,8 @@ pub struct Program {
     pub subprograms: Vec<Subprogram>,
     /// Indexed by [`ExceptionId`].
     pub exceptions: Vec<Exception>,
+    /// The enumerations, and so those derived from them, whose codes are not their positions.
+    pub coded_enumerations: Vec<fixlift_ir::Kind>,
     /// The elaboration of the library units, in order, and then the call of the main subprogram.
     pub elaboration: Vec<Statement>,
 }

@@ -10,6 +10,7 @@ package Shared is
    type Third is delta 1.0 / 3.0 range -10.0 .. 10.0 with Small => 1.0 / 3.0;
    type Degrees is delta 0.5 range 0.0 .. 360.0;
    for Degrees'Small use 0.25;
+   type Roomy is delta 2.0**(-15) range -1.0 .. 1.0 with Size => 17;
    type Shaved is delta 2.0**(-11) range -1.0 .. 1.0 with Size => 12;
    type Wide is delta 1.0E-18 digits 38;
    type Real is digits 9 range -1.0E6 .. 1.0E6;

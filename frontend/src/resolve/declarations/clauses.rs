@@ -47,6 +47,13 @@ impl Resolver {
                 ) => {
                     return Err(Diagnostic::illegal(&name.span, "this aspect needs `=> Value`"));
                 }
+                // Left out, it would silently change every result.
+                (key, _) if strsim::osa_distance(key, "small") == 1 => {
+                    let message = format!("the aspect {}", quote(name.span.text()));
+                    return Err(
+                        Diagnostic::unsupported(&name.span, message).help("did you mean `Small`?")
+                    );
+                }
                 _ => {}
             }
         }
@@ -104,8 +111,12 @@ impl Resolver {
                     Diagnostic::illegal(&value.span, "this cannot be a size in bits")
                 })?;
                 self.info_mut(ty).size = Some(size);
-                // A later clause for the small decides how many bits are needed.
-                self.fit_size(ty, &value.span, !self.is_fixed(ty) || self.is_decimal(ty))
+                // A later clause may still raise the small to the delta, and so need fewer bits.
+                let scalar = self.scalar(ty);
+                let may_shrink = scalar.is_some_and(|it| {
+                    it.as_declared().is_some_and(|declared| declared.delta != *it.small())
+                });
+                self.fit_size(ty, &value.span, !may_shrink)
             }
             _ => {
                 require(
@@ -150,13 +161,21 @@ impl Resolver {
     }
 
     /// Checks that the first subtype fits its specified size. The bounds of an ordinary
-    /// fixed-point type give up one small for that.
+    /// fixed-point type give up one small for that, and get it back if the size has room.
     fn fit_size(&mut self, ty: TypeId, span: &Span, must_fit: bool) -> Resolved<()> {
         let first = self.info(ty).first;
         let (Some(size), Some(scalar)) = (self.info(ty).size, self.program[first].static_scalar())
         else {
             return Ok(());
         };
+        if let Some(widened) = scalar.widened_for_size(size) {
+            if self.info(ty).is_frozen || self.info(ty).root != ty {
+                let what = "a `Size` that widens the base of a derived type, or of one in use";
+                return Err(Diagnostic::unsupported(span, what));
+            }
+            self.define_scalar(ty, widened);
+            return self.refresh_subtypes(ty, span);
+        }
         let Some((low, high)) =
             scalar.counts().filter(|(low, high)| bits_for(low, high) > size.into())
         else {
@@ -180,7 +199,8 @@ impl Resolver {
         Ok(())
     }
 
-    /// Values are always held as positions, so the codes show only in `'Size`.
+    /// Values are always held as positions, so the codes show only in `'Size`, and keep a type
+    /// from unchecked conversions.
     pub(super) fn enumeration_clause(&mut self, entity: &Expr, codes: &Expr) -> Resolved<()> {
         let ty = self.specified_type(entity)?;
         require(
@@ -207,6 +227,9 @@ impl Resolver {
             &codes.span,
             "each literal needs one code, greater than the one before",
         )?;
+        if given.iter().any(|(position, code)| code.numer() != position) {
+            self.program.coded_enumerations.push(self.representation(ty).kind().clone());
+        }
         self.info_mut(ty).codes = Some(given.into_iter().map(|it| it.1).collect());
         Ok(())
     }

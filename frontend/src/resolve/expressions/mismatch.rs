@@ -152,7 +152,14 @@ impl Resolver {
         if operator == BinaryOperator::Power {
             return self.with_conversion_help(error, right, rights, self.standard.integer);
         }
+        let is_float = |shapes: &[Shape]| specific(shapes).is_some_and(|it| self.is_float(it));
         match (specific(lefts), specific(rights)) {
+            // Converting the factor to the other operand's type would round it first.
+            _ if multiplies
+                && (is_fixed(lefts) && is_float(rights) || is_float(lefts) && is_fixed(rights)) =>
+            {
+                error.help("give the float a fixed-point type with all the digits that it needs")
+            }
             _ if multiplies && is_fixed(lefts) && is_integer(rights) => {
                 self.with_conversion_help(error, right, rights, self.standard.integer)
             }
