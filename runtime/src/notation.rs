@@ -74,16 +74,22 @@ fn is_grouped(whole: &str, separator: char) -> bool {
 pub(crate) struct Evidence {
     points: usize,
     commas: usize,
+    /// Whether some cell is one number under a point and another under a comma.
+    pub(crate) has_ambiguous: bool,
 }
 
 impl Evidence {
     /// Weighs one trimmed cell, and tells whether it is a number at all.
     pub(crate) fn weigh(&mut self, text: &str) -> bool {
         let [by_point, by_comma] =
-            [DecimalMark::Point, DecimalMark::Comma].map(|mark| mark.respell(text).is_some());
-        self.points += usize::from(by_point && !by_comma);
-        self.commas += usize::from(by_comma && !by_point);
-        by_point || by_comma
+            [DecimalMark::Point, DecimalMark::Comma].map(|it| it.respell(text));
+        match (by_point, by_comma) {
+            (None, None) => return false,
+            (Some(_), None) => self.points += 1,
+            (None, Some(_)) => self.commas += 1,
+            (by_point, by_comma) => self.has_ambiguous |= by_point != by_comma,
+        }
+        true
     }
 
     pub(crate) fn is_empty(self) -> bool {
@@ -91,7 +97,11 @@ impl Evidence {
     }
 
     pub(crate) fn plus(self, other: Self) -> Self {
-        Self { points: self.points + other.points, commas: self.commas + other.commas }
+        Self {
+            points: self.points + other.points,
+            commas: self.commas + other.commas,
+            has_ambiguous: self.has_ambiguous || other.has_ambiguous,
+        }
     }
 }
 
@@ -113,7 +123,7 @@ pub(crate) enum Certainty {
     /// The table shows neither, and nothing suggests commas.
     #[default]
     Presumed,
-    /// The table shows neither, and is of a kind that often has commas.
+    /// The columns that matter show neither, and something suggests commas.
     Unknown,
 }
 
@@ -124,7 +134,7 @@ impl Convention {
     }
 
     pub(crate) fn infer(evidence: Evidence, suggests_commas: bool) -> Self {
-        let Evidence { points, commas } = evidence;
+        let Evidence { points, commas, .. } = evidence;
         let mark = if commas > points { DecimalMark::Comma } else { DecimalMark::Point };
         let certainty = match (points, commas) {
             (0, 0) if suggests_commas => Certainty::Unknown,

@@ -96,6 +96,8 @@ fn an_ambiguous_number_stops_even_a_marking_run_until_a_flag_settles_it() {
     for (input, cell, by_point, by_comma) in [
         ("Price,Discount,Tax\n\"1,230\",0,0\n", "`1,230`", "1230.00", "1.23"),
         ("Price;Discount;Tax\n1.230;0;0\n", "`1.230`", "1.23", "1230.00"),
+        ("Item;Price;Discount;Tax\n1.1;1.230;0;0\n", "`1.230`", "1.23", "1230.00"),
+        ("Price\tDiscount\tTax\tShelves\n1.230\t0\t0\t1,2\n", "`1.230`", "1.23", "1230.00"),
     ] {
         for flags in ["", "--on-error mark"] {
             eval(flags, input).fails(2, &["line 2", "`Price`", cell, "--decimal-mark"]);
@@ -105,6 +107,11 @@ fn an_ambiguous_number_stops_even_a_marking_run_until_a_flag_settles_it() {
             assert_eq!(output, format!("Charge\n{result}\n"));
         }
     }
+}
+
+#[test]
+fn a_point_that_is_presumed_between_tabs_gets_a_note() {
+    eval("", "Price\tDiscount\tTax\n1.230\t0\t0\n").remarks("--decimal-mark comma");
 }
 
 #[test]

@@ -8,6 +8,7 @@ use super::header::{self, Header};
 use super::rows::{Flaw, MAX_ROW_BYTES, count_line_ends, extent};
 use super::{Form, Table, Trouble};
 use crate::files::{Error, Format, Job, Stream};
+use crate::notation::{Certainty, Evidence};
 use crate::{CellReader, Convention, DecimalMark, same_name};
 
 /// How much of a file is read before its form is settled.
@@ -65,8 +66,19 @@ impl<'a> Table<'a> {
         let typed: Vec<_> = columns.into_iter().zip(types).collect();
         let numeric: Vec<usize> =
             typed.iter().filter(|it| it.1.is_numeric()).map(|it| it.0).collect();
-        let convention =
-            job.decimal_mark.map_or_else(|| infer(body, &header, &numeric), Convention::settled);
+        let convention = job.decimal_mark.map(Convention::settled).unwrap_or_else(|| {
+            let evidence = header::weigh(body, &header, &numeric);
+            let convention = infer(evidence, header.separator);
+            // Between commas, a bare `1.250` has no other likely meaning.
+            let is_presumed = convention.certainty == Certainty::Presumed;
+            if is_presumed && evidence[0].has_ambiguous && header.separator != b',' {
+                job.observer.note(&format!(
+                    "{name} does not show its decimal mark, so a point is taken for one; if points \
+                     set off thousands there, give `--decimal-mark comma`"
+                ));
+            }
+            convention
+        });
         let readers =
             typed.into_iter().map(|(at, ty)| (at, CellReader::new(ty, job.read, convention)));
 
@@ -100,17 +112,17 @@ fn has_bare_comma(body: &[u8]) -> bool {
     body.contains(&b',') && !body.contains(&b'"')
 }
 
-/// The parameters' columns decide. Only if they show nothing do the other columns of numbers, and
-/// not even those between commas, where a quoted `3,4` is as likely to be a list.
-fn infer(body: &[u8], header: &Header, numeric: &[usize]) -> Convention {
-    let [own, others] = header::weigh(body, header, numeric);
-    let suggests_commas = header.separator == b';';
+/// The parameters' columns decide. If they show nothing, the other columns of numbers can only confirm
+/// what the separator suggests: `1.2` may as well be an item's number, and `3,4` a list.
+fn infer([own, others]: [Evidence; 2], separator: u8) -> Convention {
+    let suggests_commas = separator == b';';
+    if !own.is_empty() {
+        return Convention::infer(own, suggests_commas);
+    }
     let by_others = Convention::infer(others, suggests_commas);
-    match own.is_empty() {
-        true if header.separator == b',' && by_others.mark == DecimalMark::Comma => {
-            Convention::infer(own, true)
-        }
+    match (by_others.mark == DecimalMark::Comma) == suggests_commas {
         true => by_others,
-        false => Convention::infer(own, suggests_commas),
+        false if separator == b',' => Convention::infer(own, true),
+        false => Convention { certainty: Certainty::Unknown, ..by_others },
     }
 }
