@@ -12,6 +12,10 @@ use super::Outcome;
 use super::options::CompileOptions;
 use super::selection::{report_refused, select};
 
+/// An output with one of these is a slip that would destroy somebody's work.
+const SOURCE_EXTENSIONS: [&str; 10] =
+    ["ada", "adb", "ads", "c", "cc", "cpp", "cxx", "hpp", "rs", "s"];
+
 /// Write an object file that C can call, and its header
 ///
 /// The object is position-independent and needs no library. Each function has two symbols, in lower
@@ -65,6 +69,10 @@ fn header_beside(object: &Path, source: &Path) -> anyhow::Result<PathBuf> {
     );
     let extension = object.extension().unwrap_or_default().to_ascii_lowercase();
     ensure!(extension != "h", "`{name}` is the header's name; name the object, such as NAME.o");
+    ensure!(
+        !SOURCE_EXTENSIONS.iter().any(|it| extension == *it),
+        "`{name}` is a name for source text; name the object, such as NAME.o"
+    );
     let is_source = |path: &Path| {
         fs::canonicalize(path).is_ok_and(|it| fs::canonicalize(source).is_ok_and(|own| it == own))
     };

@@ -144,14 +144,17 @@ fn progress_bar(name: &str, rows: u64) -> ProgressBar {
 }
 
 fn summary(tally: Tally, is_exhaustive: bool) -> String {
-    let [rows, raised, in_blocks] =
-        [tally.rows, tally.raised + tally.refused, tally.in_blocks].map(HumanCount);
+    let [rows, raised, in_blocks] = [tally.rows, tally.raised, tally.in_blocks].map(HumanCount);
+    let refused = match tally.refused {
+        0 => String::new(),
+        rows => format!(", {} with an argument out of range", HumanCount(rows)),
+    };
     let noun = if tally.rows == 1 { "row" } else { "rows" };
     let done = match is_exhaustive {
         true => format!("exhaustive, every input: {rows} {noun}"),
         false => format!("sampled edges, ties, brinks and random: {rows} {noun}"),
     };
-    format!("{done}, {raised} raised, {in_blocks} on the batch fast path")
+    format!("{done}, {raised} raised{refused}, {in_blocks} on the batch fast path")
 }
 
 /// `text` as one word of a POSIX shell.

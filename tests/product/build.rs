@@ -87,3 +87,10 @@ fn a_build_that_fails_changes_no_file() {
     assert_eq!([folder.read("old.o"), folder.read("old.h")], ["object", "header"]);
     assert_eq!(folder.read("invoice.ads"), crate::support::INVOICE_ADS);
 }
+
+#[test]
+fn source_text_is_never_replaced_by_an_object() {
+    let folder = Folder::new();
+    folder.write("main.c", "int main;").run("build invoice.ads -o main.c").fails(2, &["main.c"]);
+    assert_eq!(folder.read("main.c"), "int main;");
+}

@@ -176,3 +176,11 @@ fn what_cannot_be_had_is_named() {
     folder.run("eval invoice.ads Charge invoice.csv --threads 0").fails(2, &["--threads"]);
     folder.run("eval invoice.ads Charge invoice.csv --cpu z80").fails(2, &["z80"]);
 }
+
+#[test]
+fn a_literal_that_became_zero_is_pointed_out() {
+    let source = "package Adc is type Volts is delta 0.001 range 0.0 .. 10.0;
+        function Read (N : Integer) return Volts is (N * 0.000805); end Adc;";
+    let run = Folder::new().write("adc.ads", source).run("eval adc.ads Read --set N=2048");
+    run.remarks("adc.ads:2:58: `0.000805` is below the small of Volts, and became zero");
+}

@@ -4,6 +4,7 @@ mod arguments;
 pub(super) mod parameters;
 mod progress;
 
+use std::collections::HashSet;
 use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::path::Path;
@@ -11,6 +12,7 @@ use std::path::Path;
 use anyhow::{Context, anyhow};
 use fixlift_frontend::Package;
 use fixlift_ir::text::{Printer, ReadError, ReadOptions, excerpt};
+use fixlift_ir::{Function, Op, Value};
 use fixlift_runtime::files::{self, CsvOptions, Job};
 use fixlift_runtime::{BindError, CellError, Engine, Evaluator, OnError, Raised, RowFault};
 
@@ -43,6 +45,7 @@ fn evaluate(arguments: &Arguments) -> anyhow::Result<()> {
     let target = arguments.compile.target(None)?;
     let declared =
         Package::load(&arguments.source, target.modes())?.function(&arguments.function)?;
+    note_vanished_literals(&declared);
     let read = ReadOptions { raw: arguments.raw, inexact: arguments.inexact.unwrap_or_default() };
     let Specialised { function, bindings, constants } =
         parameters::specialise(&declared, &arguments.set, &arguments.column, read)?;
@@ -71,6 +74,20 @@ fn evaluate(arguments: &Arguments) -> anyhow::Result<()> {
     let summary = files::evaluate(&job, input, output).map_err(|error| advise(error, constants))?;
     progress.finish(summary);
     Ok(())
+}
+
+/// `Count * 0.0008` is legal where the result's small is 0.001, and always zero.
+fn note_vanished_literals(function: &Function) {
+    let mut told = HashSet::new();
+    for (_, node) in function.nodes() {
+        if let (Op::Constant { value, written: Some(_) }, Some(span)) = (&node.op, &node.span)
+            && *value == Value::from_count(0)
+            && told.insert(span.position().to_string())
+        {
+            let (place, text, ty) = (span.position(), excerpt(span.text()), node.ty.name());
+            report::note(&format!("{place}: `{text}` is below the small of {ty}, and became zero"));
+        }
+    }
 }
 
 /// `None` for a standard stream.
