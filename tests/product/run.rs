@@ -32,6 +32,21 @@ fn an_unhandled_exception_is_printed_after_the_output() {
     }
 }
 
+/// RM 13.14 makes these illegal, by a rule that fixlift does not check.
+#[test]
+fn a_deferred_constant_that_has_no_value_yet_raises() {
+    for early in [
+        "function Read return Integer is (K.Y); N : Integer := Read;",
+        "type Holder is record R : Pair := K; end record; H : Holder;",
+    ] {
+        let declarations = format!(
+            "package P is type Pair is record X, Y : Integer; end record; K : constant Pair; \
+             {early} private K : constant Pair := (1, 2); end P;"
+        );
+        run(&declarations, "null;").fails(1, &["PROGRAM_ERROR", "before its full declaration"]);
+    }
+}
+
 #[test]
 fn an_exception_of_an_instance_has_the_instances_name() {
     let declarations = "generic package G is E : exception; end G; package I is new G;";

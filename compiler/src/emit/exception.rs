@@ -27,6 +27,7 @@ pub(super) enum Fault {
     Discriminant,
     Access,
     MissingReturn,
+    Premature,
     StackOverflow,
     OutOfMemory,
 }
@@ -34,7 +35,7 @@ pub(super) enum Fault {
 impl Fault {
     fn exception(self) -> ExceptionId {
         match self {
-            Self::MissingReturn => ExceptionId::PROGRAM_ERROR,
+            Self::MissingReturn | Self::Premature => ExceptionId::PROGRAM_ERROR,
             Self::StackOverflow | Self::OutOfMemory => ExceptionId::STORAGE_ERROR,
             _ => ExceptionId::CONSTRAINT_ERROR,
         }
@@ -50,6 +51,7 @@ impl Fault {
             Self::Length => "length check failed",
             Self::Discriminant => "discriminant check failed",
             Self::Access => "access check failed",
+            Self::Premature => "constant used before its full declaration",
             Self::MissingReturn => "missing return",
             Self::StackOverflow => "stack overflow",
             Self::OutOfMemory => "out of memory",

@@ -68,7 +68,11 @@ impl Emitter<'_, '_> {
             return View::at(cell);
         }
         let parts = self.load_parts(&layout::parts(self.program, ty, true), cell);
-        self.join_view(&parts, ty)
+        let view = self.join_view(&parts, ty);
+        if self.program.deferred_constants.contains(&id) {
+            self.check(view.address, Fault::Premature);
+        }
+        view
     }
 
     pub fn elementary_object(&mut self, id: ObjectId) -> Value {

@@ -98,6 +98,7 @@ impl<'e, 'a> Emitter<'e, 'a> {
         match &subprogram.body {
             Body::Block(block) => {
                 self.take_arguments(id);
+                self.clear_deferred_constants(id);
                 self.block(block);
                 self.run_off_end(id);
             }
@@ -148,6 +149,16 @@ impl<'e, 'a> Emitter<'e, 'a> {
             let cell = self.cell(*object);
             self.store_parts(&parts, cell);
             offset += PART_BYTES * parts.len();
+        }
+    }
+
+    /// A null address shows that one has no value yet. The library's cells start as zero.
+    fn clear_deferred_constants(&mut self, owner: SubprogramId) {
+        let program = self.program;
+        for &id in program.deferred_constants.iter().filter(|&&it| program[it].owner == Some(owner))
+        {
+            let (null, cell) = (self.word(0), self.cell(id));
+            self.store(null, cell, 0);
         }
     }
 

@@ -16,6 +16,7 @@ mod expressions;
 mod statements;
 mod types;
 
+use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
 
 pub use entities::*;
@@ -39,6 +40,8 @@ pub struct Program {
     pub subprograms: Vec<Subprogram>,
     /// Indexed by [`ExceptionId`].
     pub exceptions: Vec<Exception>,
+    /// The constants that a default or an expression function can name before they have a value.
+    pub deferred_constants: BTreeSet<ObjectId>,
     /// The enumerations, and so those derived from them, whose codes are not their positions.
     pub coded_enumerations: Vec<fixlift_ir::Kind>,
     /// The elaboration of the library units, in order, and then the call of the main subprogram.

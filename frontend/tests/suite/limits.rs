@@ -85,6 +85,9 @@ fn work_that_doubles_at_each_level() {
         format!("function G0 return Integer is (1); {defaults} {}", returning("G60")),
         "steps",
     );
+    let heirs = numbered(2000, |n| format!("type T{n} is new T{};", n - 1));
+    let text = format!("type T0 is range 1 .. 2; function G (A : T0) return T0; {heirs}");
+    assert_refused(text + &returning("X"), "steps");
     let declares = (0..40).fold("X".to_owned(), |inner, n| {
         format!("(declare C{n} : constant Integer := {inner}; begin C{n})")
     });

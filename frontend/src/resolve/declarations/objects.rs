@@ -149,6 +149,7 @@ impl Resolver {
         self.declare(name, Entity::Object(id))?;
         let here = self.here();
         self.deferred_constants.insert(id);
+        self.program.deferred_constants.insert(id);
         self.region_mut(here).deferred.push(name.clone());
         Ok(())
     }

@@ -59,13 +59,14 @@ impl Resolver {
 
     /// Declares for `ty` those primitives of `parent` that are visible here (RM 7.3.1).
     pub fn inherit_primitives(&mut self, parent: TypeId, ty: TypeId) -> Resolved<()> {
-        let mut primitives = self.info(parent).primitives.clone();
-        self.spend(primitives.len(), &self.info(ty).span.clone())?;
-        primitives.retain(|id| {
-            let Callable { region, key, .. } = self.callable(*id);
-            self.lookup_in(*region, key).iter().any(|it| it.as_callable() == Some(*id))
-        });
-        primitives.into_iter().try_for_each(|primitive| self.inherit(primitive, parent, ty))
+        let (span, mut visible) = (self.info(ty).span.clone(), Vec::new());
+        for id in self.info(parent).primitives.clone() {
+            let Callable { region, key, .. } = self.callable(id);
+            let found = self.lookup_in(*region, key);
+            self.spend_on_lookup(found.len(), &span)?;
+            visible.extend(found.iter().any(|it| it.as_callable() == Some(id)).then_some(id));
+        }
+        visible.into_iter().try_for_each(|primitive| self.inherit(primitive, parent, ty))
     }
 
     fn inherit(&mut self, primitive: CallableId, parent: TypeId, ty: TypeId) -> Resolved<()> {
