@@ -95,7 +95,7 @@ impl Subtype {
     fn with_slack(name: &str, declared: AsDeclared, small: Rational, slack: u8) -> Declared {
         let AsDeclared { delta, low, high } = declared.clone();
         let bounds = [(&low / &small).floor().to_integer(), (&high / &small).ceil().to_integer()];
-        let layout = narrowest_signed(&bounds, slack.into())?;
+        let layout = narrowest_signed(&bounds, slack)?;
         let (least, greatest) = layout.signed_range();
         let [first, last] =
             bounds.map(|bound| Value::Count(bound.clamp(least.clone(), greatest.clone())));
