@@ -26,7 +26,7 @@ pub use num_bigint::BigInt;
 pub use source::{Position, SourceFile, Span};
 pub use subtype::{DeclarationError, Subtype};
 pub use types::{AsDeclared, Kind, Layout, Type};
-pub use value::Value;
+pub use value::{Value, relation_holds};
 
 /// An exact real number.
 pub type Rational = num_rational::BigRational;

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 
-use crate::Layout;
+use crate::{Layout, Relation};
 
 /// A value of some scalar type.
 ///
@@ -68,6 +68,19 @@ impl Value {
                 .or_else(|| count.to_u128())
                 .expect("no base range is wider than 128 bits"),
         }
+    }
+}
+
+/// Whether `relation` holds between two values in this [order](Value::compare).
+pub fn relation_holds(relation: Relation, order: Option<Ordering>) -> bool {
+    let Some(order) = order else { return relation == Relation::NotEqual };
+    match relation {
+        Relation::Equal => order.is_eq(),
+        Relation::NotEqual => order.is_ne(),
+        Relation::Less => order.is_lt(),
+        Relation::LessOrEqual => order.is_le(),
+        Relation::Greater => order.is_gt(),
+        Relation::GreaterOrEqual => order.is_ge(),
     }
 }
 

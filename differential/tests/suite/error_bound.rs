@@ -7,7 +7,9 @@ use fixlift_backend::inspect::error_bound_of;
 use fixlift_differential::for_all_cases;
 use fixlift_ir::error_bound::ErrorBound;
 use fixlift_ir::inputs::{Family, Sampler};
-use fixlift_ir::{Factor, Function, NodeId, Op, Overflow, Rational, Relation, Type, Value, model};
+use fixlift_ir::{
+    Factor, Function, NodeId, Op, Overflow, Rational, Type, Value, model, relation_holds,
+};
 use fixlift_lowering::Plan;
 use num_traits::{Pow, Signed, ToPrimitive, Zero};
 
@@ -43,15 +45,7 @@ fn exact(function: &Function, id: NodeId, row: &[Value]) -> Option<Rational> {
         Op::Min { left, right } => of(left)?.min(of(right)?),
         Op::Max { left, right } => of(left)?.max(of(right)?),
         Op::Compare { relation, left, right } => {
-            let order = of(left)?.cmp(&of(right)?);
-            let holds = match relation {
-                Relation::Equal => order.is_eq(),
-                Relation::NotEqual => order.is_ne(),
-                Relation::Less => order.is_lt(),
-                Relation::LessOrEqual => order.is_le(),
-                Relation::Greater => order.is_gt(),
-                Relation::GreaterOrEqual => order.is_ge(),
-            };
+            let holds = relation_holds(*relation, Some(of(left)?.cmp(&of(right)?)));
             Rational::from_integer(holds.into())
         }
         Op::Select { condition, then, otherwise } => {

@@ -9,8 +9,8 @@ use num_traits::{Pow, Signed, ToPrimitive, Zero};
 use super::float::{self, check_finite};
 use super::round::{fit, over, round_to, times};
 use crate::{
-    Check, Factor, Failure, Function, Kind, Logical, NodeId, Op, Overflow, Rational, Relation,
-    Type, Value,
+    Check, Factor, Failure, Function, Kind, Logical, NodeId, Op, Overflow, Rational, Type, Value,
+    relation_holds,
 };
 
 /// Calls `function`. An argument outside its parameter's subtype fails the range check.
@@ -206,18 +206,6 @@ fn integer_power(base: &BigInt, exponent: &BigInt, ty: &Type) -> Result<Value, C
     // Past 128, any base but -1, 0 and 1 overflows, and for those only the parity matters.
     let exponent = exponent.to_u8().unwrap_or(200 + u8::from(exponent.is_odd()));
     fit(Pow::pow(base, exponent), ty, Overflow::Trap)
-}
-
-fn relation_holds(relation: Relation, order: Option<Ordering>) -> bool {
-    let Some(order) = order else { return relation == Relation::NotEqual };
-    match relation {
-        Relation::Equal => order.is_eq(),
-        Relation::NotEqual => order.is_ne(),
-        Relation::Less => order.is_lt(),
-        Relation::LessOrEqual => order.is_le(),
-        Relation::Greater => order.is_gt(),
-        Relation::GreaterOrEqual => order.is_ge(),
-    }
 }
 
 fn extreme(left: &Value, right: &Value, wanted: Ordering) -> Value {

@@ -21,11 +21,11 @@ use super::int::Int;
 use crate::Interval;
 use crate::interval::power_of_two;
 use crate::plan::ESTIMATED_DIGIT_BITS;
+use crate::plan::lanes::Lane;
 
 /// `1 - 10e`.
 const JUST_BELOW_ONE: f64 = 1.0 - 5.0 * f64::EPSILON;
-/// Added to a value from -2^51 to 2^51, this gives its own bits plus the value rounded to nearest even.
-pub(super) const MAGIC: f64 = (3u64 << 51) as f64;
+pub(super) const MAGIC: f64 = Lane::F64.magic();
 
 impl Emitter<'_, '_> {
     /// `dividend / divisor`, which lies in `quotients`.

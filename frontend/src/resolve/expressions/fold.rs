@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use fixlift_ir::{BigInt, Kind, Rational, Relation, Span};
+use fixlift_ir::{BigInt, Kind, Rational, Span, relation_holds};
 use num_integer::Integer;
 use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 
@@ -87,7 +87,8 @@ fn binary(
     is_integer: bool,
 ) -> Result<Rational, &'static str> {
     if let Some(relation) = relation(operator) {
-        return Ok(BigInt::from(u8::from(holds(relation, left, right))).into());
+        let holds = relation_holds(relation, Some(order(left, right)));
+        return Ok(BigInt::from(u8::from(holds)).into());
     }
     if matches!(operator, Binary::Divide | Binary::Mod | Binary::Rem) && right.is_zero() {
         return Err(DIVISION_BY_ZERO);
@@ -116,16 +117,4 @@ fn binary(
 /// The order of two values. `Rational`'s own would recurse through their continued fractions.
 pub(in crate::resolve) fn order(left: &Rational, right: &Rational) -> Ordering {
     (left.numer() * right.denom()).cmp(&(right.numer() * left.denom()))
-}
-
-fn holds(relation: Relation, left: &Rational, right: &Rational) -> bool {
-    let order = order(left, right);
-    match relation {
-        Relation::Equal => order.is_eq(),
-        Relation::NotEqual => order.is_ne(),
-        Relation::Less => order.is_lt(),
-        Relation::LessOrEqual => order.is_le(),
-        Relation::Greater => order.is_gt(),
-        Relation::GreaterOrEqual => order.is_ge(),
-    }
 }

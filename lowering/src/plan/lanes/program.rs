@@ -57,8 +57,8 @@ impl Lane {
     }
 
     /// The bits of a floating-point lane's significand.
-    pub(super) fn precision(self) -> u32 {
-        if self == Self::F32 { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS }
+    pub(super) const fn precision(self) -> u32 {
+        if matches!(self, Self::F32) { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS }
     }
 
     /// The counts that a floating-point lane is used for: those that [`Lane::magic`] can round.
@@ -69,7 +69,7 @@ impl Lane {
     /// `1.5 * 2^(precision - 1)`. Adding it to a value among [`Lane::whole_numbers`] gives a sum
     /// whose last bit is worth 1. So the value is rounded to nearest even, and the sum's bits are
     /// this number's plus the rounded value.
-    pub(super) fn magic(self) -> f64 {
+    pub(crate) const fn magic(self) -> f64 {
         (3u64 << (self.precision() - 2)) as f64
     }
 
