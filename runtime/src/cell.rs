@@ -5,7 +5,7 @@ use std::ops::Range;
 use fixlift_ir::text::{ReadError, ReadOptions, Reader, excerpt};
 use fixlift_ir::{Kind, Type};
 
-use crate::notation::Certainty;
+use crate::notation::{Certainty, decoration};
 use crate::{Convention, Status};
 
 /// Why a cell gives no argument.
@@ -119,7 +119,12 @@ impl CellReader {
         let (text, mark) = (excerpt(cell.trim()), self.convention.mark);
         match error {
             CellError::Empty => "the cell is empty".to_owned(),
-            CellError::Read(error) => self.reader.explain(cell.trim(), error),
+            CellError::Read(error) => match decoration(cell.trim()) {
+                Some(decoration) if self.reader.ty().is_numeric() => {
+                    format!("`{text}` is not a number: it has {decoration}")
+                }
+                _ => self.reader.explain(cell.trim(), error),
+            },
             CellError::Ambiguous => {
                 format!("`{text}` is ambiguous: its mark may be decimal or may separate thousands")
             }

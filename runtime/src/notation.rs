@@ -69,6 +69,23 @@ fn is_grouped(whole: &str, separator: char) -> bool {
         && (stand_in(3) || stand_in(2))
 }
 
+/// What a spreadsheet's cell format has added to a number, and what to write instead. These are not
+/// read, since the file does not say whether a parameter wants 19 or 0.19 for 19%, or in which currency.
+pub(crate) fn decoration(text: &str) -> Option<&'static str> {
+    let is_currency = |it: char| matches!(it, '$' | '\u{a2}'..='\u{a5}' | '\u{20a0}'..='\u{20c0}');
+    let decoration = if text.contains(is_currency) {
+        "a currency sign; save the column as plain numbers"
+    } else if text.contains('%') {
+        "a percent sign; save the column as plain numbers, such as 0.19 for 19%"
+    } else if text.starts_with('(') && text.ends_with(')') {
+        "parentheses; save a negative number with a minus sign"
+    } else {
+        return None;
+    };
+    let bare = text.replace(|it| is_currency(it) || "%()".contains(it), "");
+    Evidence::default().weigh(bare.trim()).then_some(decoration)
+}
+
 /// How many cells are numbers under one mark and not under the other.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Evidence {

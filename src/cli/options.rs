@@ -1,5 +1,8 @@
 //! The flags of every command that compiles.
 
+use std::num::{IntErrorKind, ParseIntError};
+use std::str::FromStr;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use fixlift_backend::{Target, TargetError};
 use fixlift_ir::{Modes, Overflow, Rounding};
@@ -48,5 +51,13 @@ pub(super) fn by_name<T: Copy + Send + Sync>(
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.iter().copied().map(name)).map(move |chosen| {
         *choices.iter().find(|&&choice| name(choice) == chosen).expect("clap checked the name")
+    })
+}
+
+/// Parses a count that cannot be zero.
+pub(super) fn at_least_one<T: FromStr<Err = ParseIntError>>(text: &str) -> Result<T, &'static str> {
+    text.parse().map_err(|error: ParseIntError| match error.kind() {
+        IntErrorKind::PosOverflow => "this number is too large",
+        _ => "expected a whole number of at least 1",
     })
 }

@@ -12,7 +12,7 @@ use fixlift_runtime::verify::{self, Mismatch, Selection, Subject, Tally};
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Outcome;
-use super::options::CompileOptions;
+use super::options::{CompileOptions, at_least_one};
 use super::selection::{report_refused, select};
 
 const PASSED: Style = AnsiColor::Green.on_default();
@@ -38,7 +38,7 @@ pub(super) struct Arguments {
     function: Option<String>,
 
     /// The number of rows in a sample
-    #[arg(long, value_name = "N", default_value = "20000")]
+    #[arg(long, value_name = "N", default_value = "20000", value_parser = at_least_one::<NonZeroU64>)]
     rows: NonZeroU64,
 
     /// Chooses the sample; the same seed gives the same rows
@@ -55,7 +55,7 @@ pub(super) struct Arguments {
     row: Option<String>,
 
     /// The most threads to use [default: one for each core]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = at_least_one::<NonZeroUsize>)]
     threads: Option<NonZeroUsize>,
 
     #[command(flatten)]

@@ -57,6 +57,20 @@ fn a_number_outside_its_subtype_raises_and_a_word_is_bad_data() {
 }
 
 #[test]
+fn a_formatted_number_is_refused_for_what_the_format_added() {
+    for (cell, cause) in [
+        ("$5", "a currency sign"),
+        ("5 €", "a currency sign"),
+        ("-£5", "a currency sign"),
+        ("19%", "0.19 for 19%"),
+        ("(5)", "a minus sign"),
+        ("(none)", "`(none)` is not a number\n"),
+    ] {
+        eval("Same_Count", &format!("X\n{cell}\n")).fails(2, &["line 2", cause]);
+    }
+}
+
+#[test]
 fn marks_name_the_check() {
     let input = "Total_Cost,Guests\n1,0\n1,1001\nx,1\n,0\n9,2\n";
     let output = "Total_Cost,Guests,Share,error\n1,0,,division_by_zero\n1,1001,,range\n\

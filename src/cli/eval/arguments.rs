@@ -8,7 +8,7 @@ use fixlift_runtime::files::{CsvOptions, Encoding};
 use fixlift_runtime::{DecimalMark, OnError};
 
 use super::parameters::assignment;
-use crate::cli::options::{CompileOptions, by_name};
+use crate::cli::options::{CompileOptions, at_least_one, by_name};
 
 /// Run a function on every row of a CSV, TSV, Parquet or Arrow file
 ///
@@ -63,7 +63,7 @@ pub(in crate::cli) struct Arguments {
     engine: String,
 
     /// The most threads to use [default: one for each core]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = at_least_one::<NonZeroUsize>)]
     pub(super) threads: Option<NonZeroUsize>,
 
     /// Read and write fixed-point values as integer counts of their small
