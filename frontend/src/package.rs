@@ -6,7 +6,7 @@ use std::sync::Arc;
 use fixlift_ir::{Function, Modes};
 
 use crate::resolve::{DeclaredFunction, resolve_package, resolve_program};
-use crate::sources::{Part, Sources, UnitName, name_of};
+use crate::sources::{Part, Sources, UnitName, name_of, spelling};
 use crate::syntax::{CompilationUnit, DeclarationKind};
 use crate::typed::Program;
 use crate::{Diagnostic, Diagnostics, nearest, quote, translate};
@@ -43,8 +43,7 @@ impl Package {
 
     fn resolve(sources: Sources, name: &UnitName, modes: Modes) -> Result<Self, Diagnostics> {
         let (program, functions) = resolve_package(sources, name, modes)?;
-        let name = name.iter().map(|it| it.span.text()).collect::<Vec<_>>().join(".");
-        Ok(Self { name, program, functions })
+        Ok(Self { name: spelling(name), program, functions })
     }
 
     /// Its name as declared; a child's with dots.

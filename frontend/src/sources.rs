@@ -76,8 +76,13 @@ impl Sources {
     ) -> Result<Vec<Arc<CompilationUnit>>, Diagnostics> {
         let units = self.parse(file_name, text)?;
         for unit in &units {
-            let key = file_name_of(&name_of(unit), part_of(unit));
-            self.units.insert(key, Ok(Some(Arc::clone(unit))));
+            let (name, part) = (name_of(unit), part_of(unit));
+            self.units.insert(file_name_of(&name, part), Ok(Some(Arc::clone(unit))));
+            // An instance is a whole unit, so it and a body of its name replace each other.
+            let other = if part == Part::Body { Part::Specification } else { Part::Body };
+            if let Some(Ok(earlier)) = self.units.get_mut(&file_name_of(&name, other)) {
+                earlier.take_if(|earlier| is_instance(earlier) || is_instance(unit));
+            }
         }
         Ok(units)
     }
@@ -187,12 +192,18 @@ impl Sources {
     /// The error for a unit that cannot be found.
     pub fn missing(&self, name: &[Ident], part: Part) -> Diagnostic {
         let span = &name[name.len() - 1].span;
-        let dotted = quote(&name.iter().map(|it| it.span.text()).collect::<Vec<_>>().join("."));
+        let dotted = quote(&spelling(name));
         if matches!(
             &*name[0].key,
             "ada" | "system" | "interfaces" | "gnat" | "calendar" | "direct_io" | "sequential_io"
         ) {
-            return Diagnostic::unsupported(span, format!("the predefined unit {dotted}"));
+            let error = Diagnostic::unsupported(span, format!("the predefined unit {dotted}"));
+            return match library::nearest_unit(&file_name_of(name, Part::Specification)) {
+                Some(near) => {
+                    error.help(format!("did you mean {}?", quote(&spelling(&name_of(&near)))))
+                }
+                None => error,
+            };
         }
         Diagnostic::request(Some(span), format!("cannot find the unit {dotted}"))
             .help(format!("put it in {}, in the same folder", quote(&file_name_of(name, part))))
@@ -201,6 +212,15 @@ impl Sources {
 
 pub(crate) fn name_of(unit: &CompilationUnit) -> UnitName {
     unit.parent.iter().chain(unit.item.unit_name()).cloned().collect()
+}
+
+/// The name as it was written, with its dots.
+pub(crate) fn spelling(name: &[Ident]) -> String {
+    name.iter().map(|it| it.span.text()).collect::<Vec<_>>().join(".")
+}
+
+fn is_instance(unit: &CompilationUnit) -> bool {
+    matches!(unit.item.kind, DeclarationKind::Instantiation(_))
 }
 
 fn part_of(unit: &CompilationUnit) -> Part {
@@ -214,7 +234,8 @@ fn part_of(unit: &CompilationUnit) -> Part {
     }
 }
 
-fn file_name_of(name: &[Ident], part: Part) -> String {
+/// GNAT's name for the file that holds one part of the unit `name`.
+pub(crate) fn file_name_of(name: &[Ident], part: Part) -> String {
     let stem = name.iter().map(|it| &*it.key).collect::<Vec<_>>().join("-");
     format!("{stem}.{}", if part == Part::Body { "adb" } else { "ads" })
 }

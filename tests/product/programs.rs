@@ -56,6 +56,7 @@ programs! {
         fixed_point.adb,
         generics.adb,
         handlers.adb,
+        homographs.adb,
         images.adb,
         library.adb,
         methods_table.adb,

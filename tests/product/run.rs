@@ -129,8 +129,8 @@ fn legal_ada_outside_the_subset_is_unsupported_and_does_not_start() {
         ),
         ("use System; P : Priority;", "`Priority` of the predefined library"),
         (
-            "package P is type T is delta 1.0 range 0.0 .. 9.0 with Small => S; \
-             S : constant := 0.5; end P;",
+            "package P is type T is delta 1.0 range 0.0 .. 9.0 with Default_Value => S; \
+             S : constant := 1.0; end P;",
             "a later declaration",
         ),
         ("type M is array (1 .. 2, 1 .. 2) of Float with Convention => Fortran;", "Convention"),

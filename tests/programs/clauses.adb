@@ -16,6 +16,12 @@ procedure Clauses is
    type Finest is delta System.Fine_Delta range -1.0 .. 1.0;
    type Longest is range System.Min_Int .. System.Max_Int;
 
+   package Forward is
+      type Level is delta 1.0 range -4.0 .. 4.0 with Small => Step / 2, Size => Bits;
+      Step : constant := 0.125;
+      Bits : constant := 2:10000:;
+   end Forward;
+
    T : Tenths := 0.3;
    P : Packed := 12.34;
 begin
@@ -25,4 +31,5 @@ begin
    Put_Line (Packed'Machine_Radix'Image & Plain'Machine_Radix'Image);
    Put_Line (Finest'Size'Image & Longest'Last'Image & Integer'Image (System.Max_Mantissa));
    Put_Line (Integer'Image (Ada.Decimal.Max_Decimal_Digits) & Integer'Image (System.Storage_Unit));
+   Put_Line (Float'Image (Forward.Level'Small) & Forward.Level'Size'Image);
 end Clauses;

@@ -40,6 +40,17 @@ procedure Handlers is
       end if;
    end Give_Up;
 
+   generic
+      Really : Boolean;
+   procedure Stop with No_Return;
+
+   procedure Stop is
+   begin
+      if Really then
+         raise Empty;
+      end if;
+   end Stop;
+
    procedure Try (Which : Positive) is
       Result : Integer := 0;
    begin
@@ -54,6 +65,12 @@ procedure Handlers is
          when 8 => Result := (if Opaque (1) = 1 then raise Overflow else 0);
          when 9 => raise Numeric_Error;
          when 10 => Give_Up (Opaque (0) = 1);
+         when 11 =>
+            declare
+               procedure Stop_Now is new Stop (Opaque (0) = 1);
+            begin
+               Stop_Now;
+            end;
          when others => Raise_Exception (Empty'Identity, "by identity");
       end case;
       Put_Line ("no exception:" & Result'Image);
@@ -68,7 +85,7 @@ begin
          Put_Line (" " & Exception_Name (Error) & ": " & Exception_Message (Error));
    end;
 
-   for Which in 1 .. 11 loop
+   for Which in 1 .. 12 loop
       Try (Which);
    end loop;
 

@@ -6,7 +6,7 @@ macro_rules! files {
     };
 }
 
-const FILES: &[(&str, &str)] = files![
+pub(super) const FILES: &[(&str, &str)] = files![
     "ada-assertions.adb",
     "ada-assertions.ads",
     "ada-calendar.adb",

@@ -195,6 +195,9 @@ impl<'a> Parser<'a> {
             TokenKind::Symbol("(" | "[") => return self.parenthesized(),
             TokenKind::Symbol("new") => {
                 self.advance();
+                if self.at("(") {
+                    return Err((&self.unsupported("subpools", start)).into());
+                }
                 let allocated = Arc::new(self.name()?);
                 return Ok(self.node(start, ExprKind::Allocator(allocated)));
             }

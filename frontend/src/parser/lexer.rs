@@ -121,6 +121,11 @@ impl<'a> Lexer<'a> {
         match (first, ahead.next(), ahead.next()) {
             ('0'..='9', ..) => self.numeric_literal(),
             ('"', ..) => self.string_literal(),
+            // RM J.2. After an operand it is more likely meant as an operator.
+            ('%', ..) if !follows_name && matches!(previous, Some(TokenKind::Symbol(_))) => {
+                let span = Span::new(self.file, self.position..self.position + 1);
+                Err(Diagnostic::unsupported(&span, "percent signs in place of quotation marks"))
+            }
             ('\'', Some(character), Some('\'')) if !follows_name && !character.is_control() => {
                 self.position += 2 + character.len_utf8();
                 Ok(TokenKind::Character)
@@ -183,13 +188,12 @@ impl<'a> Lexer<'a> {
     fn numeric_literal(&mut self) -> Parse<TokenKind> {
         let start = self.position;
         let leading = self.numeral(start, 10)?;
-        if self.rest().strip_prefix(':').is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
-        {
-            let span = Span::new(self.file, start..self.position + 1);
-            return Err(Diagnostic::unsupported(&span, "colons in place of `#` in based literals"));
-        }
-        let is_real = if self.eat(&['#']) {
-            self.based_digits(start, leading)?
+        // RM J.2 lets colons stand for both number signs.
+        let has_colon = (self.rest().strip_prefix(':'))
+            .is_some_and(|rest| rest.starts_with(char::is_alphanumeric));
+        let mark = if has_colon { ':' } else { '#' };
+        let is_real = if self.eat(&[mark]) {
+            self.based_digits(start, leading, mark)?
         } else {
             self.fraction(start, 10)?
         };
@@ -211,17 +215,17 @@ impl<'a> Lexer<'a> {
     }
 
     /// Reads what follows `base#`, and tells whether it has a point.
-    fn based_digits(&mut self, start: usize, base: &str) -> Parse<bool> {
+    fn based_digits(&mut self, start: usize, base: &str, mark: char) -> Parse<bool> {
         let Ok(base @ 2..=16) = base.replace('_', "").parse() else {
             return Err(self.error(start, "the base of a literal must be in 2 .. 16"));
         };
         self.numeral(start, base)?;
         let is_real = self.fraction(start, base)?;
-        if self.eat(&['#']) {
+        if self.eat(&[mark]) {
             return Ok(is_real);
         }
         self.take_while(char::is_alphanumeric);
-        Err(self.error(start, format!("expected digits of base {base} and a closing `#`")))
+        Err(self.error(start, format!("expected digits of base {base} and a closing `{mark}`")))
     }
 
     /// Reads a point and its digits, and tells whether they were there.

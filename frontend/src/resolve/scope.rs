@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use fixlift_ir::Span;
 
-use super::entity::Entity;
+use super::entity::{Entity, Target};
 use super::generics::made_alike;
 use super::{Resolved, Resolver};
 use crate::syntax::Ident;
@@ -181,8 +181,15 @@ impl Resolver {
         self.spend(self.declared_here(name).len(), &name.span)?;
         let is_implicit =
             |it: &Entity| matches!(it, Entity::Callable(id) if self.callable(*id).is_implicit);
+        // The `"/="` of an explicit `"="` is implicit too, but overrides an inherited one (RM 8.3).
+        let is_negation = |it: &Entity| {
+            it.as_callable()
+                .is_some_and(|id| matches!(self.callable(id).target, Target::Negation(_)))
+        };
+        let is_inherited = is_implicit(&entity) && !is_negation(&entity);
         let clashes = |earlier: &&Declared| {
-            !is_implicit(&earlier.entity) && self.are_homographs(&earlier.entity, &entity)
+            (!is_implicit(&earlier.entity) || is_inherited && is_negation(&earlier.entity))
+                && self.are_homographs(&earlier.entity, &entity)
         };
         match self.declared_here(name).iter().find(clashes) {
             None => self.enter(name, entity),

@@ -11,7 +11,7 @@ use super::functions::DeclaredFunction;
 use super::scope::{Declared, FOREVER, Open, RegionId};
 use super::standard::predefined_name;
 use super::{Resolved, Resolver, require};
-use crate::sources::{Part, Sources, UnitName};
+use crate::sources::{Part, Sources, UnitName, file_name_of};
 use crate::syntax::{Association, CompilationUnit, DeclarationKind, Ident};
 use crate::typed::{Body, Program, SubtypeId};
 use crate::{Category, Diagnostic, Diagnostics, quote, with_stack};
@@ -251,7 +251,15 @@ impl Resolver {
 
     fn unit_body(&mut self, unit: &Unit, body: Resolved<Option<Arc<CompilationUnit>>>) {
         match body {
-            Ok(None) => {}
+            Ok(None) => {
+                let file = quote(&file_name_of(&unit.name, Part::Body));
+                self.blame_missing_bodies(unit.home, &|subprogram| {
+                    let message = format!("cannot find the body of {}", quote(subprogram.text()));
+                    Diagnostic::request(Some(subprogram), message).help(format!(
+                        "write `is (Expression)` before its `;`, or put the body in {file}"
+                    ))
+                });
+            }
             Ok(Some(body)) => {
                 // The body's own context clause lies just outside the unit's declaration.
                 let mut scope = unit.scope.clone();
@@ -266,9 +274,7 @@ impl Resolver {
             }
             Err(cause) => {
                 self.report(&cause);
-                if let Ok(region) = self.package_of(unit) {
-                    self.blame_missing_bodies(region, &cause);
-                }
+                self.blame_missing_bodies(unit.home, &|_| cause.clone());
             }
         }
     }

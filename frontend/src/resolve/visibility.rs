@@ -113,11 +113,15 @@ impl Resolver {
             || self.use_clauses().any(names_it)
     }
 
-    /// The enclosing subprogram, block or loop that `name` names.
-    fn enclosing_region(&self, name: &Ident) -> Option<RegionId> {
+    /// The enclosing subprogram, block or loop that `name` names: directly, or as declared in `outer`.
+    fn enclosing_region(&self, name: &Ident, outer: Option<RegionId>) -> Option<RegionId> {
         let is_named =
             |id: &RegionId| self.region(*id).name.as_ref().is_some_and(|it| it.key == name.key);
-        self.scope.iter().rev().map(|open| open.region).find(is_named)
+        let mut regions = self.scope.iter().map(|open| open.region);
+        match outer {
+            Some(outer) => regions.skip_while(|id| *id != outer).skip(1).find(is_named),
+            None => regions.rfind(is_named),
+        }
     }
 
     /// The region of the generic formals, if `body` is that of an enclosing generic subprogram.
@@ -128,10 +132,11 @@ impl Resolver {
 
     /// The region that `prefix` names, if a dot after it would make an expanded name.
     pub fn region_named(&mut self, prefix: &Expr) -> Resolved<Option<RegionId>> {
-        Ok(match (self.denoted(prefix)?.as_deref(), last_name(prefix)) {
-            (Some([Entity::Package(region)]), _) => Some(*region),
-            (Some([Entity::Callable(_) | Entity::Loop(_) | Entity::Block, ..]), Some(name)) => {
-                self.enclosing_region(name)
+        let Some((entities, outer)) = self.denoted_in(prefix)? else { return Ok(None) };
+        Ok(match (&entities[..], last_name(prefix)) {
+            ([Entity::Package(region)], _) => Some(*region),
+            ([Entity::Callable(_) | Entity::Loop(_) | Entity::Block, ..], Some(name)) => {
+                self.enclosing_region(name, outer)
             }
             _ => None,
         })
@@ -140,6 +145,11 @@ impl Resolver {
     /// What `name` denotes, if it is a direct or an expanded name. The list is empty only for an
     /// operator symbol, which may also denote a predefined operator.
     pub fn denoted(&mut self, name: &Expr) -> Resolved<Option<Vec<Entity>>> {
+        Ok(self.denoted_in(name)?.map(|(entities, _)| entities))
+    }
+
+    /// As [`Self::denoted`], with the region that the prefix of an expanded name names.
+    fn denoted_in(&mut self, name: &Expr) -> Resolved<Option<(Vec<Entity>, Option<RegionId>)>> {
         let (ident, region) = match &name.kind {
             ExprKind::Identifier(ident) => (self.finished(ident)?, None),
             ExprKind::Selected { prefix, selector } => {
@@ -151,7 +161,8 @@ impl Resolver {
             ExprKind::Attribute { prefix, name } if &*name.key == "base" => {
                 let subtype = with_stack(|| self.subtype_mark(prefix))?;
                 self.scalar_prefix(subtype, name)?;
-                return Ok(Some(vec![Entity::Subtype(self.info(self.type_of(subtype)).base)]));
+                let base = Entity::Subtype(self.info(self.type_of(subtype)).base);
+                return Ok(Some((vec![base], None)));
             }
             ExprKind::Unsupported(construct) => return Err(construct.into()),
             _ => return Ok(None),
@@ -165,15 +176,14 @@ impl Resolver {
         }
         self.spend_on_lookup(found.len(), &ident.span)?;
         match found.as_slice() {
-            _ if ident.key.starts_with(['"', '\'']) => Ok(Some(found)),
+            _ if ident.key.starts_with(['"', '\'']) => Ok(()),
             [] => Err(self.not_visible(ident, region)),
             [Entity::Poisoned { cause, .. }] => Err(cause.clone()),
             [Entity::Unsupported(feature)] => Err(Diagnostic::unsupported(&ident.span, *feature)),
-            [Entity::Subtype(subtype)] => {
-                self.check_usable(self.type_of(*subtype)).map(|()| Some(found))
-            }
-            _ => Ok(Some(found)),
-        }
+            [Entity::Subtype(subtype)] => self.check_usable(self.type_of(*subtype)),
+            _ => Ok(()),
+        }?;
+        Ok(Some((found, region)))
     }
 
     /// `name`, unless it stands in its own declaration.

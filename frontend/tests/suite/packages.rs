@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use fixlift_frontend::{Category, Diagnostics, Package};
+use fixlift_frontend::{Category, Diagnostics, Package, parse_program};
 use fixlift_ir::{Modes, Overflow, Rounding};
 
 use crate::{function, result};
@@ -50,9 +50,37 @@ fn bodies_and_other_units_are_found_beside_the_file() {
         assert_eq!(result(&load(&files).unwrap().function("f").unwrap()), "42");
     }
     let error = load(&[specification, parent, child]).unwrap().function("f").unwrap_err();
+    assert_eq!(message(&error), "cannot find the body of `F`");
+    let empty: (_, &[u8]) = ("copy.adb", b"package body P is end P;");
+    let error = load(&[specification, empty, parent, child]).unwrap().function("f").unwrap_err();
     assert_eq!(message(&error), "`F` has no body");
     let error = load(&[specification, body, parent]).unwrap().function("f").unwrap_err();
     assert_eq!(message(&error), "cannot find the unit `Rates.Tax`");
+}
+
+#[test]
+fn a_misspelt_predefined_unit_gets_a_suggestion() {
+    let error = |unit: &str| {
+        let text = format!("with {unit}; procedure Main is begin null; end Main;");
+        parse_program("main.adb", &text, Modes::default()).unwrap_err().to_string()
+    };
+    assert!(error("Ada.TextIO").contains("did you mean `Ada.Text_IO`?"));
+    assert!(!error("Ada.Wide_Text_IO").contains("did you mean"));
+}
+
+#[test]
+fn an_instance_and_a_subprogram_of_one_name_replace_each_other() {
+    let body = "function F return Integer is begin return 1; end F;";
+    let instance = "with G; function F is new G;";
+    for (earlier, later, expected) in [(body, instance, "2"), (instance, body, "1")] {
+        let text = format!(
+            "generic function G return Integer;
+             function G return Integer is begin return 2; end G;
+             {earlier} {later}
+             with F; package P is function N return Integer is (F); end P;"
+        );
+        assert_eq!(result(&function(&text, "N").unwrap()), expected);
+    }
 }
 
 #[test]

@@ -88,6 +88,12 @@ impl Resolver {
             (None, Some(ty)) if is_access(name) => {
                 Some(self.access(prefix, name, ty, span)?.into())
             }
+            // RM J.4
+            (Some(subtype), _)
+                if &*name.key == "constrained" && self.is_private(self.type_of(subtype)) =>
+            {
+                return Err(Diagnostic::unsupported(span, "`'Constrained` of a private subtype"));
+            }
             (Some(subtype), _) => self.subtype_attribute(subtype, name, span)?,
             (None, _) => self.object_attribute(prefix, name, span)?,
         };

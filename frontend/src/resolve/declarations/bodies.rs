@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use fixlift_ir::Span;
+
 use crate::Diagnostic;
 use crate::resolve::entity::{Callable, CallableId, Entity, Target};
 use crate::resolve::expressions::Operand;
@@ -159,15 +161,15 @@ impl Resolver {
         }
     }
 
-    /// Makes `cause` the reason why the subprograms of a package have no body.
-    pub fn blame_missing_bodies(&mut self, region: RegionId, cause: &Diagnostic) {
+    /// Gives each subprogram in `region` that lacks a body the `cause` for its name as the reason.
+    pub fn blame_missing_bodies(&mut self, region: RegionId, cause: &dyn Fn(&Span) -> Diagnostic) {
         let declared: Vec<_> = self.region(region).names.values().flatten().cloned().collect();
         for declared in declared {
             if let Some(Target::Subprogram(id)) =
                 declared.entity.as_callable().map(|id| self.callable(id).target)
                 && self.bodiless.contains(&id)
             {
-                self.program[id].body = Body::Unavailable(cause.clone());
+                self.program[id].body = Body::Unavailable(cause(&declared.span));
             } else if let Some(inner) = self.nested_package(&declared) {
                 crate::with_stack(|| self.blame_missing_bodies(inner, cause));
             }

@@ -4,11 +4,15 @@
 use fixlift_ir::Span;
 
 use crate::resolve::Resolver;
-use crate::resolve::entity::Target;
-use crate::syntax::Ident;
+use crate::resolve::entity::{Entity, Target};
+use crate::syntax::{Declaration, Ident};
 use crate::typed::{
     Body, ExceptionId, Expr, ObjectKind, Raise, Statement, StatementKind, SubprogramId,
 };
+
+pub(in crate::resolve) fn has_no_return(declaration: &Declaration) -> bool {
+    declaration.aspects.iter().any(|it| &*it.name.key == "no_return" && it.value.is_none())
+}
 
 impl Resolver {
     /// Declares the flag of a subprogram whose body comes later.
@@ -40,11 +44,13 @@ impl Resolver {
 
     /// Marks the subprograms called `name` in the innermost region.
     pub(super) fn forbid_return(&mut self, name: &Ident) {
-        let callables = self.declared_here(name).iter().filter_map(|it| it.entity.as_callable());
-        let targets: Vec<_> = callables.map(|id| self.callable(id).target).collect();
-        for target in targets {
-            if let Target::Subprogram(id) = target {
-                self.nonreturning.insert(id);
+        for declared in self.declared_here(name).to_vec() {
+            match declared.entity {
+                Entity::Generic(id) => self.generics[id.0].is_nonreturning = true,
+                Entity::Callable(id) if let Target::Subprogram(id) = self.callable(id).target => {
+                    self.nonreturning.insert(id);
+                }
+                _ => {}
             }
         }
     }

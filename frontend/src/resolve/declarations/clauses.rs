@@ -8,7 +8,7 @@ use crate::resolve::types::{Class, refusal};
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{Aspect, Expr, ExprKind, Ident};
 use crate::typed::{Body, TypeId};
-use crate::{Diagnostic, quote};
+use crate::{Diagnostic, nearest, quote};
 
 /// Attributes that only place things in memory, which no supported program can observe.
 const PLACEMENT: [&str; 8] = [
@@ -48,7 +48,7 @@ impl Resolver {
                     return Err(Diagnostic::illegal(&name.span, "this aspect needs `=> Value`"));
                 }
                 // Left out, it would silently change every result.
-                (key, _) if strsim::osa_distance(key, "small") == 1 => {
+                (key, _) if nearest(key, ["small"].into_iter()).is_some() => {
                     let message = format!("the aspect {}", quote(name.span.text()));
                     return Err(
                         Diagnostic::unsupported(&name.span, message).help("did you mean `Small`?")

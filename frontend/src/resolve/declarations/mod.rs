@@ -3,12 +3,14 @@
 mod bodies;
 mod body_checks;
 mod clauses;
+mod forward_aspects;
 mod objects;
 mod packages;
 mod pragmas;
 mod renamings;
 mod subprograms;
 
+pub(super) use self::body_checks::has_no_return;
 use super::entity::Entity;
 use super::scope::Use;
 use super::{Resolved, Resolver};
@@ -20,6 +22,7 @@ use crate::{Diagnostic, with_stack};
 
 impl Resolver {
     pub fn declarations(&mut self, declarations: &[Declaration]) {
+        let declarations = forward_aspects::as_clauses(declarations);
         for (index, declaration) in declarations.iter().enumerate() {
             self.declaration_before(declaration, &declarations[index + 1..]);
         }
@@ -28,7 +31,7 @@ impl Resolver {
     /// Resolves or rejects a declaration, which `later` follow in its list.
     fn declaration_before(&mut self, declaration: &Declaration, later: &[Declaration]) {
         if let Err(cause) = with_stack(|| self.declaration(declaration)) {
-            let early = early_aspect(declaration, later, &cause);
+            let early = forward_aspects::refusal(declaration, later, &cause);
             self.reject(declaration, early.unwrap_or(cause));
         }
     }
@@ -149,7 +152,7 @@ impl Resolver {
                 if let Some(&Entity::Package(region)) =
                     self.declared_here(name).last().map(|it| &it.entity)
                 {
-                    self.blame_missing_bodies(region, cause);
+                    self.blame_missing_bodies(region, &|_| cause.clone());
                 }
             }
             Kind::Use(_) | Kind::UseType { .. } => self.add_use(Use::Poisoned(cause.clone())),
@@ -181,27 +184,4 @@ impl Resolver {
             None => {}
         }
     }
-}
-
-/// An aspect may name a later declaration (RM 13.1.1), but is resolved where it stands. This is the
-/// true diagnostic if that is the `cause` of a failure.
-fn early_aspect(
-    failed: &Declaration,
-    later: &[Declaration],
-    cause: &Diagnostic,
-) -> Option<Diagnostic> {
-    let span = cause.span()?;
-    let mut values = failed.aspects.iter().filter_map(|it| it.value.as_ref());
-    values.find(|it| it.span.range().contains(&span.range().start))?;
-    let mut names = later.iter().flat_map(|it| match &it.kind {
-        Kind::Number { names, .. } => names.as_slice(),
-        Kind::Object(object) => &object.names,
-        Kind::Type(declaration) => std::slice::from_ref(&declaration.name),
-        _ => &[],
-    });
-    let name = names.find(|it| it.span.text().eq_ignore_ascii_case(span.text()))?;
-    Some(
-        Diagnostic::unsupported(span, "an aspect that names a later declaration")
-            .related(&name.span, "declared here"),
-    )
 }

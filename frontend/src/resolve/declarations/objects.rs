@@ -39,7 +39,8 @@ impl Resolver {
         let subtype = match &object.subtype {
             ObjectSubtype::Indication(indication) => self.subtype_indication(indication)?,
             ObjectSubtype::Array(array) => {
-                let ty = self.new_type(&format!("the type of {text}"), span);
+                let ty = self.new_type(text, span);
+                self.info_mut(ty).is_anonymous = true;
                 self.define_array(ty, array)?;
                 self.info(ty).first
             }

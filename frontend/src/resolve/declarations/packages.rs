@@ -1,5 +1,6 @@
 //! Package specifications and bodies (RM 7.1, 7.2).
 
+use super::forward_aspects;
 use crate::resolve::entity::Entity;
 use crate::resolve::scope::RegionId;
 use crate::resolve::{Frame, Resolved, Resolver, require};
@@ -29,6 +30,7 @@ impl Resolver {
     }
 
     fn basic_declarations(&mut self, declarations: &[Declaration]) {
+        let declarations = forward_aspects::as_clauses(declarations);
         for (index, declaration) in declarations.iter().enumerate() {
             let is_body = match &declaration.kind {
                 DeclarationKind::Subprogram(it) => {

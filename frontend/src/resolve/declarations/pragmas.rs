@@ -2,11 +2,13 @@
 //!
 //! As under GNAT's default policy, assertions, preconditions and postconditions are not checked.
 
+use crate::resolve::expressions::Want;
+use crate::resolve::types::Class;
 use crate::resolve::visibility::last_name;
-use crate::resolve::{Resolved, Resolver};
-use crate::syntax::{Aspect, Declaration, DeclarationKind, Expr, ExprKind, Pragma};
+use crate::resolve::{Resolved, Resolver, require};
+use crate::syntax::{Aspect, Association, Declaration, DeclarationKind, Expr, ExprKind, Pragma};
 use crate::typed::Body;
-use crate::{Diagnostic, quote};
+use crate::{Category, Diagnostic, quote};
 
 /// Aspects and pragmas that change what a program means, in ways that fixlift lacks.
 const LACKING: [&str; 13] = [
@@ -69,6 +71,7 @@ impl Resolver {
                     .for_each(|it| self.forbid_return(it));
                 false
             }
+            "compile_time_error" => return self.compile_time_error(arguments),
             "convention" if arguments.first().is_some_and(|it| is_fortran(&it.value)) => {
                 return Err(Diagnostic::unsupported(&name.span, "the convention Fortran"));
             }
@@ -86,6 +89,22 @@ impl Resolver {
             &name.span,
             format!("pragma {}{policy}", quote(name.span.text())),
         ))
+    }
+
+    /// GNAT's way to assert a property of a type. As there, a condition that is not known is skipped.
+    fn compile_time_error(&mut self, arguments: &[Association]) -> Resolved<()> {
+        let [condition, message] = arguments else { return Ok(()) };
+        let want = Want::Class(Class::BOOLEAN);
+        let operand = match self.collect(|this| this.resolve(&condition.value, want, None)) {
+            Err(cause) if cause.category() == Category::Unsupported => return Ok(()),
+            resolved => resolved?.1,
+        };
+        let message = match &message.value.kind {
+            ExprKind::String(text) => text,
+            _ => message.value.span.text(),
+        };
+        let message = format!("this compile-time check fails: {}", quote(message));
+        require(operand.truth() != Some(true), &condition.value.span, &message)
     }
 
     /// The body of a subprogram with these aspects, if it is imported.

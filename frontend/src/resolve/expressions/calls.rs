@@ -1,5 +1,6 @@
 //! Calls, and the passing of their arguments (RM 6.4.1).
 
+use std::collections::HashSet;
 use std::mem;
 
 use fixlift_ir::Span;
@@ -8,7 +9,7 @@ use super::arguments::bind_parameters;
 use super::readings::{How, Shape};
 use super::{Form, Operand, Operator, node};
 use crate::resolve::entity::{CallableId, Target};
-use crate::resolve::{Resolved, Resolver};
+use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Association, ExprKind as Syntax, UnaryOperator};
 use crate::typed::{
     Block, Call, Callee, Expr, ExprKind, Mode, ObjectKind, Parameter, Profile, StatementKind,
@@ -126,7 +127,27 @@ impl Resolver {
                 }
             }
         });
-        arguments.collect()
+        let arguments = arguments.collect::<Resolved<Vec<_>>>()?;
+        self.check_no_aliases(profile, &arguments)?;
+        Ok(arguments)
+    }
+
+    /// An elementary variable is copied back, so it may stand for only one `out` or `in out`
+    /// parameter (RM 6.4.1). In a generic's text its type may have been private.
+    fn check_no_aliases(&self, profile: &Profile, arguments: &[Operand]) -> Resolved<()> {
+        let mut written = HashSet::new();
+        for (parameter, argument) in profile.parameters.iter().zip(arguments) {
+            let is_elementary = self.scalar(argument.ty).is_some() || self.is_access(argument.ty);
+            if let Form::Computed(Expr { kind: ExprKind::Object(variable), .. }) = argument.form
+                && parameter.mode != Mode::In
+                && is_elementary
+                && self.instance_depth == 0
+            {
+                let message = "this variable is already an `out` or `in out` argument of this call";
+                require(written.insert(variable), &argument.span, message)?;
+            }
+        }
+        Ok(())
     }
 
     /// Calls `id` with an argument of each parameter's type.

@@ -25,6 +25,7 @@ impl Resolver {
         let noun = match *shape {
             Shape::Type(ty) if ty == self.standard.universal_integer => "an integer number",
             Shape::Type(ty) if ty == self.standard.universal_real => "a real number",
+            Shape::Type(ty) if self.info(ty).is_anonymous => return self.type_name(ty),
             Shape::Type(ty) => return format!("type {}", self.type_name(ty)),
             Shape::Product => "a fixed-point product or quotient",
             Shape::Fixed => "a fixed-point expression",

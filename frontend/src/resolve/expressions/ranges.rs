@@ -202,6 +202,10 @@ impl Resolver {
 
     fn composite_choice(&mut self, choice: &syntax::Expr, ty: TypeId) -> Resolved<typed::Choice> {
         let Some(subtype) = self.as_subtype(choice)? else {
+            if self.is_limited(ty) && self.info(ty).equality.is_some() {
+                let feature = "a membership test by the \"=\" of a limited type";
+                return Err(Diagnostic::unsupported(&choice.span, feature));
+            }
             require(
                 !self.is_limited(ty),
                 &choice.span,

@@ -29,6 +29,22 @@ fn formal_names(formal: &Formal) -> &[Ident] {
     }
 }
 
+/// The ancestor of a formal derived type, or if that is one too, its ancestor in turn.
+fn ancestor_of<'a>(formal: &'a TypeDeclaration, all: &'a [Formal]) -> Option<&'a Expr> {
+    let parent_of = |formal: &'a TypeDeclaration| match &formal.definition {
+        TypeDefinition::Derived(parent) => Some(&parent.mark),
+        _ => None,
+    };
+    let types = all.iter().filter_map(|it| if let Formal::Type(it) = it { Some(it) } else { None });
+    let earlier = types.rev().skip_while(|it| it.name.span != formal.name.span).skip(1);
+    Some(earlier.fold(parent_of(formal)?, |ancestor, other| match &ancestor.kind {
+        ExprKind::Identifier(name) if name.key == other.name.key => {
+            parent_of(other).unwrap_or(ancestor)
+        }
+        _ => ancestor,
+    }))
+}
+
 impl Resolver {
     /// Declares each formal in `region`, as a view of its actual.
     pub(super) fn bind_formals(
@@ -55,7 +71,7 @@ impl Resolver {
                     .names
                     .iter()
                     .try_for_each(|name| this.formal_object(name, object, &next())),
-                Formal::Type(declaration) => this.formal_type(declaration, &next()),
+                Formal::Type(declaration) => this.formal_type(declaration, formals, &next()),
                 Formal::Subprogram { specification, default } => {
                     this.formal_subprogram(specification, default, &next())
                 }
@@ -128,7 +144,12 @@ impl Resolver {
         self.declare_callable(name, profile, target, default_cost).map(drop)
     }
 
-    fn formal_type(&mut self, formal: &TypeDeclaration, actual: &Actual) -> Resolved<()> {
+    fn formal_type(
+        &mut self,
+        formal: &TypeDeclaration,
+        all: &[Formal],
+        actual: &Actual,
+    ) -> Resolved<()> {
         let mark = actual.required(&formal.name)?;
         let subtype = self.seeing(actual.scope, |this| this.subtype_mark(mark))?;
         let ty = self.type_of(subtype);
@@ -147,10 +168,8 @@ impl Resolver {
                 .related(&formal.name.span, "declared here"));
         }
         self.declare(&formal.name, Entity::Subtype(subtype))?;
-        match &formal.definition {
-            TypeDefinition::Derived(ancestor) => self.inherit_from_ancestor(&ancestor.mark, ty),
-            _ => Ok(()),
-        }
+        self.spend(all.len() / 16, &mark.span)?;
+        ancestor_of(formal, all).map_or(Ok(()), |ancestor| self.inherit_from_ancestor(ancestor, ty))
     }
 
     /// A formal derived type has its ancestor's subprograms, whatever the actual has (RM 12.5.1).

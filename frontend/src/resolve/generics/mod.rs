@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use fixlift_ir::Span;
 
+use super::declarations::has_no_return;
 use super::entity::{Entity, GenericId};
 use super::scope::{Open, RegionId};
 use super::{Resolved, Resolver, require};
@@ -28,6 +29,8 @@ pub(super) struct Generic {
     body: Option<(Declaration, Vec<Open>)>,
     /// An instantiation that came before any body.
     early_instance: Option<Ident>,
+    /// Whether it has `No_Return`, which its instances take on.
+    pub is_nonreturning: bool,
 }
 
 impl Generic {
@@ -68,6 +71,7 @@ impl Resolver {
             scope: self.frozen_scope(),
             body: None,
             early_instance: None,
+            is_nonreturning: has_no_return(&text.unit),
         };
         self.declare(generic.name(), Entity::Generic(GenericId(self.generics.len())))?;
         self.generics.push(generic);
@@ -160,9 +164,10 @@ impl Resolver {
         let inner = self.in_instance(&generic.scope, |this| {
             this.inside(region, |this| this.subprogram_declaration(specification))
         })?;
+        let subprogram = self.as_subprogram(inner);
+        self.nonreturning.extend(generic.is_nonreturning.then_some(subprogram));
         self.in_instance(body_scope, |this| this.inside(region, |this| this.declaration(body)))?;
         let view = self.callable(inner).clone();
-        let subprogram = self.as_subprogram(inner);
         require(
             !self.bodiless.contains(&subprogram),
             &body.span,

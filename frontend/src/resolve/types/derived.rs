@@ -9,7 +9,7 @@ use crate::Diagnostic;
 use crate::resolve::entity::{Callable, CallableId, Entity, Target};
 use crate::resolve::{Resolved, Resolver};
 use crate::syntax::{Ident, SubtypeIndication};
-use crate::typed::{Profile, TypeId};
+use crate::typed::{Profile, TypeId, TypeKind};
 
 impl Resolver {
     pub(super) fn define_derived(
@@ -32,7 +32,10 @@ impl Resolver {
             Some(scalar) => self.define_scalar(ty, scalar.derive(&self.program[ty].name)),
             None => self.set_structure(ty, self.program[parent].kind.clone()),
         }
-        let first = self.info(ty).first;
+        let (first, equality) = (self.info(ty).first, self.info(ty).equality);
+        if let TypeKind::Record(record) = &mut self.program[ty].kind {
+            record.equality = equality;
+        }
         self.program[first].constraint = subtype.constraint;
 
         self.inherit_primitives(parent, ty)
@@ -52,6 +55,7 @@ impl Resolver {
             first: own.first,
             base: own.base,
             primitives: own.primitives,
+            equality: own.equality.or(parent.equality),
             is_frozen: own.is_frozen,
             ..parent
         };

@@ -47,6 +47,8 @@ pub(super) struct TypeInfo {
     pub limited_parts: Vec<TypeId>,
     /// The private types among its parts that had no full declaration when it was declared.
     pub unfinished_parts: Vec<TypeId>,
+    /// Whether it is the array type in an object's declaration, and has that object's name.
+    pub is_anonymous: bool,
     pub is_limited_record: bool,
     pub has_unknown_discriminants: bool,
     /// Whether only an incomplete or a private declaration has been seen.
@@ -128,6 +130,7 @@ impl Resolver {
             veils: Vec::new(),
             limited_parts: Vec::new(),
             unfinished_parts: Vec::new(),
+            is_anonymous: false,
             is_limited_record: false,
             has_unknown_discriminants: false,
             awaits_completion: false,
@@ -159,7 +162,8 @@ impl Resolver {
 
     /// The type's name, quoted for a message.
     pub fn type_name(&self, ty: TypeId) -> String {
-        quote(&self.program[ty].name)
+        let name = quote(&self.program[ty].name);
+        if self.info(ty).is_anonymous { format!("the anonymous type of {name}") } else { name }
     }
 
     fn closed_veils(&self, ty: TypeId) -> impl Iterator<Item = &Veil> {
