@@ -91,8 +91,9 @@ pub(crate) fn decoration(text: &str) -> Option<&'static str> {
 pub(crate) struct Evidence {
     points: usize,
     commas: usize,
-    /// Whether some cell is one number under a point and another under a comma.
-    pub(crate) has_ambiguous: bool,
+    /// The cells that are a number under either, such as `1.250` and `1,250`.
+    ambiguous_points: usize,
+    ambiguous_commas: usize,
 }
 
 impl Evidence {
@@ -104,7 +105,9 @@ impl Evidence {
             (None, None) => return false,
             (Some(_), None) => self.points += 1,
             (None, Some(_)) => self.commas += 1,
-            (by_point, by_comma) => self.has_ambiguous |= by_point != by_comma,
+            (by_point, by_comma) if by_point == by_comma => {}
+            _ if text.contains('.') => self.ambiguous_points += 1,
+            _ => self.ambiguous_commas += 1,
         }
         true
     }
@@ -113,11 +116,16 @@ impl Evidence {
         self.points + self.commas == 0
     }
 
+    pub(crate) fn has_ambiguous(self) -> bool {
+        self.ambiguous_points + self.ambiguous_commas > 0
+    }
+
     pub(crate) fn plus(self, other: Self) -> Self {
         Self {
             points: self.points + other.points,
             commas: self.commas + other.commas,
-            has_ambiguous: self.has_ambiguous || other.has_ambiguous,
+            ambiguous_points: self.ambiguous_points + other.ambiguous_points,
+            ambiguous_commas: self.ambiguous_commas + other.ambiguous_commas,
         }
     }
 }
@@ -135,7 +143,7 @@ pub struct Convention {
 pub(crate) enum Certainty {
     /// The user said so, or all that the table shows agrees.
     Settled,
-    /// The table shows both marks, and this one more often.
+    /// The table shows this mark, but also has signs of the other.
     Mixed,
     /// The table shows neither, and nothing suggests commas.
     #[default]
@@ -151,11 +159,14 @@ impl Convention {
     }
 
     pub(crate) fn infer(evidence: Evidence, suggests_commas: bool) -> Self {
-        let Evidence { points, commas, .. } = evidence;
+        let Evidence { points, commas, ambiguous_points, ambiguous_commas } = evidence;
         let mark = if commas > points { DecimalMark::Comma } else { DecimalMark::Point };
         let certainty = match (points, commas) {
             (0, 0) if suggests_commas => Certainty::Unknown,
             (0, 0) => Certainty::Presumed,
+            // A few stray cells must not turn the expected decimal mark of many into thousands.
+            (0, _) if !suggests_commas && commas < ambiguous_points => Certainty::Mixed,
+            (_, 0) if suggests_commas && points < ambiguous_commas => Certainty::Mixed,
             (0, _) | (_, 0) => Certainty::Settled,
             _ => Certainty::Mixed,
         };

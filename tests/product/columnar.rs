@@ -7,15 +7,18 @@ use std::sync::Arc;
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Decimal128Type, Int32Type};
 use arrow_array::{
-    ArrayRef, Decimal128Array, DictionaryArray, Float64Array, Int32Array, ListArray, RecordBatch,
-    StringArray,
+    ArrayRef, Date32Array, Decimal128Array, DictionaryArray, Float64Array, Int32Array,
+    IntervalYearMonthArray, ListArray, RecordBatch, StringArray,
 };
 use arrow_ipc::reader::FileReader;
 use arrow_ipc::writer::FileWriter;
 use arrow_schema::DataType;
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
+use parquet::data_type::{Int96, Int96Type};
 use parquet::file::properties::WriterProperties;
+use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::parser::parse_message_type;
 
 use crate::support::{Folder, Run, charge, invoice_lines, invoice_table, with_kinds};
 
@@ -195,6 +198,45 @@ fn a_file_without_rows_gives_one_without_rows() {
         let run = folder.run(&format!("eval invoice.ads Charge out.{format} -o again.{format}"));
         run.fails(2, &["two columns", "`Charge`", "--result-name"]);
     }
+}
+
+#[test]
+fn a_column_that_another_format_would_spoil_is_refused_by_name() {
+    let terms: ArrayRef = Arc::new(IntervalYearMonthArray::from(vec![18]));
+    let never: ArrayRef = Arc::new(Date32Array::from(vec![i32::MAX]));
+    for (name, column) in [("Term", terms), ("Due", never)] {
+        let folder = with_kinds();
+        write(&folder, "in.parquet", &[("X", Arc::new(Int32Array::from(vec![1]))), (name, column)]);
+        let run =
+            |flags: &str| folder.run(&format!("eval kinds.ads Same_Count in.parquet {flags}"));
+        run("").fails(2, &[&format!("column `{name}`"), "--result-only"]);
+        assert_eq!(run("--result-only").succeeds(), "Same_Count\n1\n");
+        run("-o out.parquet").succeeds();
+    }
+}
+
+#[test]
+fn a_far_date_in_a_timestamp_of_96_bits_is_kept() {
+    let folder = with_kinds();
+    let schema = parse_message_type("message rows { required int96 Until; }").unwrap();
+    let file = File::create(folder.path("in.parquet")).unwrap();
+    let mut writer = SerializedFileWriter::new(file, schema.into(), Default::default()).unwrap();
+    let mut group = writer.next_row_group().unwrap();
+    let mut column = group.next_column().unwrap().unwrap();
+    // Nanoseconds in two words, and then the Julian day.
+    let midnight = Int96::from(vec![0, 0, 5_373_484]);
+    column.typed::<Int96Type>().write_batch(&[midnight], None, None).unwrap();
+    column.close().and_then(|()| group.close()).unwrap();
+    writer.close().unwrap();
+    let run = folder.run("eval kinds.ads Same_Count in.parquet --set X=1");
+    assert_eq!(run.succeeds(), "Until,Same_Count\n9999-12-31T00:00:00,1\n");
+}
+
+#[test]
+fn a_folder_is_not_called_a_damaged_file() {
+    let folder = Folder::new();
+    fs::create_dir(folder.path("parts.parquet")).unwrap();
+    folder.run("eval invoice.ads Charge parts.parquet").fails(2, &["is a directory"]);
 }
 
 #[test]

@@ -110,6 +110,18 @@ fn an_ambiguous_number_stops_even_a_marking_run_until_a_flag_settles_it() {
 }
 
 #[test]
+fn a_stray_mark_does_not_make_thousands_of_the_other_cells() {
+    for input in [
+        "Price,Discount,Tax\n1.250,0,0\n3.120,0,0\n\"2,5\",0,0\n",
+        "Price;Discount;Tax\n1,250;0;0\n3,120;0;0\n2.5;0;0\n",
+    ] {
+        eval("", input).fails(2, &["line 2", "ambiguous", "--decimal-mark"]);
+    }
+    let input = "Price;Discount;Tax\n1.250;0;0\n3.120;0;0\n2,5;0;0\n";
+    assert_eq!(eval("--result-only", input).succeeds(), "Charge\n1250.00\n3120.00\n2.50\n");
+}
+
+#[test]
 fn a_point_that_is_presumed_between_tabs_gets_a_note() {
     eval("", "Price\tDiscount\tTax\n1.230\t0\t0\n").remarks("--decimal-mark comma");
 }

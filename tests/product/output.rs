@@ -113,6 +113,19 @@ fn an_output_keeps_its_permissions_and_its_link() {
 }
 
 #[test]
+fn an_open_descriptor_is_written_to_and_not_replaced() {
+    let (input, output) = invoice_table(3);
+    for name in ["/dev/stdout", "/dev/fd/1"] {
+        let folder = Folder::new();
+        folder.write("log", OLD).write("in.csv", &input);
+        let log = File::options().append(true).open(folder.path("log")).unwrap();
+        let mut command = folder.command(&format!("eval invoice.ads Charge in.csv -o {name}"));
+        Run::from(command.stdout(log).output().unwrap()).succeeds();
+        assert_eq!(folder.read("log"), format!("{OLD}{output}"));
+    }
+}
+
+#[test]
 fn a_long_run_shows_its_progress_on_a_terminal() {
     use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 

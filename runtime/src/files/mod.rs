@@ -92,6 +92,9 @@ impl Source {
             return Ok(Self { name: "standard input".to_owned(), file: None, format: Format::Csv });
         };
         let name = path.display().to_string();
+        if path.is_dir() {
+            return Err(Error::reading(&name)(io::ErrorKind::IsADirectory.into()));
+        }
         let file = File::open(path).map_err(Error::reading(&name))?;
         Ok(Self { name, file: Some(file), format: Format::of(path).unwrap_or(Format::Csv) })
     }

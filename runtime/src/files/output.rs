@@ -31,7 +31,7 @@ pub(super) struct Output {
 
 enum Destination {
     Stdout(io::Stdout),
-    /// A device or a pipe, which cannot be replaced.
+    /// A device, a pipe or an open descriptor, which cannot be replaced.
     Special(File),
     Staged(Staged),
 }
@@ -44,7 +44,9 @@ impl Output {
         };
         let name = path.display().to_string();
         let destination = match fs::metadata(path) {
-            Ok(metadata) if !metadata.is_file() => File::create(path).map(Destination::Special),
+            Ok(metadata) if !metadata.is_file() || names_descriptor(path) => {
+                File::options().append(true).open(path).map(Destination::Special)
+            }
             existing => Staged::create(path, existing.ok(), input).map(Destination::Staged),
         };
         Ok(Self { destination: destination.map_err(Error::writing(&name))?, name })
@@ -129,6 +131,14 @@ impl Staged {
         };
         Ok(path.persist(&self.target)?)
     }
+}
+
+/// Whether `path`, which exists, leads through a name such as `/dev/stdout` or `/dev/fd/3`.
+fn names_descriptor(path: &Path) -> bool {
+    let Ok(descriptors) = fs::canonicalize("/dev/fd") else { return false };
+    let follow = |link: &PathBuf| Some(folder_of(link).join(fs::read_link(link).ok()?));
+    std::iter::successors(Some(path.to_owned()), follow)
+        .any(|it| fs::canonicalize(folder_of(&it)).is_ok_and(|folder| folder == descriptors))
 }
 
 fn folder_of(target: &Path) -> &Path {

@@ -35,6 +35,8 @@ pub(super) fn guarded<T, E: Display>(
         }
         Err(_) => "its parts contradict each other".to_owned(),
     };
-    let message = format!("the file is damaged, or is not what its extension says: {cause}");
+    let message = format!(
+        "the file is damaged, is not what its extension says, or has a type that fixlift cannot read: {cause}"
+    );
     Err(Error::File { name: name.to_owned(), message })
 }

@@ -35,10 +35,10 @@ pub(super) fn evaluate(
         }
         (Format::Parquet, Some(Format::Parquet)) => splice::evaluate(job, source, output),
         (_, Some(Format::Parquet | Format::Arrow)) => {
-            to_batches(job, Batches::open(source)?, format, output)
+            to_batches(job, Batches::open(source, job)?, format, output)
         }
-        (_, Some(Format::Tsv)) => to_text(job, Batches::open(source)?, b'\t', output),
-        (_, Some(Format::Csv) | None) => to_text(job, Batches::open(source)?, b',', output),
+        (_, Some(Format::Tsv)) => to_text(job, Batches::open(source, job)?, b'\t', output),
+        (_, Some(Format::Csv) | None) => to_text(job, Batches::open(source, job)?, b',', output),
     }
 }
 
@@ -94,8 +94,7 @@ fn to_text(
     let mut head = Vec::new();
     batches.schema().fields()[..kept].iter().for_each(|field| writer.cell(field.name(), &mut head));
     writer.end_header(&job.result_name, &mut head);
-    let encode =
-        |batch: &RecordBatch, outcomes| text::rows(&batch.columns()[..kept], &outcomes, &writer);
+    let encode = |batch: &RecordBatch, outcomes| text::rows(batch, kept, &outcomes, &writer);
     // The header waits for the rows, so that a missing column leaves no output.
     let summary = batches.run(job, encode, |text| {
         output.put(&std::mem::take(&mut head))?;

@@ -4,20 +4,21 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use arrow_schema::{DataType, Field, Schema};
+use arrow_schema::{DataType, Field, Schema, TimeUnit};
 use bytes::Bytes;
+use fixlift_ir::text::excerpt;
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
 };
-use parquet::basic::{Compression, Type};
+use parquet::basic::{Compression, ConvertedType, Type};
 use parquet::errors::ParquetError;
 use parquet::file::properties::{WriterProperties, WriterPropertiesBuilder};
 use parquet::file::reader::{ChunkReader, Length};
 
 use super::guard::guarded;
 use super::source::{BATCH_ROWS, Batches};
-use crate::files::Error;
+use crate::files::{Error, Job};
 
 /// A row group is held in memory until it is whole.
 const ROW_GROUP_ROWS: usize = 1 << 17;
@@ -46,33 +47,58 @@ impl ParquetFile {
 
     /// The same file, whose decimals that lie in 32 or 64 bits are not widened when they are read.
     pub(super) fn with_narrow_decimals(self) -> Self {
+        self.retyped(|usual, physical| match (usual, physical) {
+            (&DataType::Decimal128(digits, scale), Type::INT32) => {
+                Some(DataType::Decimal32(digits, scale))
+            }
+            (&DataType::Decimal128(digits, scale), Type::INT64) => {
+                Some(DataType::Decimal64(digits, scale))
+            }
+            _ => None,
+        })
+    }
+
+    /// The same file, with the type that `change` gives for the usual and the stored type of a column.
+    fn retyped(self, change: fn(&DataType, Type) -> Option<DataType>) -> Self {
         let stored = self.metadata.parquet_schema().root_schema().get_fields();
         let fields = self.metadata.schema().fields().iter().zip(stored).map(|(field, stored)| {
             let physical = stored.is_primitive().then(|| stored.get_physical_type());
-            let narrow = match (field.data_type(), physical) {
-                (&DataType::Decimal128(digits, scale), Some(Type::INT32)) => {
-                    DataType::Decimal32(digits, scale)
-                }
-                (&DataType::Decimal128(digits, scale), Some(Type::INT64)) => {
-                    DataType::Decimal64(digits, scale)
-                }
-                (other, _) => other.clone(),
-            };
-            Field::clone(field).with_data_type(narrow)
+            let changed = physical.and_then(|physical| change(field.data_type(), physical));
+            Field::clone(field).with_data_type(changed.unwrap_or_else(|| field.data_type().clone()))
         });
-        let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
+        let schema = Arc::new(Schema::new_with_metadata(
+            fields.collect::<Vec<_>>(),
+            self.metadata.schema().metadata().clone(),
+        ));
         let options = ArrowReaderOptions::new().with_schema(schema);
-        let narrow = ArrowReaderMetadata::try_new(Arc::clone(self.metadata.metadata()), options);
-        Self { metadata: narrow.unwrap_or(self.metadata), ..self }
+        let retyped = ArrowReaderMetadata::try_new(Arc::clone(self.metadata.metadata()), options);
+        Self { metadata: retyped.unwrap_or(self.metadata), ..self }
     }
 
     pub(super) fn rows(&self) -> Option<u64> {
         self.metadata.metadata().file_metadata().num_rows().try_into().ok()
     }
 
-    /// All rows and columns.
-    pub(super) fn batches(&self) -> Result<Batches, Error> {
-        self.read((0..self.metadata.metadata().num_row_groups()).collect(), ProjectionMask::all())
+    /// All rows and columns. Unless the job drops them, they must come through whole.
+    pub(super) fn batches(self, job: &Job) -> Result<Batches, Error> {
+        let columns = self.metadata.parquet_schema().columns();
+        let interval = columns.iter().find(|it| it.converted_type() == ConvertedType::INTERVAL);
+        if let Some(column) = interval.filter(|_| !job.result_only) {
+            let message = format!(
+                "the intervals in column `{}` would lose their months in another format; write \
+                 Parquet, or give --result-only",
+                excerpt(&column.path().string())
+            );
+            return Err(Error::File { name: self.name, message });
+        }
+        // In nanoseconds, a date such as 9999-12-31 in one of Spark's timestamps would wrap around.
+        let file = self.retyped(|usual, physical| match (usual, physical) {
+            (DataType::Timestamp(TimeUnit::Nanosecond, zone), Type::INT96) => {
+                Some(DataType::Timestamp(TimeUnit::Microsecond, zone.clone()))
+            }
+            _ => None,
+        });
+        file.read((0..file.metadata.metadata().num_row_groups()).collect(), ProjectionMask::all())
     }
 
     pub(super) fn read(

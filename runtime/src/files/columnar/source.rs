@@ -29,10 +29,10 @@ pub(super) struct Batches {
 }
 
 impl Batches {
-    pub(super) fn open(source: Source) -> Result<Self, Error> {
+    pub(super) fn open(source: Source, job: &Job) -> Result<Self, Error> {
         let (format, (name, file)) = (source.format, source.into_file());
         match format {
-            Format::Parquet => super::parquet::ParquetFile::open(name, file)?.batches(),
+            Format::Parquet => super::parquet::ParquetFile::open(name, file)?.batches(job),
             _ => Self::open_ipc(name, file),
         }
     }
@@ -86,7 +86,7 @@ impl Batches {
     pub(super) fn run<T>(
         mut self,
         job: &Job,
-        encode: impl Fn(&RecordBatch, Outcomes) -> Result<T, ArrowError> + Sync,
+        encode: impl Fn(&RecordBatch, Outcomes) -> Result<T, String> + Sync,
         mut write: impl FnMut(T) -> Result<(), Error> + Send,
     ) -> Result<Summary, Error> {
         let (name, total_rows) = (self.name.clone(), self.total_rows);
@@ -105,9 +105,7 @@ impl Batches {
             let (outcomes, stop) = computer.compute(&batch, rows_before)?;
             let summary = Summary::of(&outcomes);
             let encoded = encode(&batch.slice(0, outcomes.statuses.len()), outcomes);
-            let message = |error| format!("a column cannot be written as text: {error}");
-            let encoded =
-                encoded.map_err(|it| Error::File { name: name.clone(), message: message(it) })?;
+            let encoded = encoded.map_err(|message| Error::File { name: name.clone(), message })?;
             Ok((encoded, summary, stop))
         };
         let mut total = Summary::default();

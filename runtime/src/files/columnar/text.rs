@@ -2,27 +2,39 @@
 
 use std::sync::Arc;
 
-use arrow_array::ArrayRef;
+use arrow_array::{ArrayRef, RecordBatch};
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
 use arrow_schema::{ArrowError, DataType};
+use fixlift_ir::text::excerpt;
 
 use crate::Outcomes;
 use crate::files::csv::RowWriter;
 
+/// The first `kept` columns and the outcomes; or a message, if a value has no text.
 pub(super) fn rows(
-    columns: &[ArrayRef],
+    batch: &RecordBatch,
+    kept: usize,
     outcomes: &Outcomes,
     writer: &RowWriter,
-) -> Result<Vec<u8>, ArrowError> {
+) -> Result<Vec<u8>, String> {
+    let refusal = |column: usize, cause: ArrowError| {
+        let name = excerpt(batch.schema_ref().field(column).name());
+        format!(
+            "column `{name}` cannot be written as text; write Parquet or Arrow, or give --result-only: {cause}"
+        )
+    };
     let options = FormatOptions::new().with_display_error(false);
-    let columns = columns.iter().map(without_zone_name).collect::<Result<Vec<_>, _>>()?;
-    let formatters = columns.iter().map(|column| ArrayFormatter::try_new(column, &options));
+    let columns =
+        (0..kept).map(|at| without_zone_name(batch.column(at)).map_err(|it| refusal(at, it)));
+    let columns = columns.collect::<Result<Vec<_>, _>>()?;
+    let formatters = (0..kept)
+        .map(|at| ArrayFormatter::try_new(&columns[at], &options).map_err(|it| refusal(at, it)));
     let formatters = formatters.collect::<Result<Vec<_>, _>>()?;
     let (mut out, mut cell) = (Vec::new(), String::new());
     for (row, (bits, &status)) in outcomes.bits().into_iter().zip(&outcomes.statuses).enumerate() {
-        for formatter in &formatters {
+        for (at, formatter) in formatters.iter().enumerate() {
             cell.clear();
-            formatter.value(row).write(&mut cell)?;
+            formatter.value(row).write(&mut cell).map_err(|it| refusal(at, it))?;
             writer.cell(&cell, &mut out);
         }
         writer.end_row(bits, status, &mut out);

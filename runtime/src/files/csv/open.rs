@@ -71,7 +71,7 @@ impl<'a> Table<'a> {
             let convention = infer(evidence, header.separator);
             // Between commas, a bare `1.250` has no other likely meaning.
             let is_presumed = convention.certainty == Certainty::Presumed;
-            if is_presumed && evidence[0].has_ambiguous && header.separator != b',' {
+            if is_presumed && evidence[0].has_ambiguous() && header.separator != b',' {
                 job.observer.note(&format!(
                     "{name} does not show its decimal mark, so a point is taken for one; if points \
                      set off thousands there, give `--decimal-mark comma`"
