@@ -57,6 +57,7 @@ pub struct Builder {
     scope: Option<ScopeId>,
     span: Option<Span>,
     has_operation: bool,
+    precomputed: Vec<Span>,
 }
 
 impl Builder {
@@ -73,6 +74,7 @@ impl Builder {
             scope: None,
             span: None,
             has_operation: false,
+            precomputed: Vec::new(),
         }
     }
 
@@ -85,6 +87,11 @@ impl Builder {
     /// Sets the modes of the nodes added from now on.
     pub fn set_modes(&mut self, modes: Modes) {
         self.modes = modes;
+    }
+
+    /// Adds a place to [`Function::precomputed`].
+    pub fn note_precomputed(&mut self, span: Span) {
+        self.precomputed.push(span);
     }
 
     /// The number of nodes so far.
@@ -348,7 +355,7 @@ impl Builder {
             return Err(IllTyped::UnbalancedBranch);
         }
         let result = self.check_range(result, subtype)?;
-        let Self { name, declared_at: span, parameters, nodes, scopes, .. } = self;
+        let Self { name, declared_at: span, parameters, nodes, scopes, precomputed, .. } = self;
         Ok(Function {
             name,
             span,
@@ -357,6 +364,7 @@ impl Builder {
             scopes,
             result,
             result_subtype: subtype.clone(),
+            precomputed,
         })
     }
 

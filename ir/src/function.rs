@@ -4,7 +4,7 @@
 //! is evaluated, used or not, exactly when the conditions of its [`Scope`] hold; the first check to
 //! fail is the one reported.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::sync::Arc;
 
@@ -149,6 +149,8 @@ pub struct Table {
     pub first: BigInt,
     /// The entries; there is at least one.
     pub entries: Vec<Value>,
+    /// By its offset, the exact value that was written for each entry that had to be rounded.
+    pub written: BTreeMap<usize, Rational>,
 }
 
 /// What a node computes. The result has the node's type.
@@ -300,6 +302,7 @@ pub struct Function {
     pub(crate) scopes: Vec<Scope>,
     pub(crate) result: NodeId,
     pub(crate) result_subtype: Subtype,
+    pub(crate) precomputed: Vec<Span>,
 }
 
 impl Function {
@@ -347,6 +350,12 @@ impl Function {
     /// The subtype of the result.
     pub fn result_subtype(&self) -> &Subtype {
         &self.result_subtype
+    }
+
+    /// The places that name a constant or a table whose own computation was rounded. The nodes hold
+    /// only the outcome, so the error bound takes that as exact.
+    pub fn precomputed(&self) -> &[Span] {
+        &self.precomputed
     }
 
     /// The function without the parameter at `index`, which becomes the constant `value`.

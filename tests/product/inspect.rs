@@ -55,6 +55,42 @@ fn the_plan_as_json() {
 }
 
 #[test]
+fn the_bound_counts_rounded_table_entries_and_says_what_it_leaves_out() {
+    let text = "package P is
+        type Gain is delta 0.0625 range 0.0 .. 4.0;
+        type Volts is delta 0.0625 range 0.0 .. 1000.0;
+        Gains : constant array (Boolean) of Gain := (0.26, 1.3);
+        function Part (Whole : Gain; Parts : Integer) return Gain is (Whole / Parts);
+        Half : constant Gain := Part (1.0, 2);
+        Third : constant Gain := Part (1.0, 3);
+        Twice : constant Gain := Third + Third;
+        function Pick (High : Boolean) return Gain is (Gains (High));
+        function Halve (X : Volts) return Volts is (Half * X);
+        function Scale (X : Volts) return Volts is (Twice * X);
+    end P;";
+    let plans = Folder::new().write("p.ads", text).run("inspect p.ads --format json").succeeds();
+    let plans: Value = serde_json::from_str(&plans).unwrap();
+    let [_, pick, halve, scale] = &plans.as_array().unwrap()[..] else { panic!("{plans}") };
+    assert_eq!(pick["error_bound"]["guaranteed"]["units"], "0.05");
+    let message = "the table entry 1.3 is not representable in Gain, and became 1.25; one other \
+                   entry moved by no more";
+    assert_eq!(pick["surprises"][0]["message"], message);
+    assert_eq!(halve["surprises"], json!([]));
+    assert_eq!(scale["surprises"][0]["kind"], "precomputed");
+}
+
+#[test]
+fn a_place_in_another_file_has_that_files_name() {
+    let folder = Folder::new();
+    folder.write("p.ads", "package P is function F (A : Integer) return Integer; end P;");
+    folder.write(
+        "p.adb",
+        "package body P is\nfunction F (A : Integer) return Integer is (-A); end P;",
+    );
+    assert!(folder.run("inspect p.ads").succeeds().contains("-A  (p.adb:2:45)"));
+}
+
+#[test]
 fn each_entry_has_its_own_code() {
     for emit in ["clif", "asm"] {
         let [scalar, batch] = ["", "--entry batch"]

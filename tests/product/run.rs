@@ -175,6 +175,13 @@ fn legal_ada_outside_the_subset_is_unsupported_and_does_not_start() {
 }
 
 #[test]
+fn a_check_that_is_sure_to_fail_is_not_called_a_raise() {
+    let declarations = "generic type T is range <>; package G is X : T := 1000; end G; \
+                        package I is new G (Short_Short_Integer);";
+    run(declarations, "null;").fails(1, &["CONSTRAINT_ERROR : main.adb:3 range check failed"]);
+}
+
+#[test]
 fn illegal_programs_are_rejected_with_a_reason() {
     let sort = "generic type T is range <>; with function Max (L, R : T) return T is <>; \
                 package G is end G;";

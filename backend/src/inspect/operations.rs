@@ -7,14 +7,18 @@ use std::collections::{HashMap, HashSet};
 
 use super::checks::CheckReport;
 use super::report::{Operation, Role};
-use super::text::line_and_column;
+use super::text::place;
 use super::{Palette, styled};
 
 /// A constant with a longer text than this is not called by it.
 const LONGEST_NAME: usize = 24;
 
-pub(super) fn operation_lines(operations: &[Operation], palette: Palette) -> Vec<String> {
-    let mut writer = Writer { palette, ..Writer::default() };
+pub(super) fn operation_lines(
+    operations: &[Operation],
+    file: &str,
+    palette: Palette,
+) -> Vec<String> {
+    let mut writer = Writer { file, palette, ..Writer::default() };
     operations.iter().for_each(|operation| writer.add(operation));
     if writer.lines.is_empty() {
         writer.lines.push("  none".to_owned());
@@ -24,6 +28,8 @@ pub(super) fn operation_lines(operations: &[Operation], palette: Palette) -> Vec
 
 #[derive(Default)]
 struct Writer<'a> {
+    /// The file that declares the function.
+    file: &'a str,
     palette: Palette,
     /// What each node is called, where that is not its number.
     names: HashMap<&'a str, &'a str>,
@@ -107,7 +113,7 @@ impl<'a> Writer<'a> {
     }
 
     fn heading(&mut self, operation: &'a Operation) {
-        let place = line_and_column(operation.position.as_deref());
+        let place = place(operation.position.as_deref(), self.file);
         self.title(operation, &operation.source, &styled(self.palette.faint, place));
         if let Some(condition) = &operation.only_if {
             self.fact("only if", &self.with_names(condition));

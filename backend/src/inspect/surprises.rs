@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use fixlift_ir::text::print_exact;
-use fixlift_ir::{AsDeclared, BigInt, NodeId, Op, Rational, Type, Value};
+use fixlift_ir::text::{excerpt, print_exact};
+use fixlift_ir::{AsDeclared, BigInt, NodeId, Op, Rational, Span, Table, Type, Value};
 use fixlift_lowering::Plan;
 use fixlift_lowering::plan::Method;
+use num_traits::Signed;
 use serde::Serialize;
 
 use super::report::position;
@@ -31,7 +32,8 @@ pub(super) fn surprises(plan: &Plan) -> Vec<Surprise> {
     let of_nodes = plan.function.nodes().filter_map(|(id, _)| operation(plan, id));
     // A function that is called twice has its surprises twice.
     let mut told = HashSet::new();
-    of_types.chain(of_nodes).filter(|surprise| told.insert(surprise.message.clone())).collect()
+    let all = of_types.chain(of_nodes).chain(plan.function.precomputed().iter().map(precomputed));
+    all.filter(|surprise| told.insert(surprise.message.clone())).collect()
 }
 
 fn small(ty: &Type, declared: &AsDeclared) -> Option<Surprise> {
@@ -74,19 +76,41 @@ fn operation(plan: &Plan, id: NodeId) -> Option<Surprise> {
     let node = &plan.function[id];
     let (kind, message) = match (&node.op, &plan.step(id).method) {
         (Op::Constant { value, written: Some(written) }, _) => {
-            let (written, name) = (exactly(written), one_line(node.ty.name()));
-            let value = became(&node.ty, value);
-            (
-                "literal_rounded",
-                format!("{written} is not representable in {name}, and became {value}"),
-            )
+            ("literal_rounded", rounded_literal(written, value, &node.ty))
         }
+        (Op::Lookup { table, .. }, _) => ("literal_rounded", rounded_entries(table, &node.ty)?),
         (_, method @ Method::Fails(_)) => {
             ("always_fails", format!("`{}` {method}", source_text(plan.function, id)))
         }
         _ => return None,
     };
     Some(Surprise { kind, position: node.span.as_ref().map(position), message })
+}
+
+/// Names the entry that moved furthest, and counts the others.
+fn rounded_entries(table: &Table, ty: &Type) -> Option<String> {
+    let entries = table.written.iter().map(|(&offset, written)| (&table.entries[offset], written));
+    let (value, written) = entries
+        .max_by_key(|(value, written)| ty.real(value).map(|real| (real - *written).abs()))?;
+    let others = match table.written.len() - 1 {
+        0 => String::new(),
+        1 => "; one other entry moved by no more".to_owned(),
+        count => format!("; {count} other entries moved by no more"),
+    };
+    Some(format!("the table entry {}{others}", rounded_literal(written, value, ty)))
+}
+
+fn rounded_literal(written: &Rational, value: &Value, ty: &Type) -> String {
+    let (written, name) = (exactly(written), one_line(ty.name()));
+    format!("{written} is not representable in {name}, and became {}", became(ty, value))
+}
+
+fn precomputed(span: &Span) -> Surprise {
+    let message = format!(
+        "`{}` was computed beforehand, and the error bound does not count its rounding",
+        one_line(&excerpt(span.text()))
+    );
+    Surprise { kind: "precomputed", position: Some(position(span)), message }
 }
 
 fn exactly(number: &Rational) -> String {

@@ -12,6 +12,8 @@ impl Report {
     /// The report for people to read.
     pub fn to_text(&self, palette: Palette) -> String {
         let heading = |title: &str| format!("\n{}", styled(palette.heading, title));
+        let file =
+            self.position.as_ref().and_then(|it| it.rsplitn(3, ':').nth(2)).unwrap_or_default();
         let mut lines = vec![styled(palette.heading, &self.profile)];
         lines.extend(self.position.iter().map(|position| format!("  at {position}")));
         lines.push(format!(
@@ -21,14 +23,14 @@ impl Report {
         lines.push(heading("Types"));
         lines.extend(type_lines(&self.types));
         lines.push(heading("Operations"));
-        lines.extend(operation_lines(&self.operations, palette));
+        lines.extend(operation_lines(&self.operations, file, palette));
         lines.push(heading("Batch loop"));
         lines.push(format!("  {}", self.batch));
         if !self.surprises.is_empty() {
             lines.push(heading("Surprises"));
         }
         for surprise in &self.surprises {
-            let place = line_and_column(surprise.position.as_deref());
+            let place = place(surprise.position.as_deref(), file);
             lines.push(format!("  {}{place}", styled(palette.warning, &surprise.message)));
         }
         lines.push(heading("Verdict"));
@@ -57,9 +59,11 @@ fn listed(items: &[String]) -> impl Iterator<Item = String> {
     items.iter().take(MOST_LISTED).cloned().chain(rest).map(|item| format!("    {item}"))
 }
 
-pub(super) fn line_and_column(position: Option<&str>) -> String {
-    let start = |position: &str| position.rmatch_indices(':').nth(1).map_or(0, |(at, _)| at + 1);
-    position.map_or(String::new(), |position| format!("  ({})", &position[start(position)..]))
+/// A position in parentheses, without the name of the function's own `file`.
+pub(super) fn place(position: Option<&str>, file: &str) -> String {
+    let Some(position) = position else { return String::new() };
+    let own = position.strip_prefix(file).and_then(|rest| rest.strip_prefix(':'));
+    format!("  ({})", own.unwrap_or(position))
 }
 
 fn type_lines(types: &[TypeReport]) -> impl Iterator<Item = String> {

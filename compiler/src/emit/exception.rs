@@ -106,10 +106,11 @@ impl Emitter<'_, '_> {
         }
     }
 
-    pub fn raise(&mut self, Raise { exception, message }: &Raise) {
+    pub fn raise(&mut self, Raise { exception, message, is_check }: &Raise) {
         let (mut parts, mut fixed_message) = (Vec::new(), None);
         match message {
             Some(message) => parts = self.evaluate_to_parts(message),
+            None if *is_check => fixed_message = Some(Fault::Range.message()),
             None if *exception <= ExceptionId::STORAGE_ERROR => {
                 fixed_message = Some("explicit raise")
             }

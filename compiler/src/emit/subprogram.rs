@@ -9,7 +9,7 @@ use cranelift_codegen::ir::{
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use fixlift_frontend::typed::{Body, Expr, SubprogramId};
 use fixlift_frontend::{Diagnostic, quote};
-use fixlift_ir::{Kind, Layout, SourceFile, Span};
+use fixlift_ir::{Layout, SourceFile, Span};
 
 use super::call::signature;
 use super::exception::Fault;
@@ -179,14 +179,7 @@ impl<'e, 'a> Emitter<'e, 'a> {
     /// The result takes the argument's place in the block, so there is nothing to do.
     fn unchecked_conversion(&mut self, id: SubprogramId) {
         let program = self.program;
-        let profile = &program[id].profile;
-        let [source, target] = [Some(profile.parameters[0].subtype), profile.result]
-            .map(|it| program.scalar(program[it?].ty));
-        let is_harmless = source.zip(target).is_some_and(|(source, target)| {
-            let takes_any_bits = target.is_numeric() || *target.kind() == Kind::Character;
-            let is_held_as_coded = !program.coded_enumerations.contains(source.kind());
-            takes_any_bits && is_held_as_coded && source.layout().bits() == target.layout().bits()
-        });
+        let is_harmless = program.reinterpreted_types(id).is_some();
         if let Some(instance) = program[id].parent.filter(|_| !is_harmless) {
             let error =
                 Diagnostic::unsupported(&program[instance].span, "this unchecked conversion");

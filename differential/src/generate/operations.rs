@@ -188,8 +188,12 @@ impl Generator {
             node = self.builder.max(node, first?)?;
             node = self.builder.min(node, last?)?;
         }
-        let entries = (0..len).map(|_| self.value_in(&subtype)).collect();
-        let node = self.builder.lookup(&Arc::new(Table { first, entries }), subtype.ty(), node)?;
+        let entries: Vec<_> = (0..len).map(|_| self.value_in(&subtype)).collect();
+        // Fixed-point entries stand for literals that lay a third of a small above them.
+        let ty = subtype.ty();
+        let written = entries.iter().map_while(|it| ty.real(it).filter(|_| ty.is_fixed()));
+        let written = written.map(|real| real + ty.small() / BigInt::from(3)).enumerate().collect();
+        let node = self.builder.lookup(&Arc::new(Table { first, entries, written }), ty, node)?;
         Ok(self.term(node, magnitude_of(&subtype)))
     }
 }

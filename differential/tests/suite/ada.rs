@@ -53,27 +53,10 @@ impl Given<'_> {
         function.unwrap_or_else(|why| panic!("{why}"))
     }
 
-    /// Holds the model and all machine code to calls such as `7, 2 => 3` or `7, 0 => division_by_zero`.
+    /// [`assert_gives`], for the function with this definition.
     #[track_caller]
     pub fn gives(self, definition: &str, calls: &[impl AsRef<str>]) {
-        let function = self.function(definition);
-        let subtype = function.result_subtype();
-        let mut rows = Vec::new();
-        for call in calls.iter().map(AsRef::as_ref) {
-            let (row, expected) = split(&function, call);
-            match model::evaluate(&function, &row) {
-                Ok(value) => assert!(
-                    try_read(subtype, expected).as_ref() == Some(&value),
-                    "{definition}: {call}, but found {}",
-                    print(subtype, &value)
-                ),
-                Err(failure) => assert_eq!(failure.check.name(), expected, "{definition}: {call}"),
-            }
-            rows.push(row);
-        }
-        for target in targets().iter().take(2) {
-            compare(&function, target, &rows).unwrap_or_else(|why| panic!("{definition}: {why}"));
-        }
+        assert_gives(&self.function(definition), calls);
     }
 
     /// Holds the permitted results to calls such as `1.0, 3.0 => 0.25 .. 0.5, or overflow`.
@@ -104,6 +87,28 @@ impl Given<'_> {
             .and_then(|package| package.function("Tested"));
         let why = function.err().unwrap_or_else(|| panic!("{definition} was accepted"));
         assert!(why.iter().any(|it| it.category() == fixlift_frontend::Category::Illegal), "{why}");
+    }
+}
+
+/// Holds the model and all machine code to calls such as `7, 2 => 3` or `7, 0 => division_by_zero`.
+#[track_caller]
+pub fn assert_gives(function: &Function, calls: &[impl AsRef<str>]) {
+    let subtype = function.result_subtype();
+    let mut rows = Vec::new();
+    for call in calls.iter().map(AsRef::as_ref) {
+        let (row, expected) = split(function, call);
+        match model::evaluate(function, &row) {
+            Ok(value) => assert!(
+                try_read(subtype, expected).as_ref() == Some(&value),
+                "{call}, but found {}",
+                print(subtype, &value)
+            ),
+            Err(failure) => assert_eq!(failure.check.name(), expected, "{call}"),
+        }
+        rows.push(row);
+    }
+    for target in targets().iter().take(2) {
+        compare(function, target, &rows).unwrap_or_else(|why| panic!("{why}"));
     }
 }
 

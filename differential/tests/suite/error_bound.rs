@@ -51,6 +51,11 @@ fn exact(function: &Function, id: NodeId, row: &[Value]) -> Option<Rational> {
         Op::Select { condition, then, otherwise } => {
             of(if of(condition)?.is_zero() { otherwise } else { then })?
         }
+        Op::Lookup { table, index } => {
+            let entry = as_in_its_type(function, id, row)?;
+            let offset = (of(index)?.to_integer() - &table.first).to_usize()?;
+            table.written.get(&offset).cloned().unwrap_or(entry)
+        }
         _ => as_in_its_type(function, id, row)?,
     })
 }

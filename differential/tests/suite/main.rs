@@ -4,6 +4,7 @@ mod accuracy;
 mod ada;
 mod against_gnat;
 mod batches;
+mod bodies;
 mod called_from_c;
 mod embedded;
 mod error_bound;

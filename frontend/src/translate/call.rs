@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use fixlift_ir::Builder;
+use fixlift_ir::{Builder, Span};
 
 use super::branch::Target;
 use super::value::Symbolic;
 use super::{Translated, Translator};
 use crate::typed::{Body, Call, Callee, Expr, Mode, ObjectId, ObjectKind, SubprogramId};
-use crate::{Diagnostic, quote};
+use crate::{Category, Diagnostic, library, quote};
 
 impl<'p> Translator<'p> {
     pub fn call(&mut self, call: &'p Call) -> Translated<Symbolic> {
@@ -20,7 +20,16 @@ impl<'p> Translator<'p> {
                 Mode::Out | Mode::InOut => Ok(Symbolic::Alias(Rc::new(self.place(argument)?))),
             })
             .collect::<Translated<_>>()?;
-        self.inline(id, arguments)
+        self.inline(id, arguments).map_err(|cause| self.at_call(cause, id))
+    }
+
+    /// What a kernel lacks in the text of the predefined library is laid to the user's call.
+    fn at_call(&self, cause: Diagnostic, id: SubprogramId) -> Diagnostic {
+        let is_predefined = |span: &Span| library::text(span.file().name()).is_some();
+        match cause.category() == Category::Unsupported && cause.span().is_some_and(is_predefined) {
+            true => self.lacks(&format!("calls of {}", quote(&self.program[id].name))),
+            false => cause,
+        }
     }
 
     pub fn bind_parameters(&mut self, id: SubprogramId, values: Vec<Symbolic>) -> Translated<()> {
@@ -43,6 +52,7 @@ impl<'p> Translator<'p> {
         let block = match &subprogram.body {
             Body::Block(block) => block,
             Body::Unavailable(reason) => return Err(reason.clone()),
+            Body::Intrinsic(name) if name == "same_bits" => return self.same_bits(id, arguments),
             Body::Intrinsic(_) => {
                 return Err(self.lacks(&format!("calls of {}", quote(&subprogram.name))));
             }
@@ -71,9 +81,23 @@ impl<'p> Translator<'p> {
 
     /// The value of a constant that was declared outside the function.
     pub fn library_constant(&mut self, id: ObjectId) -> Translated<Symbolic> {
-        if let Some(value) = self.constants.get(&id) {
-            return Ok(value.clone());
+        let (value, was_rounded) = match self.constants.get(&id) {
+            Some(known) => known.clone(),
+            None => self.compute_constant(id)?,
+        };
+        if was_rounded {
+            self.note_precomputed();
         }
+        Ok(value)
+    }
+
+    /// Records that the value at the current place has a rounding error that no node shows.
+    pub fn note_precomputed(&mut self) {
+        self.has_rounded = true;
+        self.builder.note_precomputed(self.span.clone());
+    }
+
+    fn compute_constant(&mut self, id: ObjectId) -> Translated<(Symbolic, bool)> {
         let object = &self.program[id];
         let (ObjectKind::Declared(Some(initial)) | ObjectKind::Renaming(initial)) = &object.kind
         else {
@@ -83,10 +107,13 @@ impl<'p> Translator<'p> {
             return Err(self.library_variable(id));
         }
         // A constant that depends on itself finds itself undefined.
-        self.constants.insert(id, Symbolic::Undefined);
-        let value = self.elaborate(initial).inspect_err(|_| drop(self.constants.remove(&id)))?;
-        self.constants.insert(id, value.clone());
-        Ok(value)
+        self.constants.insert(id, (Symbolic::Undefined, false));
+        let outer = std::mem::take(&mut self.has_rounded);
+        let value = self.elaborate(initial).inspect_err(|_| drop(self.constants.remove(&id)));
+        let was_rounded = std::mem::replace(&mut self.has_rounded, outer);
+        let constant = (value?, was_rounded);
+        self.constants.insert(id, constant.clone());
+        Ok(constant)
     }
 
     pub fn library_variable(&self, id: ObjectId) -> Diagnostic {

@@ -30,6 +30,13 @@ impl<'p> Translator<'p> {
     fn operation(&mut self, operation: &ScalarOperation<'p>) -> Translated<Scalar> {
         let operands = operation.operands.iter().map(|operand| self.scalar(operand));
         let operands = operands.collect::<Translated<Vec<_>>>()?;
+        // One operand may settle `and` and `or`, as when a loop's counter runs out.
+        let decisive = operation.decisive_truth();
+        if let Some(settled) =
+            operands.iter().find(|it| decisive.is_some() && it.known_truth() == decisive)
+        {
+            return Ok(settled.clone());
+        }
         let operands: Vec<_> = operands.iter().collect();
         self.apply(&operands, &|builder, nodes| operation.build(builder, nodes))
     }
@@ -135,7 +142,23 @@ impl<'p> Translator<'p> {
         arm: fn(&mut Self, &'p T) -> Translated<Symbolic>,
     ) -> Translated<Symbolic> {
         let selector = self.scalar(&case.selector)?;
-        self.arms(&selector, &case.arms, &case.otherwise, arm)
+        match &case.arms[..] {
+            // A defensive `others` often raises what a kernel cannot.
+            [rest @ .., (_, last)] if self.covers_all(case) => {
+                self.arms(&selector, rest, last, arm)
+            }
+            all => self.arms(&selector, all, &case.otherwise, arm),
+        }
+    }
+
+    /// Whether the choices, which are disjoint, leave no value of the selector to `others`.
+    fn covers_all<T>(&self, case: &Case<T>) -> bool {
+        let Some(values) = self.extremes(&case.selector) else { return false };
+        let covered = case.arms.iter().flat_map(|(intervals, _)| intervals).map(|it| {
+            let count: BigInt = it.end().min(&values.last) - it.start().max(&values.first) + 1;
+            count.max(BigInt::ZERO)
+        });
+        covered.sum::<BigInt>() == &values.last - &values.first + 1
     }
 
     fn arms<T>(

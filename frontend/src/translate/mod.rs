@@ -12,6 +12,7 @@ mod operation;
 mod place;
 mod scalar;
 mod statement;
+mod unchecked;
 mod value;
 
 use std::collections::HashMap;
@@ -45,10 +46,13 @@ struct Translator<'p> {
     state: State,
     /// The subprograms being inlined, outermost first.
     calls: Vec<SubprogramId>,
-    /// The library-level constants that have been needed so far.
-    constants: HashMap<ObjectId, Symbolic>,
+    /// The library-level constants that have been needed so far, and whether each was rounded
+    /// while it was computed.
+    constants: HashMap<ObjectId, (Symbolic, bool)>,
     /// Whether such a constant is being computed.
     is_elaborating: bool,
+    /// Whether that computation has rounded anything, or lost what a literal was rounded from.
+    has_rounded: bool,
     tables: Vec<Arc<Table>>,
     /// The text being translated.
     span: Span,
@@ -70,6 +74,7 @@ pub fn function(program: &Program, id: SubprogramId) -> Result<Function, Diagnos
         calls: Vec::new(),
         constants: HashMap::new(),
         is_elaborating: false,
+        has_rounded: false,
         tables: Vec::new(),
         span: span.clone(),
         operations: 0,

@@ -41,6 +41,15 @@ impl<'p> ScalarOperation<'p> {
         is_scalar.then_some(Self { operands, ty, kind: &expr.kind, subtype })
     }
 
+    /// For `and` and `or` of Booleans, the value of an operand that is the result whatever the other.
+    pub(super) fn decisive_truth(&self) -> Option<bool> {
+        match self.kind {
+            ExprKind::Binary(BinaryOp::And, ..) if self.ty.is_boolean() => Some(false),
+            ExprKind::Binary(BinaryOp::Or, ..) if self.ty.is_boolean() => Some(true),
+            _ => None,
+        }
+    }
+
     /// Adds the operation to `builder`, given a node for each operand.
     pub fn build(&self, builder: &mut Builder, nodes: &[NodeId]) -> Result<NodeId, IllTyped> {
         let (first, last) = (nodes[0], nodes[nodes.len() - 1]);

@@ -219,8 +219,15 @@ impl<'p> Translator<'p> {
         }
         let known = items.iter().map(|item| item.as_scalar()?.known().cloned());
         if let (Some(entries), Some(entry)) = (known.collect(), items[0].as_scalar()) {
-            let (table, ty) =
-                (self.share(Table { first: first.clone(), entries }), self.type_of(entry));
+            let scalars = || items.iter().filter_map(|item| item.as_scalar());
+            let written =
+                scalars().enumerate().filter_map(|(at, it)| Some((at, it.written()?.clone())));
+            let table =
+                self.share(Table { first: first.clone(), entries, written: written.collect() });
+            let ty = self.type_of(entry);
+            if scalars().any(|it| matches!(it, Scalar::Computed { .. })) {
+                self.note_precomputed();
+            }
             let entry =
                 self.apply(&[index], &|builder, nodes| builder.lookup(&table, &ty, nodes[0]));
             return entry.map(Into::into);

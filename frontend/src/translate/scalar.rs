@@ -1,7 +1,7 @@
 //! Adding scalar operations to the function, or folding them.
 
 use fixlift_ir::{
-    Builder, Check, IllTyped, Logical, NodeId, Relation, Subtype, Type, Value, model,
+    Builder, Check, Function, IllTyped, Logical, NodeId, Op, Relation, Subtype, Type, Value, model,
 };
 
 use super::value::{Scalar, Symbolic};
@@ -73,7 +73,12 @@ impl Translator<'_> {
         let result = self.built(nodes.and_then(|nodes| build(&mut builder, &nodes)))?;
         let ty = builder.node(result).ty.clone();
         let function = self.built(builder.finish(result, &Subtype::base(&ty)))?;
-        Ok(model::evaluate(&function, &[]).ok().map(|value| (ty, value)))
+        let value = model::evaluate(&function, &[]).ok();
+        if self.is_elaborating && !self.has_rounded {
+            self.has_rounded = operands.iter().any(|it| it.written().is_some())
+                || value.as_ref().is_some_and(|value| is_rounded(&function, value));
+        }
+        Ok(value.map(|value| (ty, value)))
     }
 
     pub fn equal(&mut self, left: &Scalar, right: &Scalar) -> Translated<Scalar> {
@@ -132,5 +137,28 @@ impl Translator<'_> {
             return self.apply(&[&value], &|it, nodes| it.check_range(nodes[0], subtype));
         }
         Ok(value)
+    }
+}
+
+/// Whether `value` may differ from the exact result of one operation on constants.
+fn is_rounded(operation: &Function, value: &Value) -> bool {
+    let (id, ty) = (operation.result(), operation.result_subtype().ty());
+    let constant = |operand: NodeId| match &operation[operand].op {
+        Op::Constant { value, .. } => Some(value),
+        _ => None,
+    };
+    let is_discrete = operation.types().all(Type::is_discrete);
+    if is_discrete || !operation[id].op.operands().all(|it| constant(it).is_some()) {
+        return false;
+    }
+    match model::exact_result(operation, id, &|it| constant(it).expect("it was just seen")) {
+        Some(exact) => exact.ok() != ty.real(value),
+        None => {
+            ty.is_float()
+                && matches!(
+                    operation[id].op,
+                    Op::Add { .. } | Op::Subtract { .. } | Op::Power { .. }
+                )
+        }
     }
 }

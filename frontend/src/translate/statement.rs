@@ -7,13 +7,14 @@ use fixlift_ir::{BigInt, Value};
 use super::branch::{Guard, Target};
 use super::value::{Dimension, Scalar, Symbolic};
 use super::{Translated, Translator};
+use crate::Diagnostic;
 use crate::typed::{
     BinaryOp, Block, Expr, ExprKind, Loop, Object, ObjectId, ObjectKind, Range, Scheme, Statement,
     StatementKind,
 };
 
-/// A loop that the arguments can still end after this many turns has no static bound.
-const MAX_OPEN_EXITS: usize = 256;
+/// The most turns of a loop whose end depends on the arguments. It allows for 80 years of months.
+const MAX_OPEN_TURNS: usize = 1_024;
 
 impl<'p> Translator<'p> {
     pub fn statements(&mut self, statements: &'p [Statement]) -> Translated<()> {
@@ -156,11 +157,16 @@ impl<'p> Translator<'p> {
         let ty = self.scalar_type(range.low.ty)?;
         let bounds = self.range(range)?;
         let known = Dimension::known(&bounds);
-        let widest = || {
-            let positions = self.widest_range(range, &bounds);
-            positions
-                .filter(|it| it.length() <= MAX_OPEN_EXITS)
-                .ok_or_else(|| self.unbounded_loop())
+        let widest = || match self.widest_range(range, &bounds) {
+            Some(positions) if positions.length() <= MAX_OPEN_TURNS => Ok(positions),
+            Some(positions) => {
+                let turns = &positions.last - &positions.first + 1;
+                let message =
+                    format!("this loop can take {turns} turns, and the most is {MAX_OPEN_TURNS}");
+                Err(Diagnostic::limit(&self.span, message)
+                    .help("give its bounds narrower subtypes"))
+            }
+            None => Err(self.unbounded_loop()),
         };
         let positions = known.clone().map_or_else(widest, Ok)?;
         for turn in 0..positions.length() {
@@ -192,7 +198,7 @@ impl<'p> Translator<'p> {
     }
 
     /// The least and the greatest value of a discrete expression, by the subtypes in it.
-    fn extremes(&self, expr: &Expr) -> Option<Dimension> {
+    pub fn extremes(&self, expr: &Expr) -> Option<Dimension> {
         let inner = |operand| crate::with_stack(|| self.extremes(operand));
         let (first, last) = match &expr.kind {
             ExprKind::Literal { value, .. } => (value.count()?.clone(), value.count()?.clone()),
@@ -236,7 +242,7 @@ impl<'p> Translator<'p> {
     ) -> Translated<()> {
         while self.guard(guards)? {
             self.spend(4)?;
-            if guards.len() > MAX_OPEN_EXITS {
+            if guards.len() > MAX_OPEN_TURNS {
                 return Err(self.unbounded_loop());
             }
             if let Some(condition) = condition {
@@ -249,11 +255,11 @@ impl<'p> Translator<'p> {
         Ok(())
     }
 
-    fn unbounded_loop(&self) -> crate::Diagnostic {
+    fn unbounded_loop(&self) -> Diagnostic {
         self.lacks("loops without static bounds")
             .help("write `for Turn in 1 .. N loop exit when ...;`, with a constant N")
             .help(format!(
-                "or give each bound a subtype that allows at most {MAX_OPEN_EXITS} turns"
+                "or give each bound a subtype that allows at most {MAX_OPEN_TURNS} turns"
             ))
     }
 }

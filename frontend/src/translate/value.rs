@@ -110,6 +110,11 @@ impl Scalar {
         }
     }
 
+    /// The exact value that was written for a literal that had to be rounded.
+    pub fn written(&self) -> Option<&Rational> {
+        if let Self::Constant(constant) = self { constant.written.as_ref() } else { None }
+    }
+
     pub fn known_position(&self) -> Option<&BigInt> {
         self.known()?.count()
     }

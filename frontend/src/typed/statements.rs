@@ -133,4 +133,11 @@ pub struct Raise {
     pub exception: ExceptionId,
     /// Its message, a `String`.
     pub message: Option<Box<Expr>>,
+    /// Whether it stands for a check that fails, and not for a `raise` in the text.
+    pub is_check: bool,
+}
+
+impl Raise {
+    pub(crate) const FAILED_CHECK: Self =
+        Self { exception: ExceptionId::CONSTRAINT_ERROR, message: None, is_check: true };
 }

@@ -8,7 +8,7 @@ use super::estimate::{Estimate, base_range, subtype_range};
 use super::reals::Reals;
 use super::{Cause, KnownCounts, Obstacle};
 use crate::model::float_spacing;
-use crate::{Factor, Function, NodeId, Op, Overflow, Rational, Rounding, Type};
+use crate::{Factor, Function, NodeId, Op, Overflow, Rational, Rounding, Type, Value};
 
 /// What to do where a small error can become a great one.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -133,11 +133,7 @@ impl<'a> Analysis<'a> {
                     &self.function.parameters()[*index].subtype,
                 )));
             }
-            Op::Constant { value, written } => {
-                let real = self.ty().real(value).ok_or(self.obstacle(Cause::NotFinite))?;
-                let error = Reals::point(&real - written.as_ref().unwrap_or(&real));
-                return Ok(Estimate { range: Reals::point(real), error });
-            }
+            Op::Constant { value, written } => return self.constant(value, written.as_ref()),
             Op::Compare { .. } | Op::Logical { .. } | Op::Not { .. } | Op::Require { .. } => {
                 return Ok(self.truth_value());
             }
@@ -171,18 +167,23 @@ impl<'a> Analysis<'a> {
         if has_rounded_operand && self.allows_for(Cause::DiscreteOperation) {
             return Err(self.obstacle(Cause::DiscreteOperation));
         }
-        let range = match self.op() {
+        match self.op() {
             Op::Lookup { table, .. } => {
-                let entries = table.entries.iter().map(|it| self.ty().real(it).map(Reals::point));
-                let hull = entries.reduce(|hull, entry| Some(hull?.hull(&entry?))).flatten();
-                hull.ok_or(self.obstacle(Cause::NotFinite))?
+                let entries = table.entries.iter().enumerate();
+                let entries = entries.map(|(at, it)| self.constant(it, table.written.get(&at)));
+                entries.reduce(|hull, entry| Ok(hull?.hull(&entry?))).expect("it has an entry")
             }
             Op::Adjacent { overflow: Overflow::Wrap, .. } if self.allows_for(Cause::NotFinite) => {
-                return Err(self.obstacle(Cause::NotFinite));
+                Err(self.obstacle(Cause::NotFinite))
             }
-            _ => base_range(self.ty()),
-        };
-        Ok(Estimate::exact(range))
+            _ => Ok(Estimate::exact(base_range(self.ty()))),
+        }
+    }
+
+    fn constant(&self, value: &Value, written: Option<&Rational>) -> Estimated {
+        let real = self.ty().real(value).ok_or(self.obstacle(Cause::NotFinite))?;
+        let error = Reals::point(&real - written.unwrap_or(&real));
+        Ok(Estimate { range: Reals::point(real), error })
     }
 
     /// A Boolean is exact, or may be the wrong one.

@@ -69,7 +69,7 @@ impl Resolver {
 
     fn program_error(&self, message: &str, span: &Span) -> Statement {
         let message = Some(Box::new(self.message(message, span)));
-        let raise = Raise { exception: ExceptionId::PROGRAM_ERROR, message };
+        let raise = Raise { exception: ExceptionId::PROGRAM_ERROR, message, is_check: true };
         Statement { kind: StatementKind::Raise(raise), span: span.clone() }
     }
 }

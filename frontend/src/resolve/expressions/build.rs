@@ -5,8 +5,8 @@ use fixlift_ir::{BigInt, Relation, Span, Value};
 use super::Operand;
 use crate::resolve::{Resolved, Resolver};
 use crate::typed::{
-    BinaryOp, Constraint, ExceptionId, Expr, ExprKind, Object, ObjectId, ObjectKind, Raise,
-    Statement, StatementKind, SubtypeId, TypeId,
+    BinaryOp, Constraint, Expr, ExprKind, Object, ObjectId, ObjectKind, Raise, Statement,
+    StatementKind, SubtypeId, TypeId,
 };
 
 pub(in crate::resolve) fn node(kind: ExprKind, ty: TypeId, span: &Span) -> Expr {
@@ -101,18 +101,13 @@ impl Resolver {
     }
 
     pub fn constraint_error(&self, ty: TypeId, span: &Span) -> Expr {
-        node(
-            ExprKind::Raise(Raise { exception: ExceptionId::CONSTRAINT_ERROR, message: None }),
-            ty,
-            span,
-        )
+        node(ExprKind::Raise(Raise::FAILED_CHECK), ty, span)
     }
 
     /// Emits a check that raises `Constraint_Error` if `condition` holds.
     pub fn raise_if(&mut self, condition: Expr) {
         let span = condition.span.clone();
-        let kind =
-            StatementKind::Raise(Raise { exception: ExceptionId::CONSTRAINT_ERROR, message: None });
+        let kind = StatementKind::Raise(Raise::FAILED_CHECK);
         let arms = vec![(condition, vec![Statement { kind, span: span.clone() }])];
         self.emit(StatementKind::If { arms, otherwise: Vec::new() }, &span);
     }

@@ -247,7 +247,7 @@ impl Resolver {
     ) -> Resolved<Raise> {
         let exception = self.exception_name(exception)?;
         let message = message.map(|it| self.expression(it, self.standard.string)).transpose()?;
-        Ok(Raise { exception, message: message.map(Box::new) })
+        Ok(Raise { exception, message: message.map(Box::new), is_check: false })
     }
 }
 

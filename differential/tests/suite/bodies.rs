@@ -1,0 +1,99 @@
+//! Functions with bodies, and calls of the predefined library, as kernels.
+
+use fixlift_frontend::{Category, Diagnostic};
+use fixlift_ir::{Function, Modes};
+
+use crate::ada::{assert_gives, package};
+
+/// The function `F` with this profile, among `declarations` and with these `statements`.
+fn try_function(
+    declarations: &str,
+    profile: &str,
+    statements: &str,
+) -> Result<Function, Diagnostic> {
+    let text = format!(
+        "with Ada.Unchecked_Conversion, Ada.Numerics.Elementary_Functions;
+         with Interfaces; use Interfaces;
+         package P is {declarations} function F {profile}; end P;
+         package body P is function F {profile} is {statements} end F; end P;"
+    );
+    let function = package(&text, Modes::default()).function("F");
+    function.map_err(|errors| errors.iter().next().unwrap().clone())
+}
+
+fn function(declarations: &str, profile: &str, statements: &str) -> Function {
+    try_function(declarations, profile, statements).unwrap_or_else(|why| panic!("{why}"))
+}
+
+#[test]
+fn an_others_that_no_value_reaches_may_raise_anything() {
+    let case = |choices: &str| {
+        let statements = format!(
+            "begin case X is when 1 => return 10; when {choices} => return 20;
+             when others => raise Program_Error; end case;"
+        );
+        try_function("subtype S is Integer range 1 .. 3;", "(X : S) return Integer", &statements)
+    };
+    assert_gives(&case("2 .. 3").unwrap(), &["1 => 10", "2 => 20", "3 => 20"]);
+    assert_eq!(case("2").unwrap_err().category(), Category::Unsupported);
+}
+
+#[test]
+fn a_counter_bounds_a_loop_under_plain_logical_operators() {
+    for (scheme, exit) in
+        [("while Turns < 4 and Rest > 1", ""), ("", "exit when Rest <= 1 or Turns = 4;")]
+    {
+        let statements = format!(
+            "Rest : Integer := X; Turns : Integer := 0;
+             begin {scheme} loop {exit} Rest := Rest / 2; Turns := Turns + 1; end loop; return Rest;"
+        );
+        let function = function("", "(X : Integer) return Integer", &statements);
+        assert_gives(&function, &["0 => 0", "5 => 1", "100 => 6"]);
+    }
+}
+
+#[test]
+fn a_loop_can_run_for_the_months_of_a_mortgage() {
+    let sum = |most: u32| {
+        try_function(
+            &format!("subtype Months is Integer range 1 .. {most};"),
+            "(Term : Months) return Integer",
+            "Sum : Integer := 0; begin for I in 1 .. Term loop Sum := Sum + I; end loop; return Sum;",
+        )
+    };
+    assert_gives(&sum(360).unwrap(), &["1 => 1", "360 => 64980"]);
+    let error = sum(1025).unwrap_err();
+    assert!(error.category() == Category::Limit && error.message().contains("1025 turns"));
+}
+
+#[test]
+fn an_unchecked_conversion_keeps_the_bits() {
+    for (source, target, calls) in [
+        ("Unsigned_16", "Heat", &["400 => 25", "65535 => -0.0625", "32768 => -2048"][..]),
+        ("Heat", "Unsigned_16", &["25 => 400", "-0.0625 => 65535", "-2048 => 32768"]),
+        ("Heat", "Integer_16", &["-0.0625 => -1", "2047.9375 => 32767"]),
+        ("Unsigned_64", "Integer_64", &["18446744073709551615 => -1", "1 => 1"]),
+        ("Integer_64", "Unsigned_64", &["-9223372036854775808 => 9223372036854775808"]),
+        ("Character", "Integer_8", &["A => 65", "\u{ff} => -1"]),
+    ] {
+        let declarations = format!(
+            "type Heat is delta 0.0625 range -2048.0 .. 2047.9375;
+             function Bits is new Ada.Unchecked_Conversion ({source}, {target});"
+        );
+        let profile = format!("(X : {source}) return {target}");
+        assert_gives(&function(&declarations, &profile, "begin return Bits (X);"), calls);
+    }
+}
+
+#[test]
+fn what_a_kernel_lacks_in_the_library_is_laid_to_the_call() {
+    let declarations = "use Ada.Numerics.Elementary_Functions;
+        function Bits is new Ada.Unchecked_Conversion (Integer, Float);";
+    for (call, name) in [("Sqrt (Float (X))", "`Sqrt`"), ("Bits (X)", "`Bits`")] {
+        let statements = format!("begin return {call};");
+        let error =
+            try_function(declarations, "(X : Integer) return Float", &statements).unwrap_err();
+        assert!(error.message().contains(name), "{error}");
+        assert_eq!(error.span().unwrap().text(), call);
+    }
+}
