@@ -30,6 +30,7 @@ package Methods is
    function Shift_Even (A, B : Q15) return Q15 is (A * B);
    function Double_Word_Shift (A, B : Q32) return Q32 is (A * B);
    function Reciprocal (A : Cents; B : Rate) return Cents is (Cents'Round (A * B));
+   function Signed_Reciprocal (A : Amount) return Amount is (A / 12);
    function Long_Reciprocal (A, B : Amount) return Amount is (A * B);
    function Hardware_Divide (A, B : Q16) return Q16 is (A / B);
    function Paired_Divide (A, B : Amount) return Amount is (A / B);

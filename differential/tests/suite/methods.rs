@@ -116,7 +116,7 @@ fn each_agrees_with_the_model() {
 #[test]
 fn every_method_has_a_case() {
     let in_a_row = "Constant Fails Copy Integer Flagged Select Float Lookup Scale Remainder Power \
-        DivideAsFloats PackFloat UnpackFloat Shift Reciprocal Long Hardware Paired Estimated \
+        DivideAsFloats PackFloat UnpackFloat Shift Signed Reciprocal Long Hardware Paired Estimated \
         Check Wrap Reduce Saturate CheckFinite";
     let in_lanes = "Shift Short Direct Confirmed Corrected Bracket";
     for target in fixed_targets() {

@@ -4,7 +4,7 @@ use std::num::NonZero;
 
 use fixlift_backend::Target;
 use fixlift_ir::{Function, Rounding};
-use fixlift_lowering::plan::{Arguments, ConstantDivider, Divider, Division, Method, Plan};
+use fixlift_lowering::plan::{Arguments, Division, Method, Plan};
 use fixlift_runtime::verify::{self, Code, Found, Mismatch, Selection, Subject};
 
 use crate::ada::given;
@@ -59,8 +59,7 @@ fn a_reciprocal_that_is_one_too_small() {
     let verdict = verify(&function, |plan, _| {
         for step in &mut plan.steps {
             if let Method::Scale(scaling) = &mut step.method
-                && let Division::Magnitudes(Divider { constant, .. }) = &mut scaling.division
-                && let Some(ConstantDivider::Reciprocal { multiplier, .. }) = constant
+                && let Division::Signed { multiplier, .. } = &mut scaling.division
             {
                 *multiplier -= 1;
             }

@@ -134,6 +134,52 @@ fn biases_taken_from_the_top_bits() {
 }
 
 #[test]
+fn shifts_in_lanes_that_the_dividend_fills() {
+    check("Shift, I16", &["(A : Q15) return Q15 is (A / 2)", "(A : Q15) return Q7 is (Q7 (A))"]);
+    check(
+        "Shift, I32",
+        &["(A : Q16) return Q16 is (A * 0.125)", "(A : Q28) return Q15 is (Q15 (A))"],
+    );
+}
+
+#[test]
+fn signed_reciprocals() {
+    check(
+        "Signed",
+        &[
+            "(A : Q32) return Q32 is (A / 3)",
+            "(A : Volts) return Volts is (A / 10)",
+            "(A : Q16) return Q16 is (A * (-99_991.0 / 99_989.0))",
+            "(A : Q16; B : Rate) return Q16 is (A * B)",
+        ],
+    );
+}
+
+#[test]
+fn sums_whose_carry_the_range_check_catches() {
+    let last = "99999999999999999999.999999999999999999";
+    let calls = |operator: &str, sign: &str| {
+        given(TYPES).gives(
+            &format!("(A, B : Wide) return Wide is (A {operator} B)"),
+            &[
+                format!("{last}, {sign}{last} => overflow"),
+                format!("{last}, {sign}1 => range"),
+                format!("-{last}, {sign}{last} => 0"),
+                format!("-{last}, {}{last} => overflow", if sign.is_empty() { "-" } else { "" }),
+            ],
+        );
+    };
+    calls("+", "");
+    calls("-", "-");
+    // Here a sum that wraps can land within the subtype.
+    let roomy =
+        "type T is range -2**127 .. 2**127 - 1; subtype S is T range -3 * 2**125 .. 3 * 2**125;";
+    let greatest = BigInt::from(3) << 125;
+    given(roomy)
+        .gives("(A, B : S) return S is (A + B)", &[format!("{greatest}, {greatest} => overflow")]);
+}
+
+#[test]
 fn ratios_that_floats_give_directly() {
     check("Direct, F32", &["(A, B : Q7) return Q7 is (A / B)"]);
     check(

@@ -242,7 +242,7 @@ impl Emitter<'_, '_> {
                     SignedFactors { magnitudes: [magnitude, self.constant(1)], sign: Some(sign) };
                 self.round_magnitudes(&dividend, None, &scaling.ratio, scaling.rounding, divider)
             }
-            Division::None | Division::Shift(_) => {
+            Division::None | Division::Shift(_) | Division::Signed { .. } => {
                 let dividend =
                     self.negate_if(&magnitude, Some(sign), scaling.ratio.product.clone());
                 self.scale(scaling, &[dividend])

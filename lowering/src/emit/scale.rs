@@ -41,6 +41,15 @@ impl Emitter<'_, '_> {
                 let dividend = self.dividend(ratio, operands);
                 Unchecked::Int(self.round_by_shift(&dividend, *bits, *rounding))
             }
+            Division::Signed { multiplier, shift } => {
+                let (dividend, multiplier) =
+                    (self.dividend(ratio, operands), self.constant(*multiplier));
+                let product = self.multiply(&dividend, &multiplier);
+                let floor = self.shift_right(&product, *shift);
+                let sign = self.sign_mask(&dividend).expect("the plan has negative dividends");
+                let sign = Int::new(vec![sign], Interval::new(-1, 0));
+                Unchecked::Int(self.subtract_within(&floor, &sign, ratio.rounded(*rounding)))
+            }
             Division::Magnitudes(divider) => {
                 let (product, divisor) = self.magnitudes(ratio, operands);
                 self.round_magnitudes(&product, divisor.as_ref(), ratio, *rounding, divider)

@@ -89,3 +89,23 @@ pub(super) fn check_top_words(step: &mut Step) {
         bounds.min = (&bounds.min - inset) / &word * &word + inset;
     }
 }
+
+/// Whether a value of `exact` that wraps around in `bits` bits always lands outside `bounds`, so that
+/// their check also catches the wrap.
+pub(super) fn wraps_outside(exact: &Interval, bits: u32, bounds: &Interval) -> bool {
+    let size = power_of_two(bits);
+    &exact.max - &size < bounds.min && &exact.min + &size > bounds.max
+}
+
+/// Lets a checked sum wrap in its type's words, where that saves the word for its carry.
+pub(super) fn drop_carry(step: &mut Step, ty: &Type) {
+    let (Fit::Check { bounds, .. }, Some(exact)) = (&mut step.fit, &mut step.unchecked) else {
+        return;
+    };
+    let (bits, words) = (ty.layout().bits(), Interval::of_layout(ty.layout()));
+    if exact.words() > words.words()
+        && let Some(passing) = bounds.intersect(exact).filter(|it| wraps_outside(exact, bits, it))
+    {
+        (*bounds, *exact) = (passing, words);
+    }
+}

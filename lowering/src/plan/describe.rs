@@ -40,6 +40,9 @@ impl Display for Division {
         match self {
             Self::None => f.write_str("exact, no division"),
             Self::Shift(bits) => write!(f, "shift right by {bits}"),
+            Self::Signed { multiplier, shift } => {
+                write!(f, "signed multiply by the reciprocal {multiplier:#x} / 2**{shift}")
+            }
             Self::Magnitudes(divider) => write!(f, "{divider}"),
         }
     }

@@ -185,6 +185,20 @@ fn reciprocal(dividend: &BigInt, divisor: &BigInt) -> (BigInt, u32) {
     (multiplier(shift), shift)
 }
 
+/// The [`reciprocal`] that truncates signed `dividends`, if both fit one signed word. The divisor is
+/// no power of two, so `e > 0`.
+///
+/// For a negative `n`, `|n| * m / 2^s` lies above `|n| / d`, and with `|n| * e <= 2^s` no further
+/// than the next whole number. So the shift, which rounds down, gives one less than the quotient.
+pub(super) fn signed_reciprocal(dividends: &Interval, divisor: &BigInt) -> Option<(i64, u32)> {
+    let word = Interval::signed(64);
+    (dividends.is_signed() && word.covers(dividends)).then_some(())?;
+    // The lowest word would need a longer multiplier only to make that inequality strict.
+    let (multiplier, shift) = reciprocal(&dividends.reach().min(word.max), divisor);
+    let excess = &multiplier * divisor - power_of_two(shift);
+    (dividends.reach() * excess <= power_of_two(shift)).then_some((multiplier.to_i64()?, shift))
+}
+
 impl VariableDivider {
     fn new(
         dividend: &BigInt,
@@ -241,6 +255,28 @@ mod tests {
                 assert_divides(&limit.into(), &divisor.into(), (0..=limit).map(BigInt::from));
             }
         }
+    }
+
+    #[test]
+    fn signed_reciprocals_truncate_at_both_ends_of_a_word() {
+        let mut planned = 0;
+        for divisor in (3..2000).filter(|it: &i64| it.count_ones() > 1) {
+            for least in [-1, -129, i64::from(i32::MIN), i64::MIN] {
+                let dividends = Interval::new(least, !least);
+                let Some((multiplier, shift)) = signed_reciprocal(&dividends, &divisor.into())
+                else {
+                    continue;
+                };
+                planned += 1;
+                let whole = least / divisor * divisor;
+                let near = [least, whole, whole + 1, -1, 0, !whole, !least];
+                for dividend in near.into_iter().filter(|it| (least..=!least).contains(it)) {
+                    let floor = (i128::from(dividend) * i128::from(multiplier)) >> shift;
+                    assert_eq!(floor as i64 - (dividend >> 63), dividend / divisor);
+                }
+            }
+        }
+        assert!(planned > 7000, "{planned}");
     }
 
     #[test]

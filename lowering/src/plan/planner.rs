@@ -203,6 +203,8 @@ impl Planner<'_, '_> {
         self.fit_base(unchecked, overflow);
         if self.fails_only_on_carry() {
             self.step.method = Method::Flagged;
+        } else if self.failures == Failures::Gathered {
+            alarms::drop_carry(&mut self.step, self.ty);
         }
     }
 

@@ -6,6 +6,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
 use super::Divider;
+use super::divider::signed_reciprocal;
 use crate::interval::exact_log2;
 use crate::{Features, Interval};
 
@@ -44,6 +45,13 @@ pub enum Division {
     None,
     /// By an arithmetic shift of this many bits.
     Shift(u32),
+    /// Toward zero, as `(dividend * multiplier) >> shift`, and one more for a negative dividend.
+    Signed {
+        /// `2^shift / D`, rounded up.
+        multiplier: i64,
+        /// The multiplier's bits after the point.
+        shift: u32,
+    },
     /// On the magnitudes, with the sign put back afterwards.
     Magnitudes(Divider),
 }
@@ -155,6 +163,13 @@ impl Scaling {
         let division = match (ratio.divisor, exact_log2(&ratio.denominator)) {
             (None, Some(0)) => Division::None,
             (None, Some(bits)) => Division::Shift(bits),
+            (None, None)
+                if rounding == Rounding::Truncate
+                    && let Some((multiplier, shift)) =
+                        signed_reciprocal(&ratio.dividends(), &ratio.denominator) =>
+            {
+                Division::Signed { multiplier, shift }
+            }
             _ => Division::Magnitudes(ratio.divider(
                 rounding != Rounding::Truncate,
                 wanted_bits,
@@ -169,7 +184,7 @@ impl Scaling {
         let divisor = self.ratio.divisor_magnitudes();
         let bias = Interval::new(0, &divisor.max - 1);
         match self.division {
-            Division::None => self.ratio.dividends().bits(),
+            Division::None | Division::Signed { .. } => self.ratio.dividends().bits(),
             Division::Shift(_) => (&self.ratio.dividends() + &bias).bits(),
             Division::Magnitudes(_) if self.rounding == Rounding::Truncate => {
                 self.ratio.dividends().abs().union(&divisor).bits()

@@ -123,6 +123,7 @@ fn of_step(step: &Step, features: Features) -> u32 {
             Division::None => multiply,
             Division::Shift(_) if scaling.rounding == Rounding::Floor => multiply + words,
             Division::Shift(_) => multiply + 4 * words,
+            Division::Signed { .. } => multiply + features.high_multiply_cost + 4,
             Division::Magnitudes(divider) => multiply + 8 * words + of_divider(divider, features),
         },
         Method::Remainder(divider) => multiply + 10 * words + of_divider(divider, features),

@@ -22,6 +22,18 @@ pub(super) struct Job<'a> {
     pub checks_divisor: bool,
 }
 
+/// The dividends of a shift by `bits`, once they have their rounding's bias. Truncation adds one only
+/// to negative values, so it needs no room above the greatest.
+fn with_bias(dividends: &Interval, bits: u32, rounding: Rounding) -> Interval {
+    let greatest_bias = power_of_two(bits) - 1;
+    match rounding {
+        Rounding::Floor => dividends.clone(),
+        Rounding::Truncate if !dividends.is_signed() => dividends.clone(),
+        Rounding::Truncate => dividends.union(&Interval::point(greatest_bias)),
+        _ => dividends + &Interval::new(0, greatest_bias),
+    }
+}
+
 impl Vectoriser<'_> {
     /// The rounded ratio, with its fit.
     pub(super) fn scale(&mut self, job: Job) -> Option<Counts> {
@@ -53,11 +65,7 @@ impl Vectoriser<'_> {
 
     /// The narrowest lanes that hold the dividend with its bias, or as much of it as survives a wrap.
     fn shift_lane(&self, job: Job, bits: u32) -> Option<Lane> {
-        let dividends = job.ratio.dividends();
-        let is_floor = job.rounding == Rounding::Floor
-            || (job.rounding == Rounding::Truncate && !dividends.is_signed());
-        let biased = &dividends
-            + &Interval::new(0, if is_floor { BigInt::ZERO } else { power_of_two(bits) - 1 });
+        let biased = with_bias(&job.ratio.dividends(), bits, job.rounding);
         let needed = match job.fit {
             Fit::Wrap { bits: kept, .. } if bits == 0 => biased.bits().min(*kept),
             _ => biased.bits().max(bits + 1),
@@ -139,6 +147,8 @@ impl Vectoriser<'_> {
             |counts: &Interval| Interval::new(&counts.min << bits, ((&counts.max + 1) << bits) - 1);
         let checked =
             if let Fit::Check { bounds, .. } = job.fit { Some(before_shift(bounds)) } else { None };
+        let with_any_bias = &dividend.range + &Interval::new(0, &unit - 1);
+        let has_room = lane.holds(&with_any_bias);
         let bias = match job.rounding {
             Rounding::Floor => None,
             Rounding::Truncate if !is_signed => None,
@@ -146,7 +156,7 @@ impl Vectoriser<'_> {
                 // Where the top `bits` bits all copy the sign, they are the bias. Where they do not,
                 // the dividend is twice as far out as the check allows, and fails it with any bias.
                 let top_is_sign = dividend.range.signed_bits() + bits <= lane.bits() + 1
-                    || checked.as_ref().is_some_and(|checked| {
+                    || checked.as_ref().filter(|_| has_room).is_some_and(|checked| {
                         checked.signed_bits() + bits <= lane.bits() && checked.bits() > bits + 1
                     });
                 let signs = if top_is_sign { dividend.reg } else { self.sign_mask(dividend.reg) };
@@ -167,7 +177,11 @@ impl Vectoriser<'_> {
         let mut biased = match bias {
             Some(bias) => Counts {
                 reg: self.code.binary(Binary::Add, dividend.reg, bias),
-                range: &dividend.range + &Interval::new(0, &unit - 1),
+                range: if has_room {
+                    with_any_bias
+                } else {
+                    with_bias(&dividend.range, bits, job.rounding)
+                },
             },
             None => dividend.clone(),
         };

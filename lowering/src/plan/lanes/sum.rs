@@ -4,8 +4,8 @@ use fixlift_ir::Relation;
 
 use super::{Binary, Counts, Lane, Reg, Unary, Vectoriser};
 use crate::Interval;
-use crate::interval::power_of_two;
 use crate::plan::Fit;
+use crate::plan::alarms::wraps_outside;
 
 impl Vectoriser<'_> {
     /// `left + right` or `left - right`, with its fit.
@@ -57,9 +57,7 @@ impl Vectoriser<'_> {
                         all.clone()
                     }
                 };
-                // If a sum that wraps lands outside the bounds anyway, their guard catches it.
-                let size = power_of_two(lane.bits());
-                if &exact.max - &size < bounds.min && &exact.min + &size > bounds.max {
+                if wraps_outside(&exact, lane.bits(), &bounds) {
                     let guarded = self.guard(&Counts { reg: wrapped, range: all }, &bounds)?;
                     return self.fit(
                         &Counts { reg: wrapped, range: guarded.range.intersect(&exact)? },
