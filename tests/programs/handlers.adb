@@ -42,7 +42,7 @@ procedure Handlers is
 
    generic
       Really : Boolean;
-   procedure Stop with No_Return;
+   procedure Stop with No_Return => True;
 
    procedure Stop is
    begin

@@ -10,7 +10,6 @@ mod pragmas;
 mod renamings;
 mod subprograms;
 
-pub(super) use self::body_checks::has_no_return;
 use super::entity::Entity;
 use super::scope::Use;
 use super::{Resolved, Resolver};

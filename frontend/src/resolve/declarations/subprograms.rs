@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::has_no_return;
 use crate::resolve::entity::{Callable, CallableId, Entity, Target};
 use crate::resolve::expressions::Operator;
 use crate::resolve::{Resolved, Resolver, require};
@@ -52,7 +51,7 @@ impl Resolver {
             };
         }
         let id = completed.map_or_else(|| self.new_subprogram(name, profile, cost), Ok)?;
-        if has_no_return(declaration) {
+        if self.has_no_return(declaration)? {
             self.nonreturning.insert(self.subprogram_of(id));
         }
         if let Err(cause) = self.check_aspects(declaration) {

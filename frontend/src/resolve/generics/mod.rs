@@ -9,7 +9,6 @@ use std::sync::Arc;
 
 use fixlift_ir::Span;
 
-use super::declarations::has_no_return;
 use super::entity::{Entity, GenericId};
 use super::scope::{Open, RegionId};
 use super::{Resolved, Resolver, require};
@@ -71,7 +70,7 @@ impl Resolver {
             scope: self.frozen_scope(),
             body: None,
             early_instance: None,
-            is_nonreturning: has_no_return(&text.unit),
+            is_nonreturning: self.has_no_return(&text.unit)?,
         };
         self.declare(generic.name(), Entity::Generic(GenericId(self.generics.len())))?;
         self.generics.push(generic);
