@@ -25,6 +25,9 @@ package Assorted is
    function Luma (R, G, B : Q15) return Q15 is
      (Q15 (R * 0.299) + Q15 (G * 0.587) + Q15 (B * 0.114));
 
+   --  inputs: A -0.99 .. 0.99, B -0.99 .. 0.99, C -0.99 .. 0.99
+   function Smooth (A, B, C : Q15) return Q15 is (A / 4 + B / 2 + C / 4);
+
    type Q16 is delta 2.0**(-16) range -32_768.0 .. 32_768.0 - 2.0**(-16);
 
    --  inputs: A -100.0 .. 100.0, B -100.0 .. 100.0, T 0.0 .. 1.0
@@ -91,6 +94,9 @@ package Assorted is
 
    --  inputs: Held -1.0E+12 .. 1.0E+12
    function Fee (Held : Wide) return Wide is (Held * 0.0035);
+
+   --  inputs: Held -1.0E+12 .. 1.0E+12, Heirs 1 .. 1_000
+   function Split (Held : Wide; Heirs : Count) return Wide is (Held / Heirs);
 
    type Q64 is delta 2.0**(-64) range -2.0**63 .. 2.0**63 - 2.0**(-64);
 
