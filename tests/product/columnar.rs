@@ -4,11 +4,13 @@ use std::fs::{self, File};
 use std::process::Command;
 use std::sync::Arc;
 
+use arrow_array::builder::UnionBuilder;
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Decimal128Type, Int32Type};
+use arrow_array::types::{Decimal128Type, Int8Type, Int32Type};
 use arrow_array::{
-    ArrayRef, Date32Array, Decimal128Array, DictionaryArray, Float64Array, Int32Array,
-    IntervalYearMonthArray, ListArray, RecordBatch, StringArray,
+    ArrayRef, Date32Array, Date64Array, Decimal128Array, DictionaryArray, Float64Array, Int32Array,
+    IntervalYearMonthArray, ListArray, RecordBatch, StringArray, Time32MillisecondArray,
+    Time32SecondArray, TimestampMillisecondArray, TimestampSecondArray,
 };
 use arrow_ipc::reader::FileReader;
 use arrow_ipc::writer::FileWriter;
@@ -213,6 +215,48 @@ fn a_column_that_another_format_would_spoil_is_refused_by_name() {
         assert_eq!(run("--result-only").succeeds(), "Same_Count\n1\n");
         run("-o out.parquet").succeeds();
     }
+}
+
+#[test]
+fn times_become_the_types_that_parquet_has_for_them() {
+    let folder = with_kinds();
+    let ones: ArrayRef = Arc::new(Int32Array::from(vec![1]));
+    let columns: [(_, ArrayRef); 4] = [
+        ("X", ones.clone()),
+        ("At", Arc::new(TimestampSecondArray::from(vec![1_709_294_400]))),
+        ("Time", Arc::new(Time32SecondArray::from(vec![43_200]))),
+        ("Day", Arc::new(Date64Array::from(vec![2 * 86_400_000]))),
+    ];
+    write(&folder, "in.arrow", &columns);
+    folder.run("eval kinds.ads Same_Count in.arrow -o out.parquet").succeeds();
+    let expected: [ArrayRef; 3] = [
+        Arc::new(TimestampMillisecondArray::from(vec![1_709_294_400_000])),
+        Arc::new(Time32MillisecondArray::from(vec![43_200_000])),
+        Arc::new(Date32Array::from(vec![2])),
+    ];
+    assert_eq!(read(&folder, "out.parquet")[0].columns()[1..4], expected);
+
+    let mut either = UnionBuilder::new_dense();
+    either.append::<Int32Type>("number", 1).unwrap();
+    write(&folder, "in.arrow", &[("X", ones), ("Either", Arc::new(either.build().unwrap()))]);
+    let run = folder.run("eval kinds.ads Same_Count in.arrow -o out.parquet");
+    run.fails(2, &["Parquet has no type for column `Either`"]);
+}
+
+#[test]
+fn dictionaries_may_outgrow_their_keys_in_parquet() {
+    let folder = with_kinds();
+    let batches = [0, 100].map(|first| {
+        let words: Vec<_> = (first..first + 100).map(|it| it.to_string()).collect();
+        let words: DictionaryArray<Int8Type> = words.iter().map(String::as_str).collect();
+        RecordBatch::try_from_iter([("X", Arc::new(words) as ArrayRef)]).unwrap()
+    });
+    let file = File::create(folder.path("in.parquet")).unwrap();
+    let mut writer = ArrowWriter::try_new(file, batches[0].schema(), None).unwrap();
+    batches.iter().for_each(|batch| writer.write(batch).unwrap());
+    writer.close().unwrap();
+    let output = folder.run("eval kinds.ads Same_Count in.parquet").succeeds();
+    assert!(output.lines().skip(1).eq((0..200).map(|it| format!("{it},{it}"))));
 }
 
 #[test]

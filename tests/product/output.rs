@@ -107,6 +107,10 @@ fn an_output_keeps_its_permissions_and_its_link() {
     assert_eq!(folder.read("real.csv"), output);
     assert_eq!(fs::metadata(folder.path("real.csv")).unwrap().permissions().mode() & 0o777, 0o640);
 
+    symlink("new.csv", folder.path("dangling.csv")).unwrap();
+    folder.pipe("eval invoice.ads Charge -o dangling.csv", &input).succeeds();
+    assert_eq!(folder.read("new.csv"), output);
+
     fs::set_permissions(folder.path("real.csv"), Permissions::from_mode(0o444)).unwrap();
     folder.pipe("eval invoice.ads Charge -o real.csv", &input).fails(2, &["cannot write real.csv"]);
     folder.pipe("eval invoice.ads Charge -o no/out.csv", &input).fails(2, &["cannot write no/out"]);

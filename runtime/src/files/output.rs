@@ -8,6 +8,9 @@ use tempfile::TempPath;
 
 use super::Error;
 
+/// Links can form a loop. Linux gives up after as many.
+const MOST_LINKS: usize = 40;
+
 /// Takes bytes, and has a name for when it does not.
 pub(super) trait Sink: Write + Send {
     fn name(&self) -> &str;
@@ -104,7 +107,8 @@ impl Staged {
             return Err(io::ErrorKind::PermissionDenied.into());
         }
         // Through a symbolic link, it is the file that is replaced and not the link.
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let named = links_from(path).last().expect("the path itself is one");
+        let target = fs::canonicalize(&named).or_else(|_| std::path::absolute(&named))?;
         let replaces_input =
             input.is_some_and(|it| fs::canonicalize(it).is_ok_and(|it| it == target));
         let (file, path) = match nameless::create(folder_of(&target)) {
@@ -133,12 +137,16 @@ impl Staged {
     }
 }
 
-/// Whether `path`, which exists, leads through a name such as `/dev/stdout` or `/dev/fd/3`.
+/// Whether `path` leads through a name such as `/dev/stdout` or `/dev/fd/3`.
 fn names_descriptor(path: &Path) -> bool {
     let Ok(descriptors) = fs::canonicalize("/dev/fd") else { return false };
+    links_from(path).any(|it| fs::canonicalize(folder_of(&it)).is_ok_and(|it| it == descriptors))
+}
+
+/// `path`, and what each symbolic link from there on names, even if that does not exist yet.
+fn links_from(path: &Path) -> impl Iterator<Item = PathBuf> {
     let follow = |link: &PathBuf| Some(folder_of(link).join(fs::read_link(link).ok()?));
-    std::iter::successors(Some(path.to_owned()), follow)
-        .any(|it| fs::canonicalize(folder_of(&it)).is_ok_and(|folder| folder == descriptors))
+    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS)
 }
 
 fn folder_of(target: &Path) -> &Path {

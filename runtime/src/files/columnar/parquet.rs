@@ -42,7 +42,13 @@ impl ParquetFile {
         let bytes = SharedFile { file: Arc::new(Mutex::new(file)), position: 0, length };
         let metadata =
             guarded(&name, || ArrowReaderMetadata::load(&bytes, ArrowReaderOptions::new()))?;
-        Ok(Self { name, bytes, metadata })
+        // The dictionary of a batch can outgrow the keys that the file's writer noted.
+        Ok(Self { name, bytes, metadata }.retyped(|usual, _| match usual {
+            DataType::Dictionary(keys, values) if keys.primitive_width() < Some(4) => {
+                Some(DataType::Dictionary(DataType::Int32.into(), values.clone()))
+            }
+            _ => None,
+        }))
     }
 
     /// The same file, whose decimals that lie in 32 or 64 bits are not widened when they are read.
