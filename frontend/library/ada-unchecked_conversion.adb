@@ -1,5 +1,5 @@
 function Ada.Unchecked_Conversion (S : Source) return Target is
-   --  The compiler accepts this for numeric types of one size.
+   --  The resolver gives this its body, or refuses the instance.
    function Same_Bits (S : Source) return Target
      with Import, External_Name => "same_bits";
 begin

@@ -46,6 +46,7 @@ programs! {
     "tests/programs": [
         array_logic.adb,
         arrays.adb,
+        bit_patterns.adb,
         catenation.adb,
         clauses.adb,
         decimal_divide.adb,

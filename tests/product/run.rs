@@ -135,6 +135,11 @@ fn legal_ada_outside_the_subset_is_unsupported_and_does_not_start() {
         ),
         ("type M is array (1 .. 2, 1 .. 2) of Float with Convention => Fortran;", "Convention"),
         (
+            "type R is record A, B : Character; end record with Size => 16; \
+             function U is new Unchecked_Conversion (Short_Integer, R);",
+            "unchecked conversion",
+        ),
+        (
             "function U is new Unchecked_Conversion (Float, Boolean); B : Boolean := U (1.0);",
             "unchecked conversion",
         ),

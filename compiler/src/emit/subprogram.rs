@@ -102,7 +102,8 @@ impl<'e, 'a> Emitter<'e, 'a> {
                 self.block(block);
                 self.run_off_end(id);
             }
-            Body::Intrinsic(name) if name == "same_bits" => self.unchecked_conversion(id),
+            // The result takes the argument's place in the block, so there is nothing to do.
+            Body::Intrinsic(name) if name == "same_bits" => self.return_statement(None),
             Body::Intrinsic(name) => self.intrinsic(id, name),
             Body::Unavailable(reason) => self.refuse(reason.clone()),
         }
@@ -174,21 +175,6 @@ impl<'e, 'a> Emitter<'e, 'a> {
         };
         let status = self.call_host(Service::Intrinsic(intrinsic, id), self.incoming);
         self.leave_for(self.epilogue, &[status]);
-    }
-
-    /// The result takes the argument's place in the block, so there is nothing to do.
-    fn unchecked_conversion(&mut self, id: SubprogramId) {
-        let program = self.program;
-        let is_harmless = program.reinterpreted_types(id).is_some();
-        if let Some(instance) = program[id].parent.filter(|_| !is_harmless) {
-            let error =
-                Diagnostic::unsupported(&program[instance].span, "this unchecked conversion");
-            self.refuse(
-                error
-                    .help("only a scalar without codes can be converted, to a number or a character of its size"),
-            );
-        }
-        self.return_statement(None);
     }
 
     pub fn return_statement(&mut self, value: Option<&Expr>) {

@@ -67,6 +67,28 @@ fn a_loop_can_run_for_the_months_of_a_mortgage() {
 }
 
 #[test]
+fn a_bound_keeps_its_subtype_through_arithmetic_variables_and_calls() {
+    let declarations = "subtype Years is Integer range 0 .. 4;
+        function Months (Term : Natural) return Integer is (12 * Term);";
+    for (scheme, turns) in [
+        ("for I in 1 .. N * 12 loop", ["0 => 0", "3 => 36", "4 => 48"]),
+        ("for I in 1 .. Months (N) / 5 loop", ["0 => 0", "3 => 7", "4 => 9"]),
+        ("for I in Integer'Max (N, 1) .. 3 loop", ["0 => 3", "3 => 1", "4 => 0"]),
+        ("for I in 0 .. (N + 100) mod 3 loop", ["0 => 2", "1 => 3", "2 => 1"]),
+        ("while Turns < N loop", ["0 => 0", "3 => 3", "4 => 4"]),
+        ("while Left > 0 loop Left := Left - 1;", ["0 => 0", "3 => 3", "4 => 4"]),
+        ("while Left /= 0 loop Left := Left / 2;", ["0 => 0", "3 => 2", "4 => 3"]),
+        ("loop exit when Turns >= Months (N);", ["0 => 0", "3 => 36", "4 => 48"]),
+    ] {
+        let statements = format!(
+            "Left : Integer := N; Turns : Integer := 0;
+             begin {scheme} Turns := Turns + 1; end loop; return Turns;"
+        );
+        assert_gives(&function(declarations, "(N : Years) return Integer", &statements), &turns);
+    }
+}
+
+#[test]
 fn an_unchecked_conversion_keeps_the_bits() {
     for (source, target, calls) in [
         ("Unsigned_16", "Heat", &["400 => 25", "65535 => -0.0625", "32768 => -2048"][..]),
@@ -74,10 +96,19 @@ fn an_unchecked_conversion_keeps_the_bits() {
         ("Heat", "Integer_16", &["-0.0625 => -1", "2047.9375 => 32767"]),
         ("Unsigned_64", "Integer_64", &["18446744073709551615 => -1", "1 => 1"]),
         ("Integer_64", "Unsigned_64", &["-9223372036854775808 => 9223372036854775808"]),
+        ("Word_12", "Signed_12", &["4003 => -93", "2047 => 2047", "2048 => -2048"]),
+        ("Signed_12", "Word_12", &["-93 => 4003"]),
+        ("Word_12", "Heat_12", &["4003 => -5.8125"]),
+        ("Integer_8", "Octet", &["-1 => 255", "127 => 127"]),
+        ("Boolean", "Unsigned_8", &["True => 1"]),
         ("Character", "Integer_8", &["A => 65", "\u{ff} => -1"]),
     ] {
         let declarations = format!(
             "type Heat is delta 0.0625 range -2048.0 .. 2047.9375;
+             type Heat_12 is delta 0.0625 range -128.0 .. 127.9375 with Size => 12;
+             type Word_12 is mod 2**12;
+             type Signed_12 is range -2048 .. 2047;
+             type Octet is range 0 .. 255 with Size => 8;
              function Bits is new Ada.Unchecked_Conversion ({source}, {target});"
         );
         let profile = format!("(X : {source}) return {target}");

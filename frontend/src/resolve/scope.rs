@@ -47,6 +47,8 @@ pub(super) struct Region {
 /// What sets the region of an instance apart.
 pub(super) struct Instance {
     pub generic: Ident,
+    /// Its name in the instantiation.
+    pub span: Span,
     /// Its name after those of the units around the instantiation.
     pub full_name: String,
     /// The actual types, and whether the instantiation saw the full view of each.

@@ -52,7 +52,6 @@ impl<'p> Translator<'p> {
         let block = match &subprogram.body {
             Body::Block(block) => block,
             Body::Unavailable(reason) => return Err(reason.clone()),
-            Body::Intrinsic(name) if name == "same_bits" => return self.same_bits(id, arguments),
             Body::Intrinsic(_) => {
                 return Err(self.lacks(&format!("calls of {}", quote(&subprogram.name))));
             }

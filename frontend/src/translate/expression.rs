@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use fixlift_ir::BigInt;
 
-use super::value::{Constant, Scalar, Symbolic};
+use super::value::{Constant, Dimension, Scalar, Symbolic};
 use super::{ScalarOperation, Translated, Translator};
 use crate::typed::{
     BinaryOp, Case, Choice, ExceptionId, Expr, ExprKind, Interval, Raise, Range, TypeId,
@@ -30,6 +30,13 @@ impl<'p> Translator<'p> {
     fn operation(&mut self, operation: &ScalarOperation<'p>) -> Translated<Scalar> {
         let operands = operation.operands.iter().map(|operand| self.scalar(operand));
         let operands = operands.collect::<Translated<Vec<_>>>()?;
+        if let (Some(relation), [left, right]) = (operation.relation(), &operands[..])
+            && self.open_loops > 0
+            && let Some(truth) = self.settled_truth(relation, [left, right])
+        {
+            // A counter has passed all that its bound can be, which ends the loop.
+            return Ok(Scalar::constant(operation.ty, truth.into()));
+        }
         // One operand may settle `and` and `or`, as when a loop's counter runs out.
         let decisive = operation.decisive_truth();
         if let Some(settled) =
@@ -142,23 +149,14 @@ impl<'p> Translator<'p> {
         arm: fn(&mut Self, &'p T) -> Translated<Symbolic>,
     ) -> Translated<Symbolic> {
         let selector = self.scalar(&case.selector)?;
+        let values = self.extremes(&selector);
         match &case.arms[..] {
             // A defensive `others` often raises what a kernel cannot.
-            [rest @ .., (_, last)] if self.covers_all(case) => {
+            [rest @ .., (_, last)] if covers(case, &values) => {
                 self.arms(&selector, rest, last, arm)
             }
             all => self.arms(&selector, all, &case.otherwise, arm),
         }
-    }
-
-    /// Whether the choices, which are disjoint, leave no value of the selector to `others`.
-    fn covers_all<T>(&self, case: &Case<T>) -> bool {
-        let Some(values) = self.extremes(&case.selector) else { return false };
-        let covered = case.arms.iter().flat_map(|(intervals, _)| intervals).map(|it| {
-            let count: BigInt = it.end().min(&values.last) - it.start().max(&values.first) + 1;
-            count.max(BigInt::ZERO)
-        });
-        covered.sum::<BigInt>() == &values.last - &values.first + 1
     }
 
     fn arms<T>(
@@ -179,4 +177,13 @@ impl<'p> Translator<'p> {
         }
         self.branch(&is_covered, |it| arm(it, body), |it| it.arms(selector, rest, otherwise, arm))
     }
+}
+
+/// Whether the choices, which are disjoint, leave none of `values` to `others`.
+fn covers<T>(case: &Case<T>, values: &Dimension) -> bool {
+    let covered = case.arms.iter().flat_map(|(intervals, _)| intervals).map(|it| {
+        let count: BigInt = it.end().min(&values.last) - it.start().max(&values.first) + 1;
+        count.max(BigInt::ZERO)
+    });
+    covered.sum::<BigInt>() == &values.last - &values.first + 1
 }

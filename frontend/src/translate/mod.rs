@@ -8,17 +8,17 @@ mod aggregate;
 mod branch;
 mod call;
 mod expression;
+mod extremes;
 mod operation;
 mod place;
 mod scalar;
 mod statement;
-mod unchecked;
 mod value;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use fixlift_ir::{Builder, Function, IllTyped, Kind, Layout, Span, Subtype, Table, Type};
+use fixlift_ir::{Builder, Function, IllTyped, Kind, Layout, NodeId, Span, Subtype, Table, Type};
 pub use operation::ScalarOperation;
 
 use crate::typed::{
@@ -27,7 +27,7 @@ use crate::typed::{
 };
 use crate::{Diagnostic, quote};
 use branch::State;
-use value::{Scalar, Symbolic};
+use value::{Dimension, Scalar, Symbolic};
 
 /// How many operations a function may have after inlining and unrolling.
 const MAX_OPERATIONS: usize = 100_000;
@@ -54,6 +54,10 @@ struct Translator<'p> {
     /// Whether that computation has rounded anything, or lost what a literal was rounded from.
     has_rounded: bool,
     tables: Vec<Arc<Table>>,
+    /// The least and the greatest position of each discrete node that has been asked about.
+    extremes: HashMap<NodeId, Dimension>,
+    /// How many loops without a `for` enclose the text being translated.
+    open_loops: usize,
     /// The text being translated.
     span: Span,
     operations: usize,
@@ -76,6 +80,8 @@ pub fn function(program: &Program, id: SubprogramId) -> Result<Function, Diagnos
         is_elaborating: false,
         has_rounded: false,
         tables: Vec::new(),
+        extremes: HashMap::new(),
+        open_loops: 0,
         span: span.clone(),
         operations: 0,
         steps: 0,
@@ -121,7 +127,9 @@ impl<'p> Translator<'p> {
         let default = parameter.default.as_ref().and_then(|default| self.elaborate(default).ok());
         let default = default.and_then(|default| default.as_scalar()?.known().cloned());
         let node = self.builder.at(self.span.clone()).parameter(&parameter.name, &subtype, default);
-        Ok(Scalar::Computed { node: self.built(node)?, known: None })
+        let node = self.built(node)?;
+        self.extremes.extend(Dimension::of(&subtype).map(|positions| (node, positions)));
+        Ok(Scalar::Computed { node, known: None })
     }
 
     /// The subtype of a parameter or of the result.

@@ -1,6 +1,6 @@
 //! The scalar operations of the typed tree, in terms of the IR.
 
-use fixlift_ir::{Builder, IllTyped, Logical, NodeId, Rounding, Subtype, Type};
+use fixlift_ir::{Builder, IllTyped, Logical, NodeId, Relation, Rounding, Subtype, Type};
 
 use crate::typed::{BinaryOp, Expr, ExprKind, Factor, Program, UnaryOp};
 
@@ -39,6 +39,10 @@ impl<'p> ScalarOperation<'p> {
         };
         let is_scalar = operands.iter().all(|operand| program.scalar(operand.ty).is_some());
         is_scalar.then_some(Self { operands, ty, kind: &expr.kind, subtype })
+    }
+
+    pub(super) fn relation(&self) -> Option<Relation> {
+        if let ExprKind::Compare(relation, ..) = self.kind { Some(*relation) } else { None }
     }
 
     /// For `and` and `or` of Booleans, the value of an operand that is the result whatever the other.

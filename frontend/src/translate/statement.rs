@@ -2,15 +2,12 @@
 
 use std::rc::Rc;
 
-use fixlift_ir::{BigInt, Value};
-
 use super::branch::{Guard, Target};
 use super::value::{Dimension, Scalar, Symbolic};
 use super::{Translated, Translator};
 use crate::Diagnostic;
 use crate::typed::{
-    BinaryOp, Block, Expr, ExprKind, Loop, Object, ObjectId, ObjectKind, Range, Scheme, Statement,
-    StatementKind,
+    Block, Expr, Loop, ObjectId, ObjectKind, Range, Scheme, Statement, StatementKind,
 };
 
 /// The most turns of a loop whose end depends on the arguments. It allows for 80 years of months.
@@ -137,10 +134,13 @@ impl<'p> Translator<'p> {
             Scheme::For { parameter, range, reverse } => {
                 self.unroll_for(*parameter, range, *reverse, &statement.body, &mut guards)?;
             }
-            Scheme::While(condition) => {
-                self.unroll_while(Some(condition), exit, &statement.body, &mut guards)?;
+            scheme => {
+                let condition = if let Scheme::While(it) = scheme { Some(it) } else { None };
+                self.open_loops += 1;
+                let unrolled = self.unroll_while(condition, exit, &statement.body, &mut guards);
+                self.open_loops -= 1;
+                unrolled?;
             }
-            Scheme::Forever => self.unroll_while(None, exit, &statement.body, &mut guards)?,
         }
         self.forget(&statement.body);
         self.close(guards, Some(exit))
@@ -157,18 +157,16 @@ impl<'p> Translator<'p> {
         let ty = self.scalar_type(range.low.ty)?;
         let bounds = self.range(range)?;
         let known = Dimension::known(&bounds);
-        let widest = || match self.widest_range(range, &bounds) {
-            Some(positions) if positions.length() <= MAX_OPEN_TURNS => Ok(positions),
-            Some(positions) => {
-                let turns = &positions.last - &positions.first + 1;
-                let message =
-                    format!("this loop can take {turns} turns, and the most is {MAX_OPEN_TURNS}");
-                Err(Diagnostic::limit(&self.span, message)
-                    .help("give its bounds narrower subtypes"))
-            }
-            None => Err(self.unbounded_loop()),
-        };
-        let positions = known.clone().map_or_else(widest, Ok)?;
+        let [low, high] = bounds.each_ref().map(|bound| self.extremes(bound));
+        let positions = Dimension { first: low.first, last: high.last };
+        if known.is_none() && positions.length() > MAX_OPEN_TURNS {
+            let turns = &positions.last - &positions.first + 1;
+            let message =
+                format!("this loop may take {turns} turns, and the most is {MAX_OPEN_TURNS}");
+            return Err(
+                Diagnostic::limit(&self.span, message).help("give its bounds narrower subtypes")
+            );
+        }
         for turn in 0..positions.length() {
             if !self.guard(guards)? {
                 break;
@@ -186,51 +184,6 @@ impl<'p> Translator<'p> {
         }
         self.state.variables.remove(&parameter);
         Ok(())
-    }
-
-    /// All the positions that a range can have, whatever the arguments.
-    fn widest_range(&self, range: &Range, [low, high]: &[Scalar; 2]) -> Option<Dimension> {
-        let first =
-            low.known_position().cloned().or_else(|| Some(self.extremes(&range.low)?.first));
-        let last =
-            high.known_position().cloned().or_else(|| Some(self.extremes(&range.high)?.last));
-        Some(Dimension { first: first?, last: last? })
-    }
-
-    /// The least and the greatest value of a discrete expression, by the subtypes in it.
-    pub fn extremes(&self, expr: &Expr) -> Option<Dimension> {
-        let inner = |operand| crate::with_stack(|| self.extremes(operand));
-        let (first, last) = match &expr.kind {
-            ExprKind::Literal { value, .. } => (value.count()?.clone(), value.count()?.clone()),
-            // The hidden constant that holds a bound has its type's whole range.
-            ExprKind::Object(id)
-                if let Object {
-                    name,
-                    constant: true,
-                    kind: ObjectKind::Declared(Some(value)),
-                    ..
-                } = &self.program[*id]
-                    && name.is_empty() =>
-            {
-                return inner(value);
-            }
-            ExprKind::Binary(BinaryOp::Add, left, right) => {
-                let (left, right) = (inner(left)?, inner(right)?);
-                (left.first + right.first, left.last + right.last)
-            }
-            ExprKind::Binary(BinaryOp::Subtract, left, right) => {
-                let (left, right) = (inner(left)?, inner(right)?);
-                (left.first - right.last, left.last - right.first)
-            }
-            _ => {
-                let subtype = self.program[self.program.nominal_subtype(expr)?].scalar.as_ref()?;
-                subtype.counts().map(|(first, last)| (first.clone(), last.clone()))?
-            }
-        };
-        // A sum beyond the base range has raised, or has wrapped to anywhere.
-        let ty = self.program.scalar(expr.ty)?;
-        let fits = [&first, &last].iter().all(|it| ty.holds(&Value::Count(BigInt::clone(it))));
-        fits.then_some(Dimension { first, last })
     }
 
     fn unroll_while(
@@ -259,7 +212,7 @@ impl<'p> Translator<'p> {
         self.lacks("loops without static bounds")
             .help("write `for Turn in 1 .. N loop exit when ...;`, with a constant N")
             .help(format!(
-                "or give each bound a subtype that allows at most {MAX_OPEN_TURNS} turns"
+                "or compare a counter by `<` or `>=` with a bound whose subtype allows at most {MAX_OPEN_TURNS} turns"
             ))
     }
 }

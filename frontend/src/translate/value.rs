@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use fixlift_ir::{BigInt, NodeId, Rational, Span, Type, Value};
+use fixlift_ir::{BigInt, NodeId, Rational, Span, Subtype, Type, Value};
 use num_traits::{Signed, ToPrimitive};
 
 use super::place::Place;
@@ -127,6 +127,12 @@ impl Scalar {
 impl Dimension {
     pub fn known([first, last]: &[Scalar; 2]) -> Option<Self> {
         Some(Self { first: first.known_position()?.clone(), last: last.known_position()?.clone() })
+    }
+
+    /// The counts of a subtype, unless it is floating-point or null.
+    pub fn of(subtype: &Subtype) -> Option<Self> {
+        let (first, last) = subtype.counts().filter(|(first, last)| first <= last)?;
+        Some(Self { first: first.clone(), last: last.clone() })
     }
 
     pub fn bounds(&self, ty: &Type) -> [Scalar; 2] {

@@ -42,8 +42,6 @@ pub struct Program {
     pub exceptions: Vec<Exception>,
     /// The constants that a default or an expression function can name before they have a value.
     pub deferred_constants: BTreeSet<ObjectId>,
-    /// The enumerations, and so those derived from them, whose codes are not their positions.
-    pub coded_enumerations: Vec<fixlift_ir::Kind>,
     /// The elaboration of the library units, in order, and then the call of the main subprogram.
     pub elaboration: Vec<Statement>,
 }
@@ -86,18 +84,6 @@ tables! {
 }
 
 impl Program {
-    /// The source and the target of the unchecked conversion `id`, if they have one size, the source
-    /// is held as GNAT holds it, and the target can take any bits.
-    pub fn reinterpreted_types(&self, id: SubprogramId) -> Option<[&fixlift_ir::Type; 2]> {
-        let profile = &self[id].profile;
-        let source = self.scalar(self[profile.parameters[0].subtype].ty)?;
-        let target = self.scalar(self[profile.result?].ty)?;
-        let takes_any_bits = target.is_numeric() || *target.kind() == fixlift_ir::Kind::Character;
-        let is_held_as_coded = !self.coded_enumerations.contains(source.kind());
-        (takes_any_bits && is_held_as_coded && source.layout().bits() == target.layout().bits())
-            .then_some([source, target])
-    }
-
     /// The class, small and base range of `ty`, if it is a scalar type.
     pub fn scalar(&self, ty: TypeId) -> Option<&fixlift_ir::Type> {
         match &self[ty].kind {

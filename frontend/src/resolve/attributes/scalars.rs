@@ -93,9 +93,11 @@ impl Resolver {
         })
     }
 
-    fn subtype_size(&self, subtype: SubtypeId, span: &Span) -> Resolved<u64> {
+    pub fn subtype_size(&self, subtype: SubtypeId, span: &Span) -> Resolved<u64> {
         let info = self.info(self.type_of(subtype));
-        let specified = info.size.filter(|_| self.statically_match(subtype, info.first));
+        let specified = info
+            .size
+            .filter(|_| !info.has_narrowed_size && self.statically_match(subtype, info.first));
         let counts = self.program[subtype].scalar.as_ref().and_then(ir::Subtype::counts);
         match (specified, counts, &info.codes) {
             (Some(size), ..) => Ok(size.into()),
@@ -108,9 +110,9 @@ impl Resolver {
     }
 
     pub(super) fn object_size(&self, ty: TypeId, span: &Span) -> Resolved<u64> {
-        let specified = self.info(ty).size.map_or(0, |it| u64::from(it).next_power_of_two());
+        let specified = self.info(ty).size.map(|it| u64::from(it).next_power_of_two().max(8));
         match self.program.scalar(ty) {
-            Some(scalar) => Ok(specified.max(scalar.layout().bits().into())),
+            Some(scalar) => Ok(specified.unwrap_or(scalar.layout().bits().into())),
             None => Err(Diagnostic::unsupported(span, "`'Size` of a type that is not scalar")),
         }
     }

@@ -35,7 +35,7 @@ impl Resolver {
     }
 
     /// Makes the objects that stand for the parameters of `id`, which are called `names`.
-    fn add_parameters(&mut self, id: SubprogramId, names: &[&Ident]) -> Vec<ObjectId> {
+    pub(super) fn add_parameters(&mut self, id: SubprogramId, names: &[&Ident]) -> Vec<ObjectId> {
         let Subprogram { profile, span, .. } = &self.program[id];
         let parameters: Vec<_> =
             profile.parameters.iter().map(|it| (it.name.clone(), it.subtype, it.mode)).collect();
@@ -50,7 +50,11 @@ impl Resolver {
     }
 
     /// Gives `id` the body that `step` builds, or else the first error in that.
-    fn define_body(&mut self, id: SubprogramId, step: impl FnOnce(&mut Self) -> Resolved<Block>) {
+    pub(super) fn define_body(
+        &mut self,
+        id: SubprogramId,
+        step: impl FnOnce(&mut Self) -> Resolved<Block>,
+    ) {
         self.bodiless.remove(&id);
         let frame = Frame { subprogram: Some(id), may_return: true, ..Frame::default() };
         let body = self.with(

@@ -111,6 +111,7 @@ impl Resolver {
                     Diagnostic::illegal(&value.span, "this cannot be a size in bits")
                 })?;
                 self.info_mut(ty).size = Some(size);
+                self.info_mut(ty).has_narrowed_size = false;
                 // A later clause may still raise the small to the delta, and so need fewer bits.
                 let scalar = self.scalar(ty);
                 let may_shrink = scalar.is_some_and(|it| {
@@ -227,9 +228,6 @@ impl Resolver {
             &codes.span,
             "each literal needs one code, greater than the one before",
         )?;
-        if given.iter().any(|(position, code)| code.numer() != position) {
-            self.program.coded_enumerations.push(self.representation(ty).kind().clone());
-        }
         self.info_mut(ty).codes = Some(given.into_iter().map(|it| it.1).collect());
         Ok(())
     }

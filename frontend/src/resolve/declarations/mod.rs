@@ -9,6 +9,7 @@ mod packages;
 mod pragmas;
 mod renamings;
 mod subprograms;
+mod unchecked;
 
 use super::entity::Entity;
 use super::scope::Use;

@@ -6,7 +6,9 @@ use crate::resolve::expressions::Want;
 use crate::resolve::types::Class;
 use crate::resolve::visibility::last_name;
 use crate::resolve::{Resolved, Resolver, require};
-use crate::syntax::{Aspect, Association, Declaration, DeclarationKind, Expr, ExprKind, Pragma};
+use crate::syntax::{
+    Aspect, Association, Declaration, DeclarationKind, Expr, ExprKind, Ident, Pragma,
+};
 use crate::typed::Body;
 use crate::{Category, Diagnostic, quote};
 
@@ -26,6 +28,9 @@ const LACKING: [&str; 13] = [
     "string_literal",
     "unchecked_union",
 ];
+
+const SHIFTS: [&str; 5] =
+    ["shift_left", "shift_right", "shift_right_arithmetic", "rotate_left", "rotate_right"];
 
 /// That convention changes the order in which `for ... of` visits a matrix.
 fn is_fortran(convention: &Expr) -> bool {
@@ -69,6 +74,18 @@ impl Resolver {
                     .iter()
                     .filter_map(|it| last_name(&it.value))
                     .for_each(|it| self.forbid_return(it));
+                false
+            }
+            "provide_shift_operators" => {
+                let cause =
+                    Diagnostic::unsupported(&name.span, "shifts of a type outside `Interfaces`");
+                for shift in SHIFTS {
+                    self.poison(
+                        &Ident { key: shift.into(), span: name.span.clone() },
+                        &cause,
+                        true,
+                    );
+                }
                 false
             }
             "compile_time_error" => return self.compile_time_error(arguments),

@@ -65,6 +65,9 @@ impl Resolver {
                 let cause = Diagnostic::unsupported(&name.span, "abstract subprograms");
                 self.set_body(self.subprogram_of(id), Body::Unavailable(cause));
             }
+            (Completion::Declared, Some(body)) if matches!(&body, Body::Intrinsic(it) if it == "same_bits") => {
+                self.unchecked_conversion(self.subprogram_of(id), body)
+            }
             (Completion::Declared, Some(body)) => self.set_body(self.subprogram_of(id), body),
             (Completion::Declared, None) => {
                 self.await_elaboration(self.subprogram_of(id), &name.span)

@@ -60,6 +60,7 @@ impl Resolver {
                 .into_iter();
         self.region_mut(region).instance = Some(Instance {
             generic: generic.name().clone(),
+            span: instance.span.clone(),
             full_name: self.full_name(instance),
             actual_types: Vec::new(),
         });

@@ -26,6 +26,8 @@ impl Resolver {
         self.require_complete(parent, &indication.span)?;
         self.info_mut(parent).is_frozen = true;
         self.inherit_properties(ty, parent);
+        self.info_mut(ty).has_narrowed_size |=
+            !self.statically_match(parent_subtype, self.info(parent).first);
 
         let subtype = self.program[parent_subtype].clone();
         match &subtype.scalar {

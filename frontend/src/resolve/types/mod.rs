@@ -60,6 +60,8 @@ pub(super) struct TypeInfo {
     pub designates_constant: bool,
     /// Its `Size`, if that is specified.
     pub size: Option<u32>,
+    /// Whether that comes from a parent whose range it narrows, and so holds only for its objects.
+    pub has_narrowed_size: bool,
     pub machine_radix: u32,
     /// The position of each character literal of a declared enumeration.
     pub characters: Rc<HashMap<char, u32>>,
@@ -138,6 +140,7 @@ impl Resolver {
             is_general: false,
             designates_constant: false,
             size: None,
+            has_narrowed_size: false,
             machine_radix: 2,
             characters: Rc::default(),
             codes: None,
