@@ -428,7 +428,10 @@ impl Builder {
         if types.is_empty() {
             return Err(IllTyped::BothUniversal);
         }
-        let is_too_long = |factor: &&Factor| matches!(factor, Factor::Universal(value) if value.numer().bits().max(value.denom().bits()) > MAX_UNIVERSAL_BITS);
+        let is_too_long = |factor: &&Factor| match factor {
+            Factor::Universal(it) => it.numer().bits().max(it.denom().bits()) > MAX_UNIVERSAL_BITS,
+            Factor::Node(_) => false,
+        };
         if factors.iter().any(is_too_long) {
             return Err(IllTyped::UniversalTooLong);
         }

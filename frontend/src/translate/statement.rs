@@ -156,10 +156,10 @@ impl<'p> Translator<'p> {
     ) -> Translated<()> {
         let ty = self.scalar_type(range.low.ty)?;
         let bounds = self.range(range)?;
-        let known = Dimension::known(&bounds);
+        let is_static = Dimension::known(&bounds).is_some();
         let [low, high] = bounds.each_ref().map(|bound| self.extremes(bound));
         let positions = Dimension { first: low.first, last: high.last };
-        if known.is_none() && positions.length() > MAX_OPEN_TURNS {
+        if !is_static && positions.length() > MAX_OPEN_TURNS {
             let turns = &positions.last - &positions.first + 1;
             let message =
                 format!("this loop may take {turns} turns, and the most is {MAX_OPEN_TURNS}");
@@ -175,7 +175,7 @@ impl<'p> Translator<'p> {
             let position = if reverse { &positions.last - turn } else { &positions.first + turn };
             let position = Scalar::position(ty, &position);
             self.state.variables.insert(parameter, position.clone().into());
-            if known.is_some() {
+            if is_static {
                 self.open_statements(body, guards)?;
             } else {
                 let is_taken = self.within(&position, &bounds)?;

@@ -1,9 +1,9 @@
 //! How far a function's result can lie from the exact real-number value of its expression.
 //!
-//! The exact value has each literal as written, in a table too, and no rounding and no overflow. Integer division,
-//! `mod`, `rem`, modular arithmetic and table look-up keep their meaning, so they have an exact value
-//! only for operands that were not rounded. The bound holds for each call that returns a result,
-//! on finite arguments.
+//! The exact value has each literal as written, in a table too, and no rounding and no overflow.
+//! Integer division, `mod`, `rem`, modular arithmetic and table look-up keep their meaning, so they
+//! have an exact value only for operands that were not rounded. The bound holds for each call that
+//! returns a result, on finite arguments.
 
 mod analysis;
 mod estimate;

@@ -210,8 +210,9 @@ impl Planner<'_, '_> {
 
     /// Whether the one check is that the result fills no more than its whole words.
     fn fails_only_on_carry(&self) -> bool {
-        let layout = self.ty.layout();
-        matches!(&self.step.fit, Fit::Check { bounds, .. } if layout.bits() >= 64 && *bounds == Interval::signed(layout.bits()))
+        let bits = self.ty.layout().bits();
+        let Fit::Check { bounds, .. } = &self.step.fit else { return false };
+        bits >= 64 && *bounds == Interval::signed(bits)
     }
 
     fn logical(&mut self, operator: Logical) {

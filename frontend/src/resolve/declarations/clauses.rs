@@ -22,6 +22,9 @@ const PLACEMENT: [&str; 8] = [
     "value_size",
 ];
 
+/// Attributes that a clause or an aspect may specify, and that decide a type's values.
+pub(super) const REPRESENTATION: [&str; 3] = ["machine_radix", "size", "small"];
+
 impl Resolver {
     pub fn type_aspects(&mut self, ty: TypeId, aspects: &[Aspect]) -> Resolved<()> {
         for Aspect { name, value } in aspects {
@@ -71,7 +74,7 @@ impl Resolver {
         {
             return self.denoted(entity).map(drop);
         }
-        if !matches!(&*attribute.key, "small" | "size" | "machine_radix") {
+        if !REPRESENTATION.contains(&&*attribute.key) {
             return Err(Diagnostic::unsupported(
                 &attribute.span,
                 format!("a clause for {}", quote(attribute.span.text())),

@@ -181,7 +181,8 @@ impl Resolver {
     pub(super) fn check_constants_completed(&mut self) {
         let here = self.here();
         for name in std::mem::take(&mut self.region_mut(here).deferred) {
-            if matches!(self.declared_here(&name).last().map(|it| &it.entity), Some(Entity::Object(id)) if self.is_deferred(*id))
+            if let Some(Entity::Object(id)) = self.declared_here(&name).last().map(|it| &it.entity)
+                && self.is_deferred(*id)
             {
                 let cause = Diagnostic::illegal(
                     &name.span,

@@ -7,7 +7,7 @@ use fixlift_ir::{BigInt, Span, Value};
 use num_traits::{One, Signed};
 
 use crate::Diagnostic;
-use crate::resolve::{Resolved, Resolver};
+use crate::resolve::Resolver;
 use crate::typed::{
     BinaryOp, Block, Body, Expr, ExprKind, Factor, Statement, StatementKind, SubprogramId,
     SubtypeId, TypeId,
@@ -32,7 +32,9 @@ impl Resolver {
         let fills_both = [source, target].iter().all(|it| sizes == [it.layout().bits().into(); 2]);
         match self.least_count(subtypes[1], sizes[1]).filter(|_| is_counted && sizes[0] <= sizes[1])
         {
-            Some(least) => self.define_body(id, |this| this.congruent(id, &least, sizes[1], &span)),
+            Some(least) => {
+                self.define_body(id, |this| Ok(this.congruent(id, &least, sizes[1], &span)))
+            }
             None if fills_both && target.is_numeric() => self.set_body(id, intrinsic),
             None => self.set_body(id, refusal(&span)),
         }
@@ -64,13 +66,7 @@ impl Resolver {
     }
 
     /// `return Target ((Count (S) - least) mod 2**size + least)`, in counts.
-    fn congruent(
-        &mut self,
-        id: SubprogramId,
-        least: &BigInt,
-        size: u64,
-        span: &Span,
-    ) -> Resolved<Block> {
+    fn congruent(&mut self, id: SubprogramId, least: &BigInt, size: u64, span: &Span) -> Block {
         let standard = self.standard;
         let counts = if size + SPARE_BITS <= 64 {
             standard.long_integer
@@ -101,7 +97,7 @@ impl Resolver {
             None => self.convert(count, target),
         };
         let statement = Statement { kind: StatementKind::Return(Some(result)), span: span.clone() };
-        Ok(Block { statements: vec![statement], ..Block::default() })
+        Block { statements: vec![statement], ..Block::default() }
     }
 
     fn small_of(&self, ty: TypeId) -> Option<Factor> {

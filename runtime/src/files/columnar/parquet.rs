@@ -76,6 +76,9 @@ impl ParquetFile {
             fields.collect::<Vec<_>>(),
             self.metadata.schema().metadata().clone(),
         ));
+        if schema == *self.metadata.schema() {
+            return self;
+        }
         let options = ArrowReaderOptions::new().with_schema(schema);
         let retyped = ArrowReaderMetadata::try_new(Arc::clone(self.metadata.metadata()), options);
         Self { metadata: retyped.unwrap_or(self.metadata), ..self }
