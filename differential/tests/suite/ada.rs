@@ -56,7 +56,7 @@ impl Given<'_> {
     /// [`assert_gives`], for the function with this definition.
     #[track_caller]
     pub fn gives(self, definition: &str, calls: &[impl AsRef<str>]) {
-        assert_gives(&self.function(definition), calls);
+        assert_gives(&self.function(definition), definition, calls);
     }
 
     /// Holds the permitted results to calls such as `1.0, 3.0 => 0.25 .. 0.5, or overflow`.
@@ -91,8 +91,9 @@ impl Given<'_> {
 }
 
 /// Holds the model and all machine code to calls such as `7, 2 => 3` or `7, 0 => division_by_zero`.
+/// A failure quotes `text`, to tell the cases of a loop apart.
 #[track_caller]
-pub fn assert_gives(function: &Function, calls: &[impl AsRef<str>]) {
+pub fn assert_gives(function: &Function, text: &str, calls: &[impl AsRef<str>]) {
     let subtype = function.result_subtype();
     let mut rows = Vec::new();
     for call in calls.iter().map(AsRef::as_ref) {
@@ -100,15 +101,15 @@ pub fn assert_gives(function: &Function, calls: &[impl AsRef<str>]) {
         match model::evaluate(function, &row) {
             Ok(value) => assert!(
                 try_read(subtype, expected).as_ref() == Some(&value),
-                "{call}, but found {}",
+                "{text}: {call}, but found {}",
                 print(subtype, &value)
             ),
-            Err(failure) => assert_eq!(failure.check.name(), expected, "{call}"),
+            Err(failure) => assert_eq!(failure.check.name(), expected, "{text}: {call}"),
         }
         rows.push(row);
     }
     for target in targets().iter().take(2) {
-        compare(function, target, &rows).unwrap_or_else(|why| panic!("{why}"));
+        compare(function, target, &rows).unwrap_or_else(|why| panic!("{text}: {why}"));
     }
 }
 

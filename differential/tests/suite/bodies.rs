@@ -34,7 +34,7 @@ fn an_others_that_no_value_reaches_may_raise_anything() {
         );
         try_function("subtype S is Integer range 1 .. 3;", "(X : S) return Integer", &statements)
     };
-    assert_gives(&case("2 .. 3").unwrap(), &["1 => 10", "2 => 20", "3 => 20"]);
+    assert_gives(&case("2 .. 3").unwrap(), "2 .. 3", &["1 => 10", "2 => 20", "3 => 20"]);
     assert_eq!(case("2").unwrap_err().category(), Category::Unsupported);
 }
 
@@ -48,7 +48,7 @@ fn a_counter_bounds_a_loop_under_plain_logical_operators() {
              begin {scheme} loop {exit} Rest := Rest / 2; Turns := Turns + 1; end loop; return Rest;"
         );
         let function = function("", "(X : Integer) return Integer", &statements);
-        assert_gives(&function, &["0 => 0", "5 => 1", "100 => 6"]);
+        assert_gives(&function, &statements, &["0 => 0", "5 => 1", "100 => 6"]);
     }
 }
 
@@ -61,7 +61,7 @@ fn a_loop_can_run_for_the_months_of_a_mortgage() {
             "Sum : Integer := 0; begin for I in 1 .. Term loop Sum := Sum + I; end loop; return Sum;",
         )
     };
-    assert_gives(&sum(360).unwrap(), &["1 => 1", "360 => 64980"]);
+    assert_gives(&sum(360).unwrap(), "1 .. 360", &["1 => 1", "360 => 64980"]);
     let error = sum(1025).unwrap_err();
     assert!(error.category() == Category::Limit && error.message().contains("1025 turns"));
 }
@@ -84,7 +84,8 @@ fn a_bound_keeps_its_subtype_through_arithmetic_variables_and_calls() {
             "Left : Integer := N; Turns : Integer := 0;
              begin {scheme} Turns := Turns + 1; end loop; return Turns;"
         );
-        assert_gives(&function(declarations, "(N : Years) return Integer", &statements), &turns);
+        let function = function(declarations, "(N : Years) return Integer", &statements);
+        assert_gives(&function, scheme, &turns);
     }
 }
 
@@ -112,7 +113,7 @@ fn an_unchecked_conversion_keeps_the_bits() {
              function Bits is new Ada.Unchecked_Conversion ({source}, {target});"
         );
         let profile = format!("(X : {source}) return {target}");
-        assert_gives(&function(&declarations, &profile, "begin return Bits (X);"), calls);
+        assert_gives(&function(&declarations, &profile, "begin return Bits (X);"), &profile, calls);
     }
 }
 

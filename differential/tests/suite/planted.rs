@@ -4,7 +4,7 @@ use std::num::NonZero;
 
 use fixlift_backend::Target;
 use fixlift_ir::{Function, Rounding};
-use fixlift_lowering::plan::{Arguments, Division, Method, Plan};
+use fixlift_lowering::plan::{Arguments, ConstantDivider, Divider, Division, Method, Plan};
 use fixlift_runtime::verify::{self, Code, Found, Mismatch, Selection, Subject};
 
 use crate::ada::given;
@@ -54,18 +54,26 @@ fn is_told_apart(right: &Function, wrong: &Function) {
 
 #[test]
 fn a_reciprocal_that_is_one_too_small() {
-    let function = given("type Money is delta 0.01 digits 9; type Rate is delta 1.0E-8 digits 9;")
-        .function("(A : Money; B : Rate) return Money is (A * B)");
-    let verdict = verify(&function, |plan, _| {
-        for step in &mut plan.steps {
-            if let Method::Scale(scaling) = &mut step.method
-                && let Division::Signed { multiplier, .. } = &mut scaling.division
-            {
-                *multiplier -= 1;
+    // The first divides the signed product, and the second its magnitude.
+    for product in ["A * B", "Money'Round (A * B)"] {
+        let function =
+            given("type Money is delta 0.01 digits 9; type Rate is delta 1.0E-8 digits 9;")
+                .function(&format!("(A : Money; B : Rate) return Money is ({product})"));
+        let verdict = verify(&function, |plan, _| {
+            for step in &mut plan.steps {
+                let Method::Scale(scaling) = &mut step.method else { continue };
+                match &mut scaling.division {
+                    Division::Signed { multiplier, .. } => *multiplier -= 1,
+                    Division::Magnitudes(Divider {
+                        constant: Some(ConstantDivider::Reciprocal { multiplier, .. }),
+                        ..
+                    }) => *multiplier -= 1,
+                    other => panic!("{product} has no reciprocal: {other:?}"),
+                }
             }
-        }
-    });
-    assert_eq!(faulty_code(verdict), Code::Scalar);
+        });
+        assert_eq!(faulty_code(verdict), Code::Scalar, "{product}");
+    }
 }
 
 #[test]
