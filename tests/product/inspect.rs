@@ -80,6 +80,31 @@ fn the_bound_counts_rounded_table_entries_and_says_what_it_leaves_out() {
 }
 
 #[test]
+fn a_check_that_no_value_passes_is_a_surprise() {
+    for (expression, check) in [
+        ("Primes (I)", Some("range")),
+        ("Index (I)", Some("range")),
+        ("I * 2**30", Some("overflow")),
+        ("I / (I * 0)", Some("division by zero")),
+        ("Primes (I - 1)", None),
+        ("if I = 5 then raise Constraint_Error else I", None),
+    ] {
+        let text = format!(
+            "package P is
+                subtype Index is Integer range 1 .. 3;
+                subtype Beyond is Integer range 4 .. 9;
+                Primes : constant array (Index) of Integer := (2, 3, 5);
+                function F (I : Beyond) return Integer is ({expression});
+            end P;"
+        );
+        let plan = Folder::new().write("p.ads", text).run("inspect p.ads").succeeds();
+        let surprise = check.map(|check| format!("` always fails the {check} check"));
+        assert_eq!(plan.contains("` always fails"), surprise.is_some(), "{plan}");
+        assert!(surprise.is_none_or(|it| plan.contains(&it)), "{plan}");
+    }
+}
+
+#[test]
 fn a_place_in_another_file_has_that_files_name() {
     let folder = Folder::new();
     folder.write("p.ads", "package P is function F (A : Integer) return Integer; end P;");

@@ -2,7 +2,7 @@
 
 use fixlift_ir::{BigInt, Check, NodeId, Op, Value};
 use fixlift_lowering::Plan;
-use fixlift_lowering::plan::{Fit, Method, PlannedCheck, Verdict};
+use fixlift_lowering::plan::{Fit, PlannedCheck, Verdict};
 use serde::Serialize;
 
 use super::report::value_text;
@@ -56,7 +56,7 @@ impl CheckReport {
 fn why_kept(plan: &Plan, id: NodeId, check: Check) -> String {
     let (node, step) = (&plan.function[id], plan.step(id));
     let reason = match (&node.op, check, &step.fit, &step.unchecked) {
-        _ if step.method == Method::Fails(check) => "it always fails",
+        _ if step.certain_failure() == Some(check) => "it always fails",
         (Op::Require { .. }, ..) => "the condition may be false",
         (_, Check::DivisionByZero, ..) => "the divisor may be zero",
         (Op::Lookup { .. }, ..) => "the index may lie outside the table",

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use fixlift_ir::text::{excerpt, print_exact};
+use fixlift_ir::text::print_exact;
 use fixlift_ir::{AsDeclared, BigInt, NodeId, Op, Rational, Span, Table, Type, Value};
 use fixlift_lowering::Plan;
 use fixlift_lowering::plan::Method;
@@ -10,7 +10,7 @@ use num_traits::Signed;
 use serde::Serialize;
 
 use super::report::position;
-use super::source_text;
+use super::{quoted, source_text};
 use crate::offline::{number, one_line};
 
 /// A number whose decimals are longer than this is shown as a count.
@@ -74,14 +74,17 @@ fn bound(ty: &Type, (side, written): (&str, &Rational)) -> Option<Surprise> {
 
 fn operation(plan: &Plan, id: NodeId) -> Option<Surprise> {
     let node = &plan.function[id];
-    let (kind, message) = match (&node.op, &plan.step(id).method) {
+    let (kind, message) = match (&node.op, plan.step(id).certain_failure()) {
         (Op::Constant { value, written: Some(written) }, _) => {
             ("literal_rounded", rounded_literal(written, value, &node.ty))
         }
-        (Op::Lookup { table, .. }, _) => ("literal_rounded", rounded_entries(table, &node.ty)?),
-        (_, method @ Method::Fails(_)) => {
-            ("always_fails", format!("`{}` {method}", source_text(plan.function, id)))
+        // A `raise` is meant to fail.
+        (Op::Require { .. }, _) => return None,
+        (_, Some(check)) => {
+            let text = source_text(plan.function, id);
+            ("always_fails", format!("`{text}` {}", Method::Fails(check)))
         }
+        (Op::Lookup { table, .. }, _) => ("literal_rounded", rounded_entries(table, &node.ty)?),
         _ => return None,
     };
     Some(Surprise { kind, position: node.span.as_ref().map(position), message })
@@ -108,7 +111,7 @@ fn rounded_literal(written: &Rational, value: &Value, ty: &Type) -> String {
 fn precomputed(span: &Span) -> Surprise {
     let message = format!(
         "`{}` was computed beforehand, and the error bound does not count its rounding",
-        one_line(&excerpt(span.text()))
+        quoted(span.text())
     );
     Surprise { kind: "precomputed", position: Some(position(span)), message }
 }

@@ -156,6 +156,17 @@ impl Step {
     pub fn keeps(&self, check: Check) -> bool {
         self.checks.contains(&PlannedCheck { check, verdict: Verdict::Kept })
     }
+
+    /// The check that no value here can pass, if there is one.
+    pub fn certain_failure(&self) -> Option<Check> {
+        match (&self.method, &self.fit, &self.unchecked) {
+            (Method::Fails(check), ..) => Some(*check),
+            (_, Fit::Check { bounds, check }, Some(counts)) => {
+                counts.intersect(bounds).is_none().then_some(*check)
+            }
+            _ => None,
+        }
+    }
 }
 
 /// How a node's rounded result is found.
