@@ -91,6 +91,12 @@ fn syntax_errors_say_how_to_mend_them() {
 }
 
 #[test]
+fn a_subpool_is_no_syntax_error() {
+    let parsed = parse_package("X : A := new (Pool) Integer;");
+    check_error(&parsed, Category::Unsupported, "subpools");
+}
+
+#[test]
 fn parsing_goes_on_after_an_error_in_a_simple_declaration() {
     let parsed = parse_package("type T is delta 0.1; N : constant := 1; M : constant := +;");
     assert_eq!(parsed.errors.len(), 2);
