@@ -80,8 +80,9 @@ impl Binding {
             [] => Err(BindError::Missing {
                 parameter,
                 header: self.header.clone(),
+                // A space can be typed, and matches a line break.
                 nearest: nearest_name(&self.header, headers.iter().map(|it| it.trim()))
-                    .map(Into::into),
+                    .map(|it| it.replace(char::is_whitespace, " ")),
                 columns: list(headers),
             }),
             [first, second, ..] => Err(BindError::Twice { parameter, indices: [first, second] }),

@@ -110,6 +110,46 @@ fn an_ambiguous_number_stops_even_a_marking_run_until_a_flag_settles_it() {
 }
 
 #[test]
+fn commas_that_may_lie_within_numbers_are_not_taken_for_separators() {
+    let same = |flags: &str, input: &str| {
+        with_kinds().pipe(&format!("eval kinds.ads Same_Money --result-only {flags}"), input)
+    };
+    for (input, separator) in [
+        ("X, EUR;Item\n19,99;Lamp\n", "';'"),
+        ("Item;Net, X\nLamp;19,99\n", "';'"),
+        ("Title\nX, net|X, gross\n19,99|23,79\n", "'|'"),
+        ("X, EUR\tItem\n19,99\tLamp\n", "tab"),
+    ] {
+        same("--on-error mark", input).fails(2, &[&format!("--separator {separator}")]);
+    }
+    for (flags, input, result) in [
+        ("--separator ;", "X, net;X\n19,99;23,79\n", "23.79"),
+        ("--separator ,", "X,Bin;Shelf\n19,7;2\n", "19.00"),
+        ("", "X,Size;Colour\n19,L;red\n", "19.00"),
+        ("", "X;Weight, kg\n19,99;2,5\n", "19.99"),
+    ] {
+        assert_eq!(same(flags, input).succeeds(), format!("Same_Money\n{result}\n"));
+    }
+}
+
+#[test]
+fn a_title_is_not_the_header_even_if_it_lacks_only_columns_with_defaults() {
+    for (flags, title) in [("--set X=1.50", "Orders,,"), ("", "X,,")] {
+        let command = format!("eval kinds.ads Scaled --result-only {flags}");
+        let run = with_kinds().pipe(&command, format!("{title}\nItem,X,Factor\nLamp,1.50,3\n"));
+        assert_eq!(run.succeeds(), "Scaled\n4.50\n");
+    }
+}
+
+#[test]
+fn a_header_with_a_line_break_can_be_named_as_suggested() {
+    let input = "\"Price\nEUR\",Discount,Tax\n1,0,0\n";
+    eval("", input).fails(2, &["no column `Price`", "--column Price=\"Price EUR\""]);
+    assert_eq!(eval("--result-only --column Price=Price_EUR", input).succeeds(), "Charge\n1.00\n");
+    eval("", "\"Price,Discount,Tax\n1,0,0\n").fails(2, &["line 1", "never closed"]);
+}
+
+#[test]
 fn a_stray_mark_does_not_make_thousands_of_the_other_cells() {
     for input in [
         "Price,Discount,Tax\n1.250,0,0\n3.120,0,0\n\"2,5\",0,0\n",
@@ -163,12 +203,15 @@ fn what_the_user_may_not_expect_gets_a_note() {
         eval("", input).remarks(words);
     }
     eval("", b"Item,Price,Discount,Tax\n\xc4,1,0,0\n").remarks("Windows-1252");
+    eval("--on-error mark", CLEAN.replace("Item", "Error")).remarks("already has a column error");
 }
 
 #[test]
 fn another_code_page_can_be_named() {
     let output = eval("--encoding windows-1251", b"Item,Price,Discount,Tax\n\xc4\xe0,1,0,0\n");
     assert!(output.succeeds().ends_with("\n\u{414}\u{430},1,0,0,1.00\n"));
+    let output = eval("--encoding latin-1", b"Item,Price,Discount,Tax\n\xc4,1,0,0\n");
+    assert!(output.succeeds().ends_with("\n\u{c4},1,0,0,1.00\n"));
 }
 
 #[test]

@@ -110,6 +110,9 @@ fn separator(text: &str) -> Result<u8, &'static str> {
 }
 
 fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(name.as_bytes())
+    // Python and others write `latin-1`, which is not among the web's labels.
+    let by_label = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    by_label(name)
+        .or_else(|| by_label(&name.replace(['-', '_'], "")))
         .ok_or("expected a name such as utf-8, utf-16le, windows-1251, iso-8859-2 or shift_jis")
 }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::rows::{Cell, Flawed, Rows, extent, is_blank};
 use crate::Binding;
 use crate::cell::is_missing;
-use crate::notation::Evidence;
+use crate::notation::{Evidence, is_number_by_any_mark};
 
 /// How many rows that are not blank may stand above the header.
 const MAX_TITLE_ROWS: usize = 100;
@@ -34,8 +34,11 @@ pub(super) fn declared_separator(text: &[u8]) -> Option<(u8, usize)> {
         .then_some((separator, length + 1 + usize::from(text[length..].starts_with(b"\r\n"))))
 }
 
-/// The first row that names all the columns that must be there, under any of `separators`; failing
-/// that, the row that comes nearest, for the message. `None` if all rows are blank.
+/// How many parameters a row has no column for: those without a default, and those with one.
+type Lack = [usize; 2];
+
+/// The first of the rows that lack the least, under any of `separators`. It may lack a column that
+/// must be there, and then serves for the message. `None` if all rows are blank.
 pub(super) fn find(
     text: &[u8],
     separators: &[u8],
@@ -49,25 +52,29 @@ pub(super) fn find(
             Err(flaw) => flaws.push(flaw),
         }
     }
-    let best = found.into_iter().min_by_key(|(missing, header)| {
-        (*missing, extent(&header.cells).start, Reverse(header.cells.len()))
+    let best = found.into_iter().min_by_key(|(lack, header)| {
+        (*lack, extent(&header.cells).start, Reverse(header.cells.len()))
+    });
+    // A quoted cell looks flawed under any separator but its own.
+    let best = best.filter(|([required, _], header)| {
+        flaws.is_empty() || *required == 0 || header.cells.len() > 1
     });
     match (best, flaws.first()) {
-        (None | Some((1.., _)), Some(&flaw)) => Err(flaw),
+        (None, Some(&flaw)) => Err(flaw),
         (best, _) => Ok(best.map(|(_, header)| header)),
     }
 }
 
-/// The first of the rows that lack the fewest columns, with that number.
+/// The first of the rows that lack the least.
 fn best_row(
     text: &[u8],
     separator: u8,
     bindings: &[Binding],
-) -> Result<Option<(usize, Header)>, Flawed> {
+) -> Result<Option<(Lack, Header)>, Flawed> {
     let mut rows = Rows::new(text, separator);
-    let mut best: Option<(usize, Header)> = None;
+    let mut best: Option<(Lack, Header)> = None;
     let mut titles = 0;
-    while !rows.is_at_end() && titles <= MAX_TITLE_ROWS && !matches!(best, Some((0, _))) {
+    while !rows.is_at_end() && titles <= MAX_TITLE_ROWS && !matches!(best, Some(([0, 0], _))) {
         let mut cells = Vec::new();
         match rows.split(&mut cells) {
             Err(flaw) if best.is_none() => return Err(flaw),
@@ -76,13 +83,30 @@ fn best_row(
             Ok(()) => {}
         }
         let is_named = |it: &Binding| cells.iter().any(|cell| it.matches(&cell.content(text)));
-        let missing = bindings.iter().filter(|it| !it.is_optional() && !is_named(it)).count();
-        if best.as_ref().is_none_or(|(fewest, _)| missing < *fewest) {
-            best = Some((missing, Header { separator, cells, end: rows.offset(), titles }));
+        let lack = [false, true].map(|is_optional| {
+            bindings.iter().filter(|it| it.is_optional() == is_optional && !is_named(it)).count()
+        });
+        if best.as_ref().is_none_or(|(least, _)| lack < *least) {
+            best = Some((lack, Header { separator, cells, end: rows.offset(), titles }));
         }
         titles += 1;
     }
     Ok(best)
+}
+
+/// Whether `separator` also splits the header that starts `text`, and a row like it in which it leaves
+/// a number with a comma whole. Commas would cut `19,99;Lamp` in two, and `Price, net;Item` too.
+pub(super) fn keeps_commas_in_numbers(text: &[u8], separator: u8) -> bool {
+    let mut rows = Rows::new(text, separator);
+    let mut rows = std::iter::from_fn(|| {
+        let mut cells = Vec::new();
+        (!rows.is_at_end() && rows.split(&mut cells).is_ok()).then_some(cells)
+    });
+    let Some(header) = rows.next().filter(|it| it.len() > 1) else { return false };
+    let mut cells = rows.take(CONVINCING_ROWS).filter(|it| it.len() == header.len()).flatten();
+    cells.any(|cell| {
+        text[cell.range()].contains(&b',') && is_number_by_any_mark(cell.content(text).trim())
+    })
 }
 
 /// What the rows in `text` show of their decimal mark: in the columns `wanted`, and in those of

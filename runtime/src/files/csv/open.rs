@@ -9,7 +9,7 @@ use super::rows::{Flaw, MAX_ROW_BYTES, count_line_ends, extent};
 use super::{Form, Table, Trouble};
 use crate::files::{Error, Format, Job, Stream};
 use crate::notation::{Certainty, Evidence};
-use crate::{CellReader, Convention, DecimalMark, same_name};
+use crate::{CellReader, Convention, DecimalMark, ERROR_COLUMN, OnError, same_name};
 
 /// How much of a file is read before its form is settled.
 const SAMPLE_BYTES: usize = if cfg!(fuzzing) { 160 } else { 1 << 20 };
@@ -48,9 +48,18 @@ impl<'a> Table<'a> {
 
         let headers: Vec<String> =
             header.cells.iter().map(|it| it.content(sample).into()).collect();
+        let header_start = extent(&header.cells).start;
+        let is_rival = |&&other: &&u8| {
+            header.separator == b','
+                && other != b','
+                && header::keeps_commas_in_numbers(&sample[header_start..], other)
+        };
+        if let Some(&rival) = separators.iter().find(is_rival) {
+            return Err(Trouble::from(Flaw::TwoSeparators(rival)).at(&name, line_at(header_start)));
+        }
         let (evaluator, columns) = job.compile(&name, &headers)?;
         if header.titles > 0 {
-            let line = line_at(extent(&header.cells).start);
+            let line = line_at(header_start);
             job.observer.note(&format!(
                 "the header of {name} is on line {line}; what is above it is left out"
             ));
@@ -60,6 +69,12 @@ impl<'a> Table<'a> {
                 "{name} already has a column {}, so there will be two; --result-name gives the \
                  new one another name",
                 excerpt(&job.result_name)
+            ));
+        }
+        let has_errors = !job.result_only && job.on_error == OnError::Mark;
+        if has_errors && headers.iter().any(|it| same_name(it, ERROR_COLUMN)) {
+            job.observer.note(&format!(
+                "{name} already has a column {ERROR_COLUMN}, so there will be two; the last is new"
             ));
         }
         let types = evaluator.function().parameters().iter().map(|it| it.subtype.ty());

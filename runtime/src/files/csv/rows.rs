@@ -33,6 +33,12 @@ pub(super) enum Flaw {
     ManyColumns,
     #[error("the header has {expected} cells, but this row has {found}{}", advice(found > expected))]
     Width { found: usize, expected: usize },
+    #[error(
+        "the commas below may be separators, or part of the numbers; say which the file has with \
+         `--separator ,` or `--separator {}`",
+        if *.0 == b'\t' { "tab".to_owned() } else { format!("'{}'", char::from(*.0)) }
+    )]
+    TwoSeparators(u8),
 }
 
 fn advice(has_more: bool) -> &'static str {
