@@ -8,13 +8,14 @@ use arrow_array::builder::UnionBuilder;
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Decimal128Type, Int8Type, Int32Type};
 use arrow_array::{
-    ArrayRef, Date32Array, Date64Array, Decimal128Array, DictionaryArray, Float64Array, Int32Array,
-    IntervalYearMonthArray, ListArray, RecordBatch, StringArray, Time32MillisecondArray,
-    Time32SecondArray, TimestampMillisecondArray, TimestampSecondArray,
+    ArrayRef, BooleanArray, Date32Array, Date64Array, Decimal128Array, DictionaryArray,
+    FixedSizeListArray, Float64Array, Int32Array, IntervalYearMonthArray, ListArray, RecordBatch,
+    StringArray, StringViewArray, Time32MillisecondArray, Time32SecondArray,
+    TimestampMillisecondArray, TimestampSecondArray,
 };
 use arrow_ipc::reader::FileReader;
 use arrow_ipc::writer::FileWriter;
-use arrow_schema::DataType;
+use arrow_schema::{DataType, Field};
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
 use parquet::data_type::{Int96, Int96Type};
@@ -257,6 +258,55 @@ fn dictionaries_may_outgrow_their_keys_in_parquet() {
     writer.close().unwrap();
     let output = folder.run("eval kinds.ads Same_Count in.parquet").succeeds();
     assert!(output.lines().skip(1).eq((0..200).map(|it| format!("{it},{it}"))));
+}
+
+#[test]
+fn a_dictionary_of_numbers_gives_its_values() {
+    let (folder, keys) = (with_kinds(), Int32Array::from(vec![1, 0, 1]));
+    let amounts = DictionaryArray::new(keys.clone(), decimals([Some(150), Some(225)], 30, 2));
+    let truths = DictionaryArray::new(keys, Arc::new(BooleanArray::from(vec![true, false])));
+    let columns: [(_, ArrayRef); 2] = [("X", Arc::new(amounts)), ("Paid", Arc::new(truths))];
+    for format in FORMATS {
+        write(&folder, &format!("in.{format}"), &columns);
+        folder.run(&format!("eval kinds.ads Same_Money in.{format} -o out.parquet")).succeeds();
+        assert_eq!(
+            folder.run("eval kinds.ads Scaled out.parquet").succeeds(),
+            "X,Paid,Same_Money,Scaled\n2.25,false,2.25,4.50\n1.50,true,1.50,3.00\n2.25,false,2.25,4.50\n"
+        );
+    }
+}
+
+#[test]
+fn a_long_batch_of_views_is_not_written_again_for_each_part() {
+    let (folder, rows) = (with_kinds(), 50_000);
+    let names = (0..rows).map(|row| format!("the customer with the number {row}"));
+    let names: ArrayRef = Arc::new(StringViewArray::from_iter_values(names));
+    let item = Arc::new(Field::new_list_field(DataType::Utf8View, true));
+    let lists = FixedSizeListArray::new(item, 1, names.clone(), None);
+    let lists: ArrayRef = Arc::new(ListArray::from(lists));
+    let ones = decimals(vec![Some(100); rows], 12, 2);
+    for column in [names, lists] {
+        let columns = [("X", ones.clone()), ("Name", column), ("Same_Money", ones.clone())];
+        let batch = RecordBatch::try_from_iter(columns[..2].iter().cloned()).unwrap();
+        let file = File::create(folder.path("in.arrow")).unwrap();
+        let mut writer = FileWriter::try_new(file, batch.schema_ref()).unwrap();
+        writer.write(&batch).and_then(|()| writer.finish()).unwrap();
+        folder.run("eval kinds.ads Same_Money in.arrow -o out.arrow").succeeds();
+        assert_holds(&folder, "out.arrow", &columns);
+        let [before, after] =
+            ["in.arrow", "out.arrow"].map(|name| fs::metadata(folder.path(name)).unwrap().len());
+        assert!(after < before * 3 / 2, "{before} bytes became {after}");
+    }
+}
+
+#[test]
+fn columns_without_a_header_are_named_by_their_place() {
+    let folder = with_kinds();
+    folder.pipe("eval kinds.ads Same_Count -o out.arrow", "X,,\n1,a,\n").succeeds();
+    let output = folder.run("eval kinds.ads Scaled out.arrow").succeeds();
+    assert_eq!(output, "X,column_2,column_3,Same_Count,Scaled\n1,a,,1,2.00\n");
+    let run = folder.pipe("eval kinds.ads Same_Count -o out.arrow", "X,A,A\n1,a,b\n");
+    run.fails(2, &["named `A`; rename one"]);
 }
 
 #[test]

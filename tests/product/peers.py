@@ -18,6 +18,7 @@ import pyarrow.parquet as pq  # type: ignore[import-untyped]
 from pyarrow import feather
 
 ROWS = 5000
+ZONE = "Europe/Berlin"
 SOURCE = random.Random(1)
 PRICES = [
     None if row % 17 == 3 else Decimal(SOURCE.randrange(-(10**6), 10**8)).scaleb(-2)
@@ -54,7 +55,10 @@ def invoice(price: pa.DataType, rate: pa.DataType) -> pa.Table:
 
 def write() -> None:
     flat = invoice(pa.decimal128(12, 2), pa.decimal128(5, 4))
-    boxes = [{"parts": [row] * (row % 3), "fragile": row % 2 == 0} for row in range(ROWS)]
+    sent = datetime(2020, 1, 1, tzinfo=UTC)
+    boxes = [
+        {"parts": [row] * (row % 3), "fragile": row % 2 == 0, "sent": sent} for row in range(ROWS)
+    ]
     table = flat.append_column("Box", pa.array(boxes))
 
     relation = duckdb.from_arrow(table)
@@ -62,16 +66,24 @@ def write() -> None:
     relation.write_parquet("in-duckdb-zstd.parquet", compression="zstd")
     relation.select("Item, Price, Discount, Tax").write_csv("in-duckdb.csv")
 
-    frame = pl.DataFrame(table)
+    kinds = pl.struct(
+        open=pl.col("Item").cast(pl.Categorical), closed=pl.lit("a", dtype=pl.Enum(["a", "b"]))
+    )
+    frame = pl.DataFrame(table).with_columns(Kinds=kinds)
     frame.write_parquet("in-polars.parquet", row_group_size=2000)
     frame.write_ipc("in-polars.arrow")
     frame.write_ipc("in-polars-zstd.arrow", compression="zstd")
     frame.write_ipc_stream("in-polars-stream.arrow")
-    frame.drop("Box").write_csv("in-polars.csv")
+    frame.drop("Box", "Kinds").write_csv("in-polars.csv")
 
     pq.write_table(table, "in-pyarrow.parquet", row_group_size=2000)
     pq.write_table(table, "in-pyarrow-gzip.parquet", compression="gzip", data_page_version="2.0")
     pq.write_table(table, "in-pyarrow-integers.parquet", store_decimal_as_integer=True)
+    # Parquet has no seconds, so only the noted Arrow schema holds this zone.
+    local = flat.set_column(2, "Sold", flat["Sold"].cast(pa.timestamp("s", ZONE)))
+    local = local.replace_schema_metadata({"owner": "sales"})
+    pq.write_table(local, "in-pyarrow-local.parquet")
+    feather.write_feather(local, "in-pyarrow-local.arrow")
     for name, price, rate in [
         ("narrow", pa.decimal64(12, 2), pa.decimal32(5, 4)),
         ("wide", pa.decimal128(38, 20), pa.decimal128(38, 37)),
@@ -109,6 +121,10 @@ def check() -> None:
         if source.suffix == path.suffix == ".parquet":
             for before, after in zip(readings(source), tables, strict=True):
                 assert after.drop_columns("Charge").equals(before), path
+        if "local" in path.name and path.suffix != ".csv":
+            assert tables[0].schema.field("Sold").type.tz == ZONE, path
+        if path.name == "out-in-pyarrow-local.arrow.parquet":
+            assert pl.read_parquet_metadata(path)["owner"] == "sales"
         print(path)
 
 

@@ -32,9 +32,11 @@ impl Appender {
         );
         let mut names = HashSet::new();
         if let Some(field) = fields.iter().find(|field| !names.insert(field.name())) {
+            let mend =
+                if *field.name() == job.result_name { "give --result-name" } else { "rename one" };
+            let name_of_both = excerpt(field.name());
             let message = format!(
-                "two columns would be named `{}`; see --result-name and --result-only",
-                excerpt(field.name())
+                "two columns would be named `{name_of_both}`; {mend}, or give --result-only"
             );
             return Err(Error::File { name: name.to_owned(), message });
         }

@@ -3,6 +3,7 @@
 mod append;
 mod guard;
 mod parquet;
+mod retype;
 mod sink;
 mod source;
 mod splice;
@@ -49,7 +50,10 @@ fn from_text(
     format: Option<Format>,
     output: &mut Output,
 ) -> Result<Summary, Error> {
-    let fields = table.headers().iter().map(|name| Field::new(name.trim(), DataType::Utf8, true));
+    let fields = table.headers().iter().zip(1..).map(|(header, place)| match header.trim() {
+        "" => Field::new(format!("column_{place}"), DataType::Utf8, true),
+        name => Field::new(name, DataType::Utf8, true),
+    });
     let appender = Appender::new(job, &Schema::new(fields.collect::<Vec<_>>()), output.name())?;
     let mut sink = BatchSink::create(format, appender.schema(), false, output)?;
     let encode = |block: &Block, outcomes: Outcomes, batches: &mut Vec<RecordBatch>| {

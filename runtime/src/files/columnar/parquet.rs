@@ -1,27 +1,34 @@
 //! A Parquet file that several threads can read at once.
 
+use std::error::Error as StdError;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use arrow_schema::{DataType, Field, Schema, TimeUnit};
+use arrow_ipc::convert::try_schema_from_flatbuffer_bytes;
+use arrow_schema::{DataType, Schema, TimeUnit};
+use base64::prelude::{BASE64_STANDARD, Engine};
 use bytes::Bytes;
 use fixlift_ir::text::excerpt;
-use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
 };
+use parquet::arrow::{ARROW_SCHEMA_META_KEY, ProjectionMask};
 use parquet::basic::{Compression, ConvertedType, Type};
 use parquet::errors::ParquetError;
+use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{WriterProperties, WriterPropertiesBuilder};
 use parquet::file::reader::{ChunkReader, Length};
 
 use super::guard::guarded;
+use super::retype;
 use super::source::{BATCH_ROWS, Batches};
 use crate::files::{Error, Job};
 
 /// A row group is held in memory until it is whole.
 const ROW_GROUP_ROWS: usize = 1 << 17;
+/// Spark takes the columns from this note rather than from the schema, and would miss the new ones.
+const SPARK_SCHEMA_KEY: &str = "org.apache.spark.sql.parquet.row.metadata";
 
 /// What every reader of Parquet understands.
 pub(super) fn properties() -> WriterPropertiesBuilder {
@@ -30,10 +37,18 @@ pub(super) fn properties() -> WriterPropertiesBuilder {
         .set_max_row_group_row_count(Some(ROW_GROUP_ROWS))
 }
 
+/// The same, with these notes in the footer.
+pub(super) fn with_notes(mut notes: Vec<KeyValue>) -> WriterPropertiesBuilder {
+    notes.retain(|note| note.key != SPARK_SCHEMA_KEY);
+    properties().set_key_value_metadata(Some(notes).filter(|it| !it.is_empty()))
+}
+
 pub(super) struct ParquetFile {
     pub(super) name: String,
     pub(super) bytes: SharedFile,
     pub(super) metadata: ArrowReaderMetadata,
+    /// The Arrow schema that the file's writer noted. The reader follows only a part of it.
+    pub(super) noted: Option<Schema>,
 }
 
 impl ParquetFile {
@@ -42,12 +57,22 @@ impl ParquetFile {
         let bytes = SharedFile { file: Arc::new(Mutex::new(file)), position: 0, length };
         let metadata =
             guarded(&name, || ArrowReaderMetadata::load(&bytes, ArrowReaderOptions::new()))?;
-        // The dictionary of a batch can outgrow the keys that the file's writer noted.
-        Ok(Self { name, bytes, metadata }.retyped(|usual, _| match usual {
-            DataType::Dictionary(keys, values) if keys.primitive_width() < Some(4) => {
-                Some(DataType::Dictionary(DataType::Int32.into(), values.clone()))
+        let noted = guarded(&name, || noted_schema(&metadata))?;
+        let mut noted_leaves = noted.as_ref().map(retype::leaves).unwrap_or_default().into_iter();
+        Ok(Self { name, bytes, metadata, noted }.retyped(|usual, physical| {
+            // The reader lacks most dictionaries, and that of a batch can outgrow its noted keys.
+            match (retype::values_of(usual), noted_leaves.next()) {
+                // In nanoseconds, a date such as Spark's 9999-12-31 would wrap around.
+                (DataType::Timestamp(TimeUnit::Nanosecond, zone), _) if physical == Type::INT96 => {
+                    DataType::Timestamp(TimeUnit::Microsecond, zone.clone())
+                }
+                // The reader takes UTC for the zone if the file has another unit than was noted.
+                (
+                    DataType::Timestamp(unit, Some(_)),
+                    Some(DataType::Timestamp(_, zone @ Some(_))),
+                ) => DataType::Timestamp(*unit, zone),
+                (values, _) => values.clone(),
             }
-            _ => None,
         }))
     }
 
@@ -55,32 +80,26 @@ impl ParquetFile {
     pub(super) fn with_narrow_decimals(self) -> Self {
         self.retyped(|usual, physical| match (usual, physical) {
             (&DataType::Decimal128(digits, scale), Type::INT32) => {
-                Some(DataType::Decimal32(digits, scale))
+                DataType::Decimal32(digits, scale)
             }
             (&DataType::Decimal128(digits, scale), Type::INT64) => {
-                Some(DataType::Decimal64(digits, scale))
+                DataType::Decimal64(digits, scale)
             }
-            _ => None,
+            _ => usual.clone(),
         })
     }
 
-    /// The same file, with the type that `change` gives for the usual and the stored type of a column.
-    fn retyped(self, change: fn(&DataType, Type) -> Option<DataType>) -> Self {
-        let stored = self.metadata.parquet_schema().root_schema().get_fields();
-        let fields = self.metadata.schema().fields().iter().zip(stored).map(|(field, stored)| {
-            let physical = stored.is_primitive().then(|| stored.get_physical_type());
-            let changed = physical.and_then(|physical| change(field.data_type(), physical));
-            Field::clone(field).with_data_type(changed.unwrap_or_else(|| field.data_type().clone()))
+    /// The same file, with the type that `change` gives for the usual and the stored type of each
+    /// leaf, if the reader has them all.
+    fn retyped(self, mut change: impl FnMut(&DataType, Type) -> DataType) -> Self {
+        let mut stored = self.metadata.parquet_schema().columns().iter();
+        let schema = retype::schema(self.metadata.schema(), |usual: &DataType| {
+            Some(change(usual, stored.next()?.physical_type()))
         });
-        let schema = Arc::new(Schema::new_with_metadata(
-            fields.collect::<Vec<_>>(),
-            self.metadata.schema().metadata().clone(),
-        ));
-        if schema == *self.metadata.schema() {
-            return self;
-        }
-        let options = ArrowReaderOptions::new().with_schema(schema);
-        let retyped = ArrowReaderMetadata::try_new(Arc::clone(self.metadata.metadata()), options);
+        let retyped = schema.ok().filter(|it| *it != **self.metadata.schema()).and_then(|schema| {
+            let options = ArrowReaderOptions::new().with_schema(schema.into());
+            ArrowReaderMetadata::try_new(Arc::clone(self.metadata.metadata()), options).ok()
+        });
         Self { metadata: retyped.unwrap_or(self.metadata), ..self }
     }
 
@@ -100,14 +119,7 @@ impl ParquetFile {
             );
             return Err(Error::File { name: self.name, message });
         }
-        // In nanoseconds, a date such as 9999-12-31 in one of Spark's timestamps would wrap around.
-        let file = self.retyped(|usual, physical| match (usual, physical) {
-            (DataType::Timestamp(TimeUnit::Nanosecond, zone), Type::INT96) => {
-                Some(DataType::Timestamp(TimeUnit::Microsecond, zone.clone()))
-            }
-            _ => None,
-        });
-        file.read((0..file.metadata.metadata().num_row_groups()).collect(), ProjectionMask::all())
+        self.read((0..self.metadata.metadata().num_row_groups()).collect(), ProjectionMask::all())
     }
 
     pub(super) fn read(
@@ -127,6 +139,17 @@ impl ParquetFile {
         })?;
         Ok(Batches::new(self.name.clone(), Box::new(reader), self.rows()))
     }
+}
+
+fn noted_schema(metadata: &ArrowReaderMetadata) -> Result<Option<Schema>, Box<dyn StdError>> {
+    let mut notes = metadata.metadata().file_metadata().key_value_metadata().into_iter().flatten();
+    let note = notes.rfind(|it| it.key == ARROW_SCHEMA_META_KEY).and_then(|it| it.value.as_ref());
+    let Some(note) = note else { return Ok(None) };
+    let bytes = BASE64_STANDARD.decode(note)?;
+    // All but the oldest writers put a marker and a length before the message.
+    let message =
+        if let [0xff, 0xff, 0xff, 0xff, _, _, _, _, rest @ ..] = &*bytes { rest } else { &bytes };
+    Ok(Some(try_schema_from_flatbuffer_bytes(message)?))
 }
 
 /// A file with a position of its own. Clones of a `File` share one, so threads would move each other's.

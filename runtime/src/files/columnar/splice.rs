@@ -8,21 +8,19 @@ use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowRowGroupWriterFactory,
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowWriter, ProjectionMask, encode_arrow_schema};
 use parquet::column::writer::ColumnCloseResult;
 use parquet::errors::ParquetError;
-use parquet::file::metadata::{KeyValue, RowGroupMetaData};
+use parquet::file::metadata::RowGroupMetaData;
 use parquet::file::reader::Length;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::{ColumnPath, Type, TypePtr};
 
 use super::append::Appender;
 use super::guard::guarded;
-use super::parquet::{ParquetFile, properties};
+use super::parquet::{ParquetFile, properties, with_notes};
 use super::sink::cannot_write;
 use super::source::{Computer, names};
 use crate::files::output::{Output, Sink};
 use crate::files::{Error, Job, Progress, Source, Summary, pipeline};
 
-/// Spark takes the columns from this note rather than from the schema, and would miss the new ones.
-const SPARK_SCHEMA_KEY: &str = "org.apache.spark.sql.parquet.row.metadata";
 const WRITE_BUFFER_BYTES: usize = 256 << 10;
 
 type Writer<'a> = SerializedFileWriter<BufWriter<&'a mut Output>>;
@@ -31,7 +29,8 @@ pub(super) fn evaluate(job: &Job, source: Source, output: &mut Output) -> Result
     let (name, file) = source.into_file();
     let (input, output_name) = (ParquetFile::open(name, file)?, output.name().to_owned());
     let (evaluator, columns) = job.compile(&input.name, &names(input.metadata.schema()))?;
-    let appender = Appender::new(job, input.metadata.schema(), &output_name)?;
+    let schema = input.noted.as_ref().unwrap_or(input.metadata.schema());
+    let appender = Appender::new(job, schema, &output_name)?;
     let (encoder, added) = Encoder::new(job, &appender).map_err(cannot_write(&output_name))?;
     let mut writer =
         create(&input, &appender, added, output).map_err(cannot_write(&output_name))?;
@@ -128,14 +127,12 @@ fn create<'a>(
         notes.extend(metadata.key_value_metadata().into_iter().flatten().cloned());
     }
     fields.extend(added);
-    notes.retain(|note: &KeyValue| note.key != SPARK_SCHEMA_KEY);
     for note in notes.iter_mut().filter(|note| note.key == ARROW_SCHEMA_META_KEY) {
         note.value = Some(encode_arrow_schema(appender.schema()));
     }
     let root = Type::group_type_builder(metadata.schema().name()).with_fields(fields).build()?;
-    let properties = properties().set_key_value_metadata(Some(notes).filter(|it| !it.is_empty()));
     let buffered = BufWriter::with_capacity(WRITE_BUFFER_BYTES, output);
-    SerializedFileWriter::new(buffered, Arc::new(root), Arc::new(properties.build()))
+    SerializedFileWriter::new(buffered, Arc::new(root), Arc::new(with_notes(notes).build()))
 }
 
 /// Columns that are copied are not decoded, so all that can be checked is what is said of them.

@@ -1,12 +1,11 @@
 //! Batches as rows of text.
 
-use std::sync::Arc;
-
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
 use arrow_schema::{ArrowError, DataType};
 use fixlift_ir::text::excerpt;
 
+use super::retype;
 use crate::Outcomes;
 use crate::files::csv::RowWriter;
 
@@ -44,10 +43,13 @@ pub(super) fn rows(
 
 /// The same instants in UTC, which takes no database of time zones to print.
 fn without_zone_name(column: &ArrayRef) -> Result<ArrayRef, ArrowError> {
-    match column.data_type() {
-        DataType::Timestamp(unit, Some(zone)) if !zone.starts_with(['+', '-']) => {
-            arrow_cast::cast(column, &DataType::Timestamp(*unit, Some("+00:00".into())))
-        }
-        _ => Ok(Arc::clone(column)),
-    }
+    let ty = retype::data_type(column.data_type(), &mut |leaf: &DataType| {
+        Some(match retype::values_of(leaf) {
+            DataType::Timestamp(unit, Some(zone)) if !zone.starts_with(['+', '-']) => {
+                DataType::Timestamp(*unit, Some("+00:00".into()))
+            }
+            _ => leaf.clone(),
+        })
+    });
+    retype::column(column, &ty.expect("no leaf is refused"))
 }
