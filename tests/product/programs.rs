@@ -55,6 +55,7 @@ programs! {
         endless_recursion.adb,
         equality.adb,
         fixed_point.adb,
+        generic_calls.adb,
         generics.adb,
         handlers.adb,
         homographs.adb,

@@ -160,12 +160,6 @@ fn legal_ada_outside_the_subset_is_unsupported_and_does_not_start() {
             "before the generic unit's body",
         ),
         (
-            "type T is range 0 .. 9; function \"+\" (L, R : T) return T is (0); \
-             generic type F is range <>; function G (X : F) return F; \
-             function G (X : F) return F is (X + X); function I is new G (T);",
-            "an operator that an actual type redefines",
-        ),
-        (
             "generic type A is private; type B is private; package G is \
              procedure P (X : A) is null; procedure P (X : B) is null; end G; \
              package I is new G (Float, Float);",

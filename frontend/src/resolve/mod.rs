@@ -32,7 +32,7 @@ use fixlift_ir::{Modes, Rational, Span};
 use self::entity::Callable;
 use self::expressions::Readings;
 pub(crate) use self::functions::DeclaredFunction;
-use self::generics::Generic;
+use self::generics::{Bindings, Generic};
 use self::scope::{Open, Region};
 use self::standard::Standard;
 use self::types::TypeInfo;
@@ -66,6 +66,7 @@ struct Resolver {
     regions: Vec<Region>,
     callables: Vec<Callable>,
     generics: Vec<Generic>,
+    bindings: Bindings,
     /// Indexed by `TypeId`.
     type_infos: Vec<TypeInfo>,
     /// The one-dimensional array types, any of which a catenation may give.

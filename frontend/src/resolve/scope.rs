@@ -53,6 +53,8 @@ pub(super) struct Instance {
     pub full_name: String,
     /// The actual types, and whether the instantiation saw the full view of each.
     pub actual_types: Vec<(TypeId, bool)>,
+    /// Whether its formals stand for themselves, and have no actuals.
+    pub is_rehearsal: bool,
 }
 
 #[derive(Clone)]

@@ -3,6 +3,7 @@
 use crate::resolve::attributes::Attribute;
 use crate::resolve::entity::{Entity, Target};
 use crate::resolve::expressions::Want;
+use crate::resolve::generics::Site;
 use crate::resolve::types::Class;
 use crate::resolve::visibility::{last_name, poison_among};
 use crate::resolve::{Resolved, Resolver, require};
@@ -40,6 +41,11 @@ impl Resolver {
 
     /// What the subprogram `name` with the types and modes of `profile` is.
     pub fn renamed_target(&mut self, name: &Expr, profile: &Profile) -> Resolved<Target> {
+        self.target_at(Site::of(name), name, profile)
+    }
+
+    /// The same, for a name whose place in the text does not tell where it is looked up.
+    pub fn target_at(&mut self, site: Site, name: &Expr, profile: &Profile) -> Resolved<Target> {
         let span = &name.span;
         let (key, entities) = match &name.kind {
             ExprKind::Attribute { prefix, name } => {
@@ -61,12 +67,14 @@ impl Resolver {
                 }
             },
         };
+        let entities = self.bound_among(&site, &key, entities)?;
         let callables = entities.iter().filter_map(Entity::as_callable);
         let fitting: Vec<_> = callables
             .filter(|it| self.are_mode_conformant(&self.callable(*it).profile, profile))
             .collect();
         require(fitting.len() < 2, span, &format!("{} is ambiguous", quote(span.text())))?;
         if let Some(only) = fitting.first() {
+            self.bind(site, Some(*only))?;
             // A renaming of a renaming skips the middle one, so that chains stay short.
             return Ok(match self.callable(*only).target {
                 renamed @ Target::Through(_) if !self.callable(*only).is_implicit => renamed,
@@ -83,15 +91,14 @@ impl Resolver {
             return Ok(Target::Literal(position as usize));
         }
         let region = self.selecting_region(name)?;
-        self.predefined_operator(&key, profile, region, span)?.map(Target::Operator).ok_or_else(
-            || {
-                let message = format!(
-                    "no visible {} has these parameter and result types",
-                    quote(span.text())
-                );
+        let Some(operator) = self.predefined_operator(&key, profile, region, span)? else {
+            let message =
+                format!("no visible {} has these parameter and result types", quote(span.text()));
+            return Err(
                 poison_among(&entities).unwrap_or_else(|| Diagnostic::illegal(span, message))
-            },
-        )
+            );
+        };
+        self.bind(site, None).map(|()| Target::Operator(operator))
     }
 
     fn renamed_attribute(

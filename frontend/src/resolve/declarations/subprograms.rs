@@ -156,12 +156,7 @@ impl Resolver {
         Ok(id)
     }
 
-    pub(super) fn add_subprogram(
-        &mut self,
-        name: &Ident,
-        profile: Profile,
-        body: Body,
-    ) -> SubprogramId {
+    pub fn add_subprogram(&mut self, name: &Ident, profile: Profile, body: Body) -> SubprogramId {
         let (span, parent) = (name.span.clone(), self.frame.subprogram);
         Subprogram {
             name: span.text().to_owned(),

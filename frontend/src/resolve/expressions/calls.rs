@@ -9,6 +9,7 @@ use super::arguments::bind_parameters;
 use super::readings::{How, Shape};
 use super::{Form, Operand, Operator, node};
 use crate::resolve::entity::{CallableId, Target};
+use crate::resolve::generics::Site;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Association, ExprKind as Syntax, UnaryOperator};
 use crate::typed::{
@@ -58,6 +59,9 @@ impl Resolver {
             Syntax::Apply { prefix, arguments } => (&**prefix, arguments.as_slice()),
             _ => (call, &[][..]),
         };
+        if let How::Call(id) = how {
+            self.bind(Site::of(call), Some(id))?;
+        }
         match (how, &call.kind) {
             (How::Call(id), Syntax::Unary { operand, .. }) => {
                 self.call_with(id, &[Some(operand)], &call.span)

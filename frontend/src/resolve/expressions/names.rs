@@ -3,6 +3,7 @@
 use super::readings::{How, Reading, Shape, Want};
 use super::{Operand, node};
 use crate::resolve::entity::Entity;
+use crate::resolve::generics::Site;
 use crate::resolve::types::Class;
 use crate::resolve::visibility::{last_name, poison_among};
 use crate::resolve::{Resolved, Resolver, require};
@@ -12,7 +13,7 @@ use crate::{Diagnostic, nearest, quote};
 
 impl Resolver {
     pub(super) fn name_readings(&mut self, name: &syntax::Expr) -> Resolved<Vec<Reading>> {
-        if let Some(entities) = self.denoted(name)? {
+        if let Some(entities) = self.meant_by(name)? {
             return self.entity_readings(name, &entities);
         }
         match &name.kind {
@@ -25,6 +26,12 @@ impl Resolver {
             Syntax::Apply { prefix, arguments } => self.apply_readings(name, prefix, arguments),
             _ => unreachable!("a direct name denotes something"),
         }
+    }
+
+    /// What `name` denotes, less the overloads that it does not mean in its generic's text.
+    fn meant_by(&mut self, name: &syntax::Expr) -> Resolved<Option<Vec<Entity>>> {
+        let denoted = self.denoted(name)?.zip(last_name(name));
+        denoted.map(|(all, last)| self.bound_among(&Site::of(name), &last.key, all)).transpose()
     }
 
     fn entity_readings(
@@ -122,7 +129,7 @@ impl Resolver {
         arguments: &[Association],
     ) -> Resolved<Vec<Reading>> {
         let span = &whole.span;
-        let entities = self.denoted(prefix)?;
+        let entities = self.meant_by(prefix)?;
         if let Some([Entity::Subtype(subtype)]) = entities.as_deref() {
             return Ok(vec![Reading::plain(Shape::Type(self.type_of(*subtype)))]);
         }

@@ -5,8 +5,8 @@ use fixlift_ir::Span;
 use super::products::inexact_factor;
 use super::readings::{How, Reading, Shape};
 use super::{Operand, bind_arguments};
-use crate::Diagnostic;
 use crate::resolve::entity::{CallableId, Entity};
+use crate::resolve::generics::Site;
 use crate::resolve::scope::RegionId;
 use crate::resolve::visibility::{last_name, poison_among};
 use crate::resolve::{Resolved, Resolver};
@@ -51,6 +51,7 @@ pub(super) struct Operation<'a> {
     /// The package in an expanded name such as `P."+"`.
     region: Option<RegionId>,
     pub symbol: &'a Span,
+    site: Site,
 }
 
 impl Resolver {
@@ -80,7 +81,7 @@ impl Resolver {
             }
             _ => return Ok(None),
         };
-        Ok(Some(Operation { operator, operands, region, symbol }))
+        Ok(Some(Operation { operator, operands, region, symbol, site: Site::of(expr) }))
     }
 
     /// The region before the last dot of an expanded name.
@@ -95,6 +96,7 @@ impl Resolver {
         let operation = self.operation(expr)?.expect("it has an operator");
         let entities = self.lookup(operation.operator.key());
         self.spend_on_lookup(entities.len() / 4, &expr.span)?;
+        let entities = self.bound_among(&operation.site, operation.operator.key(), entities)?;
         let arguments: Vec<_> = operation.operands.iter().map(|it| Some(*it)).collect();
         let mut declared = Vec::new();
         for id in entities.iter().filter_map(Entity::as_callable) {
@@ -123,7 +125,11 @@ impl Resolver {
         let operands = operands.collect::<Resolved<Vec<_>>>()?;
         let shapes: Vec<_> = operands.iter().map(|(_, shapes)| shapes.as_slice()).collect();
         let (mut readings, mut hidden) = (Vec::new(), None);
-        for reading in self.predefined_readings(operation.operator, &shapes, operation.symbol)? {
+        let predefined = match self.is_bound_to_declaration(&operation.site) {
+            true => Vec::new(),
+            false => self.predefined_readings(operation.operator, &shapes, operation.symbol)?,
+        };
+        for reading in predefined {
             let owner = self.owner_of(&reading);
             if owner.is_some_and(|ty| !self.has_visible_operators(ty, operation.region)) {
                 hidden = hidden.or(owner);
@@ -141,12 +147,6 @@ impl Resolver {
                 {
                     declared.remove(rival);
                 }
-                Some((rival, ty)) if self.is_foreign_to_instance(declared[rival], ty) => {
-                    let feature =
-                        "in a generic, an operator that an actual type redefines within sight";
-                    return Err(Diagnostic::unsupported(operation.symbol, feature)
-                        .help("pass the operator as a formal subprogram"));
-                }
                 Some(_) => continue,
                 None => {}
             }
@@ -160,16 +160,6 @@ impl Resolver {
             .or_else(|| hidden.and(self.failed_use()))
             .or_else(|| hidden.map(|ty| self.hidden_operator(ty, operation.symbol)))
             .unwrap_or_else(|| self.no_operator(operation.operator, &operands, operation.symbol)))
-    }
-
-    /// Whether `operator` is declared outside an instance that has `ty` as an actual type. An operand
-    /// of the formal type would then take the predefined operator instead (RM 12.5).
-    fn is_foreign_to_instance(&self, operator: CallableId, ty: TypeId) -> bool {
-        let operator = self.callable(operator);
-        let is_record_equality = self.program.record(ty).is_some_and(|it| it.equality.is_some())
-            && matches!(&*operator.key, "\"=\"" | "\"/=\"");
-        !is_record_equality
-            && self.instance_with(ty).is_some_and(|instance| operator.region.0 < instance.0)
     }
 
     fn has_visible_operators(&self, ty: TypeId, region: Option<RegionId>) -> bool {
@@ -228,6 +218,7 @@ impl Resolver {
         ty: TypeId,
     ) -> Resolved<Operand> {
         let operation = self.operation(expr)?.expect("it was read as an operation");
+        self.bind(operation.site.clone(), None)?;
         let is_power = operation.operator == Operator::Binary(Binary::Power);
         let is_mixed = types.contains(&Some(self.standard.universal_integer)) && self.is_real(ty);
         if !self.is_universal(ty) && (is_mixed || (is_power && self.is_fixed(ty))) {

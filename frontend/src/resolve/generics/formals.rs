@@ -1,9 +1,9 @@
 //! Generic formals, and the matching of their actuals (RM 12.4, 12.5, 12.6).
 
-use super::Generic;
+use super::{Generic, Site};
 use crate::resolve::entity::Entity;
 use crate::resolve::expressions::bind_arguments;
-use crate::resolve::scope::{Instance, Open, RegionId};
+use crate::resolve::scope::{Open, RegionId};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{
@@ -58,12 +58,6 @@ impl Resolver {
         let mut actuals =
             bind_arguments(&names, &instantiation.actuals, &instantiation.generic.span)?
                 .into_iter();
-        self.region_mut(region).instance = Some(Instance {
-            generic: generic.name().clone(),
-            span: instance.span.clone(),
-            full_name: self.full_name(instance),
-            actual_types: Vec::new(),
-        });
         let scope = self.scope.clone();
         let mut bind = |this: &mut Self, formal: &Formal| {
             let mut next = || Actual { expr: actuals.next().flatten(), scope: &scope, instance };
@@ -81,9 +75,7 @@ impl Resolver {
         };
         self.in_instance(&generic.scope, |this| {
             this.inside(region, |this| formals.iter().try_for_each(|formal| bind(this, formal)))
-        })?;
-        self.region_mut(region).visible_from = self.moment;
-        Ok(())
+        })
     }
 
     fn formal_object(
@@ -135,7 +127,8 @@ impl Resolver {
             (None, FormalDefault::Box) => {
                 let namesake =
                     Expr { kind: ExprKind::Identifier(name.clone()), span: name.span.clone() };
-                (self.seeing(actual.scope, |this| this.renamed_target(&namesake, &profile)))
+                let site = Site::of_default(&name.span, &actual.instance.span);
+                (self.seeing(actual.scope, |this| this.target_at(site, &namesake, &profile)))
                     .map_err(|error| error.related(&actual.instance.span, "for this instance"))?
             }
             _ => self.seeing(actual.scope, |this| {

@@ -1,16 +1,19 @@
 //! Generic units (RM 12).
 //!
 //! Each instantiation resolves the generic's text anew, in the scope that the generic had, with its
-//! formals standing for the actuals. So a generic's text is checked only through its instances.
+//! formals standing for the actuals. A rehearsal before the first one settles what its calls mean.
 
+mod bindings;
 mod formals;
+mod rehearsal;
 
 use std::sync::Arc;
 
 use fixlift_ir::Span;
 
+pub(super) use self::bindings::{Bindings, Site};
 use super::entity::{Entity, GenericId};
-use super::scope::{Open, RegionId};
+use super::scope::{Instance, Open, RegionId};
 use super::{Resolved, Resolver, require};
 use crate::Diagnostic;
 use crate::syntax::{
@@ -104,12 +107,33 @@ impl Resolver {
         if generic.body.is_none() {
             self.generics[id.0].early_instance.get_or_insert_with(|| name.clone());
         }
-        let region = self.new_region(Some(name).filter(|_| *kind == UnitKind::Package));
+        self.rehearse(id);
+        let region = self.instance_region(&generic, name);
         self.bind_formals(&generic, instantiation, region)?;
+        self.instance(&generic, name, region)
+    }
+
+    /// The region for the formals and the text of the instance `name`.
+    fn instance_region(&mut self, generic: &Generic, name: &Ident) -> RegionId {
+        let is_package = kind_of(&generic.text.unit) == UnitKind::Package;
+        let region = self.new_region(Some(name).filter(|_| is_package));
+        self.region_mut(region).instance = Some(Instance {
+            generic: generic.name().clone(),
+            span: name.span.clone(),
+            full_name: self.full_name(name),
+            actual_types: Vec::new(),
+            is_rehearsal: false,
+        });
+        region
+    }
+
+    /// Declares the instance `name`, whose `region` has its formals.
+    fn instance(&mut self, generic: &Generic, name: &Ident, region: RegionId) -> Resolved<()> {
+        self.region_mut(region).visible_from = self.moment;
         match &generic.text.unit.kind {
-            Kind::Package(package) => self.package_instance(&generic, package, name, region),
+            Kind::Package(package) => self.package_instance(generic, package, name, region),
             Kind::Subprogram(it) => {
-                self.subprogram_instance(&generic, &it.specification, name, region)
+                self.subprogram_instance(generic, &it.specification, name, region)
             }
             _ => unreachable!("the parser reads a package or a subprogram"),
         }
