@@ -57,6 +57,7 @@ programs! {
         fixed_point.adb,
         generic_calls.adb,
         generics.adb,
+        ghosts.adb,
         handlers.adb,
         homographs.adb,
         images.adb,

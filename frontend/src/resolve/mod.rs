@@ -12,6 +12,7 @@ mod entity;
 mod expressions;
 mod functions;
 mod generics;
+mod ghosts;
 mod limits;
 mod loops;
 mod scope;
@@ -33,6 +34,7 @@ use self::entity::Callable;
 use self::expressions::Readings;
 pub(crate) use self::functions::DeclaredFunction;
 use self::generics::{Bindings, Generic};
+use self::ghosts::Ghosts;
 use self::scope::{Open, Region};
 use self::standard::Standard;
 use self::types::TypeInfo;
@@ -88,6 +90,7 @@ struct Resolver {
     failed_functions: HashSet<usize>,
     /// Whether a pragma has asked for assertions to be checked.
     checks_assertions: bool,
+    ghosts: Ghosts,
 
     /// The regions that enclose the text being resolved, outermost first.
     scope: Vec<Open>,

@@ -15,7 +15,7 @@ use crate::{Diagnostic, quote};
 /// A moment later than every declaration.
 pub(super) const FOREVER: usize = usize::MAX;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct RegionId(pub usize);
 
 pub(super) struct Region {

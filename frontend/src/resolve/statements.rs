@@ -124,7 +124,11 @@ impl Resolver {
             Kind::Pragma(pragma) => return self.pragma(pragma),
             Kind::Call(call) => return self.procedure_call(call),
             Kind::Assignment { target, value } => {
-                self.with_declarations(span, |this| this.assignment(target, value))?
+                let is_ghost = self.names_ghost(target)?;
+                return self.unless_ghost(is_ghost, |this| {
+                    let kind = this.with_declarations(span, |this| this.assignment(target, value));
+                    kind.map(|kind| this.emit(kind, span))
+                });
             }
             Kind::If { branches, otherwise } => {
                 let arms = branches.iter().map(|(condition, body)| {

@@ -137,6 +137,7 @@ impl Resolver {
             mem::take(&mut self.instance_depth),
             mem::take(&mut self.tolerates_static_failure),
             mem::take(&mut self.is_in_default),
+            mem::take(&mut self.ghosts.is_within),
         );
         step(self);
         self.program.elaboration.append(&mut self.output);
@@ -149,6 +150,7 @@ impl Resolver {
             self.instance_depth,
             self.tolerates_static_failure,
             self.is_in_default,
+            self.ghosts.is_within,
         ) = outer;
     }
 

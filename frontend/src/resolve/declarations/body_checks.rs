@@ -2,12 +2,10 @@
 //! is called (RM 3.11), or it could reach objects that do not exist yet; and `No_Return` (RM 6.5.1).
 
 use fixlift_ir::Span;
-use num_traits::Zero;
 
+use crate::resolve::Resolver;
 use crate::resolve::entity::{Entity, Target};
-use crate::resolve::types::Class;
-use crate::resolve::{Resolved, Resolver};
-use crate::syntax::{Declaration, Ident};
+use crate::syntax::Ident;
 use crate::typed::{
     Body, ExceptionId, Expr, ObjectKind, Raise, Statement, StatementKind, SubprogramId,
 };
@@ -37,14 +35,6 @@ impl Resolver {
         let kind = StatementKind::If { arms, otherwise: Vec::new() };
         if let Body::Block(block) = &mut self.program[id].body {
             block.declarations.insert(0, Statement { kind, span });
-        }
-    }
-
-    pub fn has_no_return(&mut self, declaration: &Declaration) -> Resolved<bool> {
-        match declaration.aspects.iter().find(|it| &*it.name.key == "no_return").map(|it| &it.value)
-        {
-            Some(Some(value)) => Ok(!self.static_value(value, Class::BOOLEAN)?.is_zero()),
-            aspect => Ok(aspect.is_some()),
         }
     }
 

@@ -11,7 +11,7 @@ use crate::typed::{Body, TypeId};
 use crate::{Diagnostic, nearest, quote};
 
 /// Attributes that only place things in memory, which no supported program can observe.
-const PLACEMENT: [&str; 8] = [
+const PLACEMENT: [&str; 7] = [
     "alignment",
     "bit_order",
     "component_size",
@@ -19,18 +19,19 @@ const PLACEMENT: [&str; 8] = [
     "scalar_storage_order",
     "storage_size",
     "stream_size",
-    "value_size",
 ];
 
 /// Attributes that a clause or an aspect may specify, and that decide a type's values.
-pub(super) const REPRESENTATION: [&str; 3] = ["machine_radix", "size", "small"];
+pub(super) const REPRESENTATION: [&str; 4] = ["machine_radix", "size", "small", "value_size"];
 
 impl Resolver {
     pub fn type_aspects(&mut self, ty: TypeId, aspects: &[Aspect]) -> Resolved<()> {
         for Aspect { name, value } in aspects {
             match (&*name.key, value) {
                 ("small", Some(_)) => self.require_own_small(ty, &name.span)?,
-                ("size" | "machine_radix", Some(value)) => self.specify(ty, name, value)?,
+                ("size" | "value_size" | "machine_radix", Some(value)) => {
+                    self.specify(ty, name, value)?
+                }
                 ("default_value" | "default_component_value", Some(value)) => {
                     let subtype = self.array(ty).map_or(self.info(ty).first, |it| it.component);
                     require(
@@ -71,6 +72,7 @@ impl Resolver {
     ) -> Resolved<()> {
         if PLACEMENT.contains(&&*attribute.key)
             || (&*attribute.key == "size" && self.as_object(entity)?.is_some())
+            || (&*attribute.key == "value_size" && self.specified_type(entity).is_err())
         {
             return self.denoted(entity).map(drop);
         }
@@ -108,7 +110,8 @@ impl Resolver {
                 let small = self.static_value(value, Class::REAL)?;
                 self.change_small(ty, small, &value.span)
             }
-            "size" => {
+            // GNAT's `Value_Size` differs from `Size` only in what it does to objects.
+            "size" | "value_size" => {
                 let size = self.static_integer(value)?;
                 let size = size.to_u32().ok_or_else(|| {
                     Diagnostic::illegal(&value.span, "this cannot be a size in bits")

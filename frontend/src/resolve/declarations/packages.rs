@@ -2,6 +2,7 @@
 
 use super::forward_aspects;
 use crate::resolve::entity::Entity;
+use crate::resolve::ghosts::Ghost;
 use crate::resolve::scope::RegionId;
 use crate::resolve::{Frame, Resolved, Resolver, require};
 use crate::syntax::{self, Completion, Declaration, DeclarationKind, Ident};
@@ -18,6 +19,7 @@ impl Resolver {
 
     pub fn package_specification(&mut self, package: &syntax::Package, region: RegionId) {
         self.region_mut(region).is_package = true;
+        self.ghosts.note(Ghost::Package(region));
         self.inside(region, |this| {
             let types = this.type_infos.len();
             this.basic_declarations(&package.visible);
@@ -67,8 +69,10 @@ impl Resolver {
                     &name.span,
                     "this package already has a body",
                 )?;
-                self.package_body(region, body);
-                Ok(())
+                self.unless_ghost(self.ghosts.contains(Ghost::Package(region)), |this| {
+                    this.package_body(region, body);
+                    Ok(())
+                })
             }
             Some(Entity::Poisoned { cause, .. }) => Err(cause),
             _ => {

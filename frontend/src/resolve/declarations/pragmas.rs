@@ -2,6 +2,8 @@
 //!
 //! As under GNAT's default policy, assertions, preconditions and postconditions are not checked.
 
+use num_traits::Zero;
+
 use crate::resolve::expressions::Want;
 use crate::resolve::types::Class;
 use crate::resolve::visibility::last_name;
@@ -52,6 +54,14 @@ impl Resolver {
                 format!("the aspect {}", quote(name.span.text())),
             )),
             None => Ok(()),
+        }
+    }
+
+    /// Whether `declaration` has the Boolean aspect `key`, and it is true.
+    pub fn has_true_aspect(&mut self, declaration: &Declaration, key: &str) -> Resolved<bool> {
+        match declaration.aspects.iter().find(|it| &*it.name.key == key).map(|it| &it.value) {
+            Some(Some(value)) => Ok(!self.static_value(value, Class::BOOLEAN)?.is_zero()),
+            aspect => Ok(aspect.is_some()),
         }
     }
 

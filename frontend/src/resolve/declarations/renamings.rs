@@ -75,6 +75,7 @@ impl Resolver {
         require(fitting.len() < 2, span, &format!("{} is ambiguous", quote(span.text())))?;
         if let Some(only) = fitting.first() {
             self.bind(site, Some(*only))?;
+            self.require_no_ghost(self.calls_ghost(*only), span)?;
             // A renaming of a renaming skips the middle one, so that chains stay short.
             return Ok(match self.callable(*only).target {
                 renamed @ Target::Through(_) if !self.callable(*only).is_implicit => renamed,

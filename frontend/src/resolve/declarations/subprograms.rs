@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use crate::resolve::entity::{Callable, CallableId, Entity, Target};
 use crate::resolve::expressions::Operator;
+use crate::resolve::ghosts::Ghost;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Completion, Declaration, Ident, Specification};
 use crate::typed::{Body, Mode, Parameter, Profile, Subprogram, SubprogramId, TypeKind};
@@ -51,7 +52,7 @@ impl Resolver {
             };
         }
         let id = completed.map_or_else(|| self.new_subprogram(name, profile, cost), Ok)?;
-        if self.has_no_return(declaration)? {
+        if self.has_true_aspect(declaration, "no_return")? {
             self.nonreturning.insert(self.subprogram_of(id));
         }
         if let Err(cause) = self.check_aspects(declaration) {
@@ -158,6 +159,7 @@ impl Resolver {
 
     pub fn add_subprogram(&mut self, name: &Ident, profile: Profile, body: Body) -> SubprogramId {
         let (span, parent) = (name.span.clone(), self.frame.subprogram);
+        self.ghosts.note(Ghost::Subprogram(SubprogramId(self.program.subprograms.len())));
         Subprogram {
             name: span.text().to_owned(),
             profile,

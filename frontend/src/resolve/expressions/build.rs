@@ -3,6 +3,7 @@
 use fixlift_ir::{BigInt, Relation, Span, Value};
 
 use super::Operand;
+use crate::resolve::ghosts::Ghost;
 use crate::resolve::{Resolved, Resolver};
 use crate::typed::{
     BinaryOp, Constraint, Expr, ExprKind, Object, ObjectId, ObjectKind, Raise, Statement,
@@ -123,6 +124,7 @@ impl Resolver {
     ) -> ObjectId {
         let (name, span) = (name.to_owned(), span.clone());
         let (owner, captured) = (self.frame.subprogram, self.is_in_default);
+        self.ghosts.note(Ghost::Object(ObjectId(self.program.objects.len())));
         Object { name, subtype, kind, constant, aliased: false, owner, captured, span }
             .add_to(&mut self.program)
     }

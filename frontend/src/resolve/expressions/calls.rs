@@ -38,7 +38,10 @@ impl Resolver {
                 }
             }
             match readings[..] {
-                [only] => this.call_reading(call, only.how).map(drop),
+                [only] => {
+                    let is_ghost = matches!(only.how, How::Call(id) if this.calls_ghost(id));
+                    this.unless_ghost(is_ghost, |this| this.call_reading(call, only.how).map(drop))
+                }
                 [] => Err(Diagnostic::illegal(
                     &call.span,
                     format!("{} is not a call of a procedure", quote(call.span.text())),
@@ -61,6 +64,7 @@ impl Resolver {
         };
         if let How::Call(id) = how {
             self.bind(Site::of(call), Some(id))?;
+            self.require_no_ghost(self.calls_ghost(id), &call.span)?;
         }
         match (how, &call.kind) {
             (How::Call(id), Syntax::Unary { operand, .. }) => {

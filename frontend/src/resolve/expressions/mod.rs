@@ -131,6 +131,7 @@ impl Resolver {
     ) -> Resolved<Operand> {
         self.remembering(|this| {
             let (reading, ty) = this.select(expr, want)?;
+            this.check_product_is_not_redefined(expr, reading)?;
             if this.is_evaluated_in(this.info(ty).owner) {
                 this.require_complete_parts(ty, &expr.span)?;
             }

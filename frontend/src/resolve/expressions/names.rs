@@ -4,6 +4,7 @@ use super::readings::{How, Reading, Shape, Want};
 use super::{Operand, node};
 use crate::resolve::entity::Entity;
 use crate::resolve::generics::Site;
+use crate::resolve::ghosts::Ghost;
 use crate::resolve::types::Class;
 use crate::resolve::visibility::{last_name, poison_among};
 use crate::resolve::{Resolved, Resolver, require};
@@ -246,6 +247,7 @@ impl Resolver {
                 let is_early =
                     self.is_deferred(*id) && self.is_evaluated_in(self.program[*id].owner);
                 require(!is_early, span, "this constant is used before its full declaration")?;
+                self.require_no_ghost(self.ghosts.contains(Ghost::Object(*id)), span)?;
                 let object = self.object_expr(*id, span);
                 match self.static_constants.get(id) {
                     Some((value, written)) => Operand {

@@ -4,10 +4,12 @@ use fixlift_ir::Span;
 
 use super::products::inexact_factor;
 use super::readings::{How, Reading, Shape};
-use super::{Operand, bind_arguments};
+use super::{Operand, bind_arguments, unparenthesized};
+use crate::Diagnostic;
 use crate::resolve::entity::{CallableId, Entity};
 use crate::resolve::generics::Site;
 use crate::resolve::scope::RegionId;
+use crate::resolve::types::TypeInfo;
 use crate::resolve::visibility::{last_name, poison_among};
 use crate::resolve::{Resolved, Resolver};
 use crate::syntax::{BinaryOperator as Binary, Expr, ExprKind, UnaryOperator as Unary};
@@ -160,6 +162,42 @@ impl Resolver {
             .or_else(|| hidden.and(self.failed_use()))
             .or_else(|| hidden.map(|ty| self.hidden_operator(ty, operation.symbol)))
             .unwrap_or_else(|| self.no_operator(operation.operator, &operands, operation.symbol)))
+    }
+
+    /// Where an operand's type has its own fixed-point `"*"` or `"/"`, the predefined one needs a
+    /// conversion (RM 4.5.5). Otherwise a forgotten `use type` would silently change the rounding.
+    pub(super) fn check_product_is_not_redefined(
+        &mut self,
+        expr: &Expr,
+        reading: Reading,
+    ) -> Resolved<()> {
+        let (Shape::Product, How::Predefined(operands), 0) =
+            (reading.shape, reading.how, self.instance_depth)
+        else {
+            return Ok(());
+        };
+        let operation = self.operation(unparenthesized(expr))?.filter(|it| it.region.is_none());
+        let Some(Operation { operator, symbol, .. }) = operation else { return Ok(()) };
+        for ty in operands.into_iter().flatten() {
+            let TypeInfo { region, primitives, .. } = self.info(ty);
+            let until = self.region(*region).specification_until;
+            let is_rival = |id: CallableId| {
+                let operands = self.parameter_types(&self.callable(id).profile);
+                primitives.contains(&id) && operands.into_iter().all(|it| self.is_fixed(it))
+            };
+            let declared = self.declarations_of(*region, operator.key(), until);
+            if let Some(own) =
+                declared.iter().find(|it| it.entity.as_callable().is_some_and(is_rival))
+            {
+                let (name, key) = (self.type_name(ty), operator.key());
+                let message =
+                    format!("{name} has its own {key}, so the predefined one needs a conversion");
+                return Err(Diagnostic::illegal(symbol, message)
+                    .related(&own.span, "declared here")
+                    .help("a `use type` clause makes that one visible; for the predefined one, write `T (...)`"));
+            }
+        }
+        Ok(())
     }
 
     fn has_visible_operators(&self, ty: TypeId, region: Option<RegionId>) -> bool {

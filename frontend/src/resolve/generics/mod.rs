@@ -73,7 +73,7 @@ impl Resolver {
             scope: self.frozen_scope(),
             body: None,
             early_instance: None,
-            is_nonreturning: self.has_no_return(&text.unit)?,
+            is_nonreturning: self.has_true_aspect(&text.unit, "no_return")?,
         };
         self.declare(generic.name(), Entity::Generic(GenericId(self.generics.len())))?;
         self.generics.push(generic);
