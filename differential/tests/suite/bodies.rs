@@ -90,6 +90,38 @@ fn a_bound_keeps_its_subtype_through_arithmetic_variables_and_calls() {
 }
 
 #[test]
+fn a_slice_is_a_variable() {
+    let declarations = "type Line is array (Positive range <>) of Integer;
+        procedure Clear (Part : in out Line; At_Place : Integer) is begin Part (At_Place) := 0; end;";
+    for (statement, calls) in [
+        ("L (2 .. 4) := L (1 .. 3); L (1) := X;", &["9 => 9123"][..]),
+        ("L (1 .. 3) := L (2 .. 4);", &["9 => 2344"]),
+        ("if X > 0 then L (2 .. 3) := (others => X); end if;", &["7 => 1774", "0 => 1234"]),
+        ("L (2 .. 4) (3 .. 4) (X) := 0;", &["3 => 1204", "4 => 1230", "2 => range"]),
+        ("Clear (L (2 .. 3), X);", &["2 => 1034", "3 => 1204", "4 => range"]),
+        ("L (9 .. 8) := L (3 .. 2);", &["0 => 1234"]),
+        ("if X > 0 then L (3 .. 2) := L (1 .. 1); end if;", &["0 => 1234", "1 => range"]),
+        ("if X > 0 then L (1 .. 2) := L (2 .. 4); end if;", &["0 => 1234", "1 => range"]),
+        ("if X > 0 then L (4 .. 5) := L (1 .. 2); end if;", &["0 => 1234", "1 => range"]),
+    ] {
+        let statements = format!(
+            "{declarations} L : Line := (1, 2, 3, 4);
+             begin {statement} return 1000 * L (1) + 100 * L (2) + 10 * L (3) + L (4);"
+        );
+        assert_gives(&function("", "(X : Integer) return Integer", &statements), statement, calls);
+    }
+}
+
+#[test]
+fn ghost_code_cannot_raise() {
+    let statements = "Twice : Integer := X + X with Ghost;
+        procedure Lemma (N : Positive) with Ghost is begin null; end;
+        begin Twice := Twice * X; Lemma (X); return X / 2;";
+    let function = function("", "(X : Integer) return Integer", statements);
+    assert_gives(&function, statements, &["2147483647 => 1073741823", "0 => 0"]);
+}
+
+#[test]
 fn an_unchecked_conversion_keeps_the_bits() {
     for (source, target, calls) in [
         ("Unsigned_16", "Heat", &["400 => 25", "65535 => -0.0625", "32768 => -2048"][..]),

@@ -20,7 +20,11 @@ impl<'p> Translator<'p> {
                 let record = self.expression(record)?;
                 self.component(&record, &Selector::Known(*field))
             }
-            ExprKind::Slice { array, range } => self.slice(array, range),
+            ExprKind::Slice { array, range } => {
+                let array = self.expression(array)?;
+                let part = self.dimension(range)?;
+                self.slice(&array, &part)
+            }
             ExprKind::Retype(value) => self.expression(value),
             ExprKind::Qualify { value, subtype } => {
                 let value = self.expression(value)?;
@@ -68,7 +72,7 @@ impl<'p> Translator<'p> {
         self.lacks("arrays whose bounds depend on the arguments")
     }
 
-    fn dimension(&mut self, range: &'p Range) -> Translated<Dimension> {
+    pub fn dimension(&mut self, range: &'p Range) -> Translated<Dimension> {
         Dimension::known(&self.range(range)?).ok_or_else(|| self.varying_bounds())
     }
 
@@ -120,14 +124,12 @@ impl<'p> Translator<'p> {
         self.spend(count).map(|()| count)
     }
 
-    fn slice(&mut self, array: &'p Expr, range: &'p Range) -> Translated<Symbolic> {
-        let array = self.expression(array)?;
+    pub fn slice(&mut self, array: &Symbolic, part: &Dimension) -> Translated<Symbolic> {
         let whole = array.as_composite().ok_or_else(|| self.undefined())?;
-        let part = vec![self.dimension(range)?];
-        let offsets = [&part[0].first, &part[0].last].map(|it| whole.dimensions[0].offset(it));
+        let (offsets, part) = (whole.dimensions[0].offsets(part), vec![part.clone()]);
         let components = match (self.component_count(&part)?, offsets) {
             (0, _) => Vec::new(),
-            (_, [Some(first), Some(last)]) => whole.components[first..=last].to_vec(),
+            (_, Some(offsets)) => whole.components[offsets].to_vec(),
             (count, _) => {
                 self.fail()?;
                 vec![whole.components.first().cloned().unwrap_or(Symbolic::Undefined); count]

@@ -17,7 +17,7 @@ pub(super) struct Place {
     path: Vec<Selector>,
 }
 
-/// Picks one component of a composite value.
+/// Picks one component of a composite value, or a slice.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Selector {
     Known(usize),
@@ -28,6 +28,7 @@ pub(super) enum Selector {
     },
     /// An index that has failed its check.
     Nowhere,
+    Slice(Dimension),
 }
 
 impl<'p> Translator<'p> {
@@ -79,6 +80,12 @@ impl<'p> Translator<'p> {
                 place.path.push(this.selector(&array, indices)?);
                 Ok(place)
             }
+            ExprKind::Slice { array, range } => {
+                let mut place = this.place(array)?;
+                place.path.push(Selector::Slice(this.dimension(range)?));
+                // Its bounds are checked here, even if it is never used.
+                this.read(&place).map(|_| place)
+            }
             ExprKind::Constrain { value, subtype } => {
                 let place = this.place(value)?;
                 let variable = this.read(&place)?;
@@ -89,7 +96,7 @@ impl<'p> Translator<'p> {
                     Ok(place)
                 }
             }
-            _ => Err(this.lacks("slices, conversions and access values as variables")),
+            _ => Err(this.lacks("conversions and access values as variables")),
         })
     }
 
@@ -112,9 +119,21 @@ impl<'p> Translator<'p> {
         if Rc::strong_count(composite) > 1 {
             self.spend(composite.components.len())?;
         }
-        let components = &mut Rc::make_mut(composite).components;
+        let Composite { dimensions, components } = Rc::make_mut(composite);
         match selector {
             Selector::Nowhere => {}
+            Selector::Slice(part) => {
+                let offsets = dimensions[0].offsets(part);
+                let old = offsets.clone().map_or(Vec::new(), |it| components[it].to_vec());
+                if old.len() == part.length() {
+                    let mut slice = Symbolic::composite(vec![part.clone()], old);
+                    self.store(&mut slice, rest, new)?;
+                    let changed = slice.as_composite().ok_or_else(|| self.undefined())?;
+                    offsets
+                        .into_iter()
+                        .for_each(|it| components[it].clone_from_slice(&changed.components));
+                }
+            }
             Selector::Known(offset) => self.store(&mut components[*offset], rest, new)?,
             Selector::Computed { index, first } => {
                 for (offset, component) in components.iter_mut().enumerate() {
@@ -195,6 +214,7 @@ impl<'p> Translator<'p> {
         let components = &whole.as_composite().ok_or_else(|| self.undefined())?.components;
         match selector {
             Selector::Known(offset) => Ok(components[*offset].clone()),
+            Selector::Slice(part) => self.slice(whole, part),
             Selector::Nowhere => Ok(components.first().cloned().unwrap_or(Symbolic::Undefined)),
             Selector::Computed { index, first } => {
                 self.pick(&components.iter().collect::<Vec<_>>(), index, first)

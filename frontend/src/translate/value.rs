@@ -1,5 +1,6 @@
 //! What expressions and variables stand for during translation.
 
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use fixlift_ir::{BigInt, NodeId, Rational, Span, Subtype, Type, Value};
@@ -125,6 +126,11 @@ impl Scalar {
 }
 
 impl Dimension {
+    /// The offsets of `part`, unless it is empty or lies outside.
+    pub fn offsets(&self, part: &Self) -> Option<RangeInclusive<usize>> {
+        Some(self.offset(&part.first)?..=self.offset(&part.last)?).filter(|it| !it.is_empty())
+    }
+
     pub fn known([first, last]: &[Scalar; 2]) -> Option<Self> {
         Some(Self { first: first.known_position()?.clone(), last: last.known_position()?.clone() })
     }
