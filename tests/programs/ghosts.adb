@@ -30,7 +30,26 @@ procedure Ghosts is
    begin
       Put_Line ("ghost package");
    end Model;
+
+   generic
+      with function Holds return Boolean;
+   procedure Lemma with Ghost;
+
+   procedure Lemma is
+   begin
+      Put_Line ("ghost instance " & Boolean'Image (Holds));
+   end Lemma;
+
+   procedure Sound_Lemma is new Lemma (Is_Sound);
+
+   procedure Marked_Inside is
+      pragma Ghost;
+   begin
+      Put_Line ("ghost by a pragma");
+   end Marked_Inside;
 begin
+   Sound_Lemma;
+   Marked_Inside;
    Calls := Calls / Zero;
    History (Zero) := 1;
    Model.Total := 1 / Zero;

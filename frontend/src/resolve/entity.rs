@@ -63,7 +63,7 @@ impl Entity {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct GenericId(pub usize);
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -5,24 +5,29 @@ use std::collections::HashSet;
 
 use fixlift_ir::Span;
 
-use super::entity::{CallableId, Target};
+use super::entity::{CallableId, Entity, GenericId, Target};
 use super::scope::RegionId;
 use super::{Resolved, Resolver};
 use crate::Diagnostic;
-use crate::syntax::{Declaration, DeclarationKind, Expr, ExprKind};
-use crate::typed::{ObjectId, SubprogramId};
+use crate::syntax::{
+    Completion, Declaration, DeclarationKind as Kind, Expr, ExprKind, Specification, Subprogram,
+};
+use crate::typed::{ObjectId, Profile, SubprogramId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Ghost {
     Object(ObjectId),
     Subprogram(SubprogramId),
     Package(RegionId),
+    Generic(GenericId),
 }
 
 #[derive(Default)]
 pub(super) struct Ghosts {
     /// Whether the text being resolved is ghost code.
     pub is_within: bool,
+    /// Whether a pragma has asked for ghost code to be run.
+    pub are_checked: bool,
     declared: HashSet<Ghost>,
 }
 
@@ -38,15 +43,96 @@ impl Ghosts {
 }
 
 impl Resolver {
-    /// Whether `declaration` has the aspect, or the pragma as the `next` declaration.
-    pub fn is_ghost(
+    /// Resolves `declaration`, which `next` follows in its list.
+    pub fn declaration_unless_ghost(
+        &mut self,
+        declaration: &Declaration,
+        next: Option<&Declaration>,
+    ) -> Resolved<()> {
+        let is_ghost = (!self.ghosts.are_checked && self.is_marked_ghost(declaration, next)?)
+            || self.inherits_ghostliness(declaration);
+        self.unless_ghost(is_ghost, |this| this.declaration(declaration))
+    }
+
+    /// The pragma follows its declaration, or starts the inside of a package or a body.
+    fn is_marked_ghost(
         &mut self,
         declaration: &Declaration,
         next: Option<&Declaration>,
     ) -> Resolved<bool> {
-        let has_pragma = matches!(next.map(|it| &it.kind), Some(DeclarationKind::Pragma(it))
-            if &*it.name.key == "ghost" && it.arguments.is_empty());
-        Ok((has_pragma || self.has_true_aspect(declaration, "ghost")?) && !self.checks_assertions)
+        let unit = if let Kind::Generic(generic) = &declaration.kind {
+            &generic.unit
+        } else {
+            declaration
+        };
+        let inside = match &unit.kind {
+            Kind::Package(package) => &package.visible[..],
+            Kind::Subprogram(it) if let Completion::Body(body) = &it.completion => {
+                &body.declarations
+            }
+            _ => &[],
+        };
+        let pragma = |it: &Declaration| match &it.kind {
+            Kind::Pragma(pragma) => {
+                Some(&*pragma.name.key == "ghost" && pragma.arguments.is_empty())
+            }
+            _ => None,
+        };
+        let mut pragmas = next.and_then(pragma).into_iter().chain(inside.iter().map_while(pragma));
+        Ok(pragmas.any(|is_ghost| is_ghost) || self.has_true_aspect(unit, "ghost")?)
+    }
+
+    /// Whether `declaration` renames, instantiates or completes a ghost. A name that fails is
+    /// reported when the declaration itself is resolved.
+    fn inherits_ghostliness(&mut self, declaration: &Declaration) -> bool {
+        if self.ghosts.declared.is_empty() {
+            return false;
+        }
+        let completed = |this: &Self, name| {
+            this.are_ghosts(this.declared_here(name).iter().map(|it| &it.entity))
+        };
+        let denotes = |this: &mut Self, name| matches!(this.denoted(name), Ok(Some(entities)) if this.are_ghosts(entities.iter()));
+        match &declaration.kind {
+            Kind::ObjectRenaming { renamed, .. } => self.names_ghost(renamed).unwrap_or(false),
+            Kind::Instantiation(instantiation) => denotes(self, &instantiation.generic),
+            Kind::Object(object) => completed(self, &object.names[0]),
+            Kind::PackageBody { name, .. } => completed(self, name),
+            Kind::Subprogram(it) => {
+                matches!(&it.completion, Completion::Renaming(renamed) if denotes(self, renamed))
+                    || self.completes_ghost(it)
+            }
+            _ => false,
+        }
+    }
+
+    fn completes_ghost(&mut self, subprogram: &Subprogram) -> bool {
+        let Specification { name, parameters, result, .. } = &subprogram.specification;
+        let ghosts: Vec<_> = self.awaiting_body(name).filter(|it| self.calls_ghost(*it)).collect();
+        if ghosts.is_empty() {
+            return false;
+        }
+        // Its defaults may name ghosts.
+        let profile = self.with(
+            |it| &mut it.ghosts.is_within,
+            true,
+            |this| this.profile(parameters, result.as_ref()),
+        );
+        let conforms = |own: Profile| {
+            ghosts.iter().any(|it| self.are_type_conformant(&self.callable(*it).profile, &own))
+        };
+        profile.is_ok_and(conforms)
+    }
+
+    /// Whether there are some, and all are ghosts.
+    fn are_ghosts<'a>(&self, mut entities: impl ExactSizeIterator<Item = &'a Entity>) -> bool {
+        entities.len() > 0
+            && entities.all(|entity| match entity {
+                Entity::Object(id) => self.ghosts.contains(Ghost::Object(*id)),
+                Entity::Package(region) => self.ghosts.contains(Ghost::Package(*region)),
+                Entity::Generic(id) => self.ghosts.contains(Ghost::Generic(*id)),
+                Entity::Callable(id) => self.calls_ghost(*id),
+                _ => false,
+            })
     }
 
     /// Whether `variable` is a ghost object, or a part of one.
@@ -73,7 +159,7 @@ impl Resolver {
     pub fn require_no_ghost(&self, is_ghost: bool, span: &Span) -> Resolved<()> {
         if is_ghost && !self.ghosts.is_within {
             return Err(Diagnostic::unsupported(span, "a ghost entity outside ghost code")
-                .help("give this declaration the aspect `Ghost` too"));
+                .help("only ghost code and assertions can use it"));
         }
         Ok(())
     }

@@ -62,13 +62,17 @@ impl Resolver {
     ) -> Resolved<Profile> {
         use Attribute::*;
         let (ty, standard) = (self.type_of(subtype), &self.standard);
-        if attribute == Image && self.scalar(ty).is_none() {
+        // The actual of a formal private type may be scalar.
+        let may_be_scalar = self.is_rehearsing() && self.program.scalar(ty).is_some();
+        if attribute == Image && self.scalar(ty).is_none() && !may_be_scalar {
             return Err(Diagnostic::unsupported(
                 &name.span,
                 "`'Image` of a type that is not scalar",
             ));
         }
-        self.scalar_prefix(subtype, name)?;
+        if attribute != Image {
+            self.scalar_prefix(subtype, name)?;
+        }
         let (applies, class, parameters, result) = match attribute {
             Succ | Pred => (true, "", vec![ty], ty),
             Min | Max => (true, "", vec![ty, ty], ty),

@@ -7,7 +7,6 @@ use fixlift_ir::Span;
 use crate::Diagnostic;
 use crate::resolve::entity::{Callable, CallableId, Entity, Target};
 use crate::resolve::expressions::Operand;
-use crate::resolve::ghosts::Ghost;
 use crate::resolve::scope::RegionId;
 use crate::resolve::{Frame, Resolved, Resolver, require};
 use crate::syntax::{Completion, Ident, Specification};
@@ -62,9 +61,7 @@ impl Resolver {
             |it| &mut it.frame,
             frame,
             |this| {
-                let is_ghost = this.ghosts.is_within || this.ghosts.contains(Ghost::Subprogram(id));
-                let block = this.with(|it| &mut it.ghosts.is_within, is_ghost, step);
-                let block = block.inspect_err(|cause| this.report(cause));
+                let block = step(this).inspect_err(|cause| this.report(cause));
                 this.frame.failure.take().map_or(block, Err)
             },
         );

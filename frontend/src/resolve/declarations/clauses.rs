@@ -123,7 +123,7 @@ impl Resolver {
                 let may_shrink = scalar.is_some_and(|it| {
                     it.as_declared().is_some_and(|declared| declared.delta != *it.small())
                 });
-                self.fit_size(ty, &value.span, !may_shrink)
+                self.fit_size(ty, &value.span, !may_shrink && !self.is_rehearsing())
             }
             _ => {
                 require(

@@ -30,10 +30,8 @@ impl Resolver {
 
     /// Resolves or rejects a declaration, which `later` follow in its list.
     fn declaration_before(&mut self, declaration: &Declaration, later: &[Declaration]) {
-        let resolved = self.is_ghost(declaration, later.first()).and_then(|is_ghost| {
-            self.unless_ghost(is_ghost, |this| with_stack(|| this.declaration(declaration)))
-        });
-        if let Err(cause) = resolved {
+        if let Err(cause) = with_stack(|| self.declaration_unless_ghost(declaration, later.first()))
+        {
             let early = forward_aspects::refusal(declaration, later, &cause);
             self.reject(declaration, early.unwrap_or(cause));
         }

@@ -69,10 +69,8 @@ impl Resolver {
                     &name.span,
                     "this package already has a body",
                 )?;
-                self.unless_ghost(self.ghosts.contains(Ghost::Package(region)), |this| {
-                    this.package_body(region, body);
-                    Ok(())
-                })
+                self.package_body(region, body);
+                Ok(())
             }
             Some(Entity::Poisoned { cause, .. }) => Err(cause),
             _ => {

@@ -68,9 +68,18 @@ impl Resolver {
     pub fn pragma(&mut self, Pragma { name, arguments }: &Pragma) -> Resolved<()> {
         let is_lacking = match &*name.key {
             "assertion_policy" | "debug_policy" | "check_policy" => {
-                let policies = arguments.iter().filter_map(|it| last_name(&it.value));
-                self.checks_assertions =
-                    policies.into_iter().any(|it| matches!(&*it.key, "check" | "on"));
+                let checks = |it: &Association| {
+                    last_name(&it.value).is_some_and(|it| matches!(&*it.key, "check" | "on"))
+                };
+                self.checks_assertions = arguments.iter().any(checks);
+                let is_for_ghosts = |it: &&Association| {
+                    it.choices.iter().all(|it| last_name(it).is_some_and(|it| &*it.key == "ghost"))
+                };
+                if let Some(policy) = arguments.iter().find(is_for_ghosts)
+                    && &*name.key == "assertion_policy"
+                {
+                    self.ghosts.are_checked = checks(policy);
+                }
                 false
             }
             "lacks" if self.is_predefined(&name.span) => {

@@ -234,7 +234,7 @@ impl Resolver {
     }
 
     /// The subprograms called `name` in the innermost region that still lack a body.
-    pub(super) fn awaiting_body(&self, name: &Ident) -> impl Iterator<Item = CallableId> {
+    pub fn awaiting_body(&self, name: &Ident) -> impl Iterator<Item = CallableId> {
         let callables = self.declared_here(name).iter().filter_map(|it| it.entity.as_callable());
         callables.filter(|id| matches!(self.callable(*id).target, Target::Subprogram(it) if self.bodiless.contains(&it)))
     }

@@ -195,7 +195,7 @@ impl Resolver {
                 };
                 let rule = "a declare expression can only declare constants and renamings";
                 require(is_allowed, &declaration.span, rule)?;
-                this.declaration(declaration)?;
+                this.declaration_unless_ghost(declaration, None)?;
             }
             step(this)
         })

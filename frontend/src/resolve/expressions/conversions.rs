@@ -81,6 +81,9 @@ impl Resolver {
             let is_typed = readings.iter().any(|it| it.shape.ty().is_some());
             match (products.next(), products.count()) {
                 (Some(product), 0) if this.is_numeric(ty) && !is_typed => {
+                    if round {
+                        this.check_product_is_not_redefined(inner, *product)?;
+                    }
                     let product = crate::with_stack(|| this.build(inner, *product, ty, None))?;
                     Ok(this.rounded_product(product, round, span))
                 }

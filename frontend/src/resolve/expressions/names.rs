@@ -31,8 +31,10 @@ impl Resolver {
 
     /// What `name` denotes, less the overloads that it does not mean in its generic's text.
     fn meant_by(&mut self, name: &syntax::Expr) -> Resolved<Option<Vec<Entity>>> {
-        let denoted = self.denoted(name)?.zip(last_name(name));
-        denoted.map(|(all, last)| self.bound_among(&Site::of(name), &last.key, all)).transpose()
+        match (self.denoted(name)?, last_name(name)) {
+            (Some(all), Some(last)) => self.bound_among(&Site::of(name), &last.key, all).map(Some),
+            (denoted, _) => Ok(denoted),
+        }
     }
 
     fn entity_readings(

@@ -65,6 +65,13 @@ impl Resolver {
         self.bindings.flaws.contains_key(&instance.generic.span).then_some(instance)
     }
 
+    /// Whether the formal types here are stand-ins, whose representation means nothing.
+    pub fn is_rehearsing(&self) -> bool {
+        let mut instances =
+            self.scope.iter().filter_map(|it| self.region(it.region).instance.as_ref());
+        instances.any(|it| it.is_rehearsal)
+    }
+
     fn binding(&self, site: &Site) -> Option<&Option<Span>> {
         self.bindings.declarations.get(site)
     }

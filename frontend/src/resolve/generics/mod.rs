@@ -13,6 +13,7 @@ use fixlift_ir::Span;
 
 pub(super) use self::bindings::{Bindings, Site};
 use super::entity::{Entity, GenericId};
+use super::ghosts::Ghost;
 use super::scope::{Instance, Open, RegionId};
 use super::{Resolved, Resolver, require};
 use crate::Diagnostic;
@@ -76,6 +77,7 @@ impl Resolver {
             is_nonreturning: self.has_true_aspect(&text.unit, "no_return")?,
         };
         self.declare(generic.name(), Entity::Generic(GenericId(self.generics.len())))?;
+        self.ghosts.note(Ghost::Generic(GenericId(self.generics.len())));
         self.generics.push(generic);
         Ok(())
     }

@@ -32,7 +32,8 @@ impl Resolver {
         }
         let stage = self.add_subprogram(name, Profile::default(), Body::Block(Block::default()));
         let frame = Frame { subprogram: Some(stage), ..Frame::default() };
-        let (errors, checks_assertions) = (mem::take(&mut self.errors), self.checks_assertions);
+        let (errors, policy) =
+            (mem::take(&mut self.errors), (self.checks_assertions, self.ghosts.are_checked));
         let first_inner = self.generics.len();
         let resolved = self.with(
             |it| &mut it.frame,
@@ -40,7 +41,7 @@ impl Resolver {
             |this| this.collect(|this| this.with_stand_ins(&generic)),
         );
         let errors = mem::replace(&mut self.errors, errors);
-        self.checks_assertions = checks_assertions;
+        (self.checks_assertions, self.ghosts.are_checked) = policy;
         self.bindings.end_rehearsal(&name.span, errors.into_iter().chain(resolved.err()).next());
         (first_inner..self.generics.len()).for_each(|inner| self.rehearse(GenericId(inner)));
         self.empty_bodies_within(stage);
