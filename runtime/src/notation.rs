@@ -86,6 +86,11 @@ pub(crate) fn decoration(text: &str) -> Option<&'static str> {
     is_number_by_any_mark(bare.trim()).then_some(decoration)
 }
 
+/// Whether a trimmed cell is a number under either decimal mark.
+pub(crate) fn is_number_by_any_mark(text: &str) -> bool {
+    [DecimalMark::Point, DecimalMark::Comma].iter().any(|mark| mark.respell(text).is_some())
+}
+
 /// How many cells are numbers under one mark and not under the other.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Evidence {
@@ -94,11 +99,6 @@ pub(crate) struct Evidence {
     /// The cells that are a number under either, such as `1.250` and `1,250`.
     ambiguous_points: usize,
     ambiguous_commas: usize,
-}
-
-/// Whether a trimmed cell is a number under either decimal mark.
-pub(crate) fn is_number_by_any_mark(text: &str) -> bool {
-    [DecimalMark::Point, DecimalMark::Comma].iter().any(|mark| mark.respell(text).is_some())
 }
 
 impl Evidence {

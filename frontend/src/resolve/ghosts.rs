@@ -91,7 +91,10 @@ impl Resolver {
         let completed = |this: &Self, name| {
             this.are_ghosts(this.declared_here(name).iter().map(|it| &it.entity))
         };
-        let denotes = |this: &mut Self, name| matches!(this.denoted(name), Ok(Some(entities)) if this.are_ghosts(entities.iter()));
+        let denotes = |this: &mut Self, name| {
+            let entities = this.denoted(name).ok().flatten();
+            entities.is_some_and(|entities| this.are_ghosts(entities.iter()))
+        };
         match &declaration.kind {
             Kind::ObjectRenaming { renamed, .. } => self.names_ghost(renamed).unwrap_or(false),
             Kind::Instantiation(instantiation) => denotes(self, &instantiation.generic),
@@ -137,6 +140,9 @@ impl Resolver {
 
     /// Whether `variable` is a ghost object, or a part of one.
     pub fn names_ghost(&mut self, mut variable: &Expr) -> Resolved<bool> {
+        if self.ghosts.declared.is_empty() {
+            return Ok(false);
+        }
         loop {
             if let Some(object) = self.as_object(variable)? {
                 return Ok(self.ghosts.contains(Ghost::Object(object)));

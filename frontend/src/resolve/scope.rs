@@ -141,12 +141,16 @@ impl Resolver {
         self.scope.iter().rev().find(|open| open.region == region)
     }
 
+    /// The enclosing instances, the outermost first, each with its region.
+    pub fn instances(&self) -> impl DoubleEndedIterator<Item = (RegionId, &Instance)> {
+        let regions = self.scope.iter().map(|open| open.region);
+        regions.filter_map(|region| Some((region, self.region(region).instance.as_ref()?)))
+    }
+
     /// The actual types of the enclosing instances, each with the instance's region.
     pub fn actual_types(&self) -> impl Iterator<Item = (RegionId, (TypeId, bool))> {
-        self.scope.iter().flat_map(|open| {
-            let instance = self.region(open.region).instance.iter();
-            instance.flat_map(|it| &it.actual_types).map(|actual| (open.region, *actual))
-        })
+        self.instances()
+            .flat_map(|(region, it)| it.actual_types.iter().map(move |ty| (region, *ty)))
     }
 
     /// The innermost enclosing instance that has `ty` as an actual type.

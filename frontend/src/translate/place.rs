@@ -129,9 +129,9 @@ impl<'p> Translator<'p> {
                     let mut slice = Symbolic::composite(vec![part.clone()], old);
                     self.store(&mut slice, rest, new)?;
                     let changed = slice.as_composite().ok_or_else(|| self.undefined())?;
-                    offsets
-                        .into_iter()
-                        .for_each(|it| components[it].clone_from_slice(&changed.components));
+                    if let Some(offsets) = offsets {
+                        components[offsets].clone_from_slice(&changed.components);
+                    }
                 }
             }
             Selector::Known(offset) => self.store(&mut components[*offset], rest, new)?,

@@ -62,16 +62,16 @@ impl Resolver {
     ) -> Resolved<Profile> {
         use Attribute::*;
         let (ty, standard) = (self.type_of(subtype), &self.standard);
-        // The actual of a formal private type may be scalar.
-        let may_be_scalar = self.is_rehearsing() && self.program.scalar(ty).is_some();
-        if attribute == Image && self.scalar(ty).is_none() && !may_be_scalar {
-            return Err(Diagnostic::unsupported(
-                &name.span,
-                "`'Image` of a type that is not scalar",
-            ));
-        }
         if attribute != Image {
             self.scalar_prefix(subtype, name)?;
+        } else {
+            // The actual of a formal private type may be scalar.
+            let scalar =
+                if self.is_rehearsing() { self.program.scalar(ty) } else { self.scalar(ty) };
+            if scalar.is_none() {
+                let feature = "`'Image` of a type that is not scalar";
+                return Err(Diagnostic::unsupported(&name.span, feature));
+            }
         }
         let (applies, class, parameters, result) = match attribute {
             Succ | Pred => (true, "", vec![ty], ty),

@@ -7,8 +7,8 @@ use super::clauses::REPRESENTATION;
 use crate::Diagnostic;
 use crate::syntax::{Aspect, Declaration, DeclarationKind as Kind, Expr, ExprKind, Ident};
 
-/// `declarations`, with each such `Small`, `Size` or `Machine_Radix` made a clause that follows the
-/// last declaration that it names.
+/// `declarations`, with each such aspect of [`REPRESENTATION`] made a clause that follows the last
+/// declaration that it names.
 pub(super) fn as_clauses(declarations: &[Declaration]) -> Cow<'_, [Declaration]> {
     let is_movable = |aspect: &Aspect| REPRESENTATION.contains(&&*aspect.name.key);
     if !declarations.iter().flat_map(|it| &it.aspects).any(is_movable) {

@@ -16,8 +16,8 @@ use crate::syntax::{Expr, ExprKind};
 pub(in crate::resolve) struct Bindings {
     /// The name in the declaration that each site means; `None` for a predefined operator.
     declarations: HashMap<Site, Option<Span>>,
-    /// The first error in each generic that has been rehearsed, by its name.
-    flaws: HashMap<Span, Option<Diagnostic>>,
+    /// Each generic whose rehearsal has begun, by its name, with the first error in it.
+    pub(super) flaws: HashMap<Span, Option<Diagnostic>>,
 }
 
 /// A place that names an overloadable entity.
@@ -46,30 +46,19 @@ impl Site {
     }
 }
 
-impl Bindings {
-    /// Whether this is the first rehearsal of `generic`.
-    pub(super) fn start_rehearsal(&mut self, generic: &Span) -> bool {
-        !self.flaws.contains_key(generic) && self.flaws.insert(generic.clone(), None).is_none()
-    }
-
-    pub(super) fn end_rehearsal(&mut self, generic: &Span, flaw: Option<Diagnostic>) {
-        self.flaws.insert(generic.clone(), flaw);
-    }
-}
-
 impl Resolver {
     /// The innermost enclosing instance, if its generic is rehearsed.
     fn rehearsed_instance(&self) -> Option<&Instance> {
-        let scope = self.scope.iter().rev().take_while(|_| self.instance_depth > 0);
-        let instance = scope.filter_map(|it| self.region(it.region).instance.as_ref()).next()?;
+        if self.instance_depth == 0 {
+            return None;
+        }
+        let (_, instance) = self.instances().next_back()?;
         self.bindings.flaws.contains_key(&instance.generic.span).then_some(instance)
     }
 
     /// Whether the formal types here are stand-ins, whose representation means nothing.
     pub fn is_rehearsing(&self) -> bool {
-        let mut instances =
-            self.scope.iter().filter_map(|it| self.region(it.region).instance.as_ref());
-        instances.any(|it| it.is_rehearsal)
+        self.instances().any(|(_, it)| it.is_rehearsal)
     }
 
     fn binding(&self, site: &Site) -> Option<&Option<Span>> {

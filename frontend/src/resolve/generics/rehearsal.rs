@@ -24,13 +24,14 @@ use crate::typed::{Block, Body, ObjectKind, Profile, SubprogramId, TypeId};
 impl Resolver {
     /// Rehearses a generic and those that it declares, unless that has been done.
     pub(super) fn rehearse(&mut self, id: GenericId) {
-        let generic = self.generics[id.0].clone();
-        let name = generic.name();
+        let name = self.generics[id.0].name().clone();
         // The predefined library has no such overloads, and sees none of the user's.
-        if self.is_predefined(&name.span) || !self.bindings.start_rehearsal(&name.span) {
+        if self.is_predefined(&name.span) || self.bindings.flaws.contains_key(&name.span) {
             return;
         }
-        let stage = self.add_subprogram(name, Profile::default(), Body::Block(Block::default()));
+        self.bindings.flaws.insert(name.span.clone(), None);
+        let generic = self.generics[id.0].clone();
+        let stage = self.add_subprogram(&name, Profile::default(), Body::Block(Block::default()));
         let frame = Frame { subprogram: Some(stage), ..Frame::default() };
         let (errors, policy) =
             (mem::take(&mut self.errors), (self.checks_assertions, self.ghosts.are_checked));
@@ -42,7 +43,7 @@ impl Resolver {
         );
         let errors = mem::replace(&mut self.errors, errors);
         (self.checks_assertions, self.ghosts.are_checked) = policy;
-        self.bindings.end_rehearsal(&name.span, errors.into_iter().chain(resolved.err()).next());
+        self.bindings.flaws.insert(name.span, errors.into_iter().chain(resolved.err()).next());
         (first_inner..self.generics.len()).for_each(|inner| self.rehearse(GenericId(inner)));
         self.empty_bodies_within(stage);
     }

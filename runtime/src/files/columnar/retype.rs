@@ -76,7 +76,12 @@ fn own_items(column: &ArrayRef) -> Result<ArrayRef, ArrowError> {
 
 /// A slice of views still has the text of all the other rows, and an IPC file would get it each time.
 pub(super) fn without_other_rows(column: &ArrayRef) -> Result<ArrayRef, ArrowError> {
-    own_text(own_items(column)?)
+    let without_views = data_type(column.data_type(), &mut |leaf: &DataType| {
+        let may_have_views =
+            matches!(leaf, DataType::Utf8View | DataType::BinaryView) || leaf.is_nested();
+        (!may_have_views).then_some(DataType::Null)
+    });
+    if without_views.is_some() { Ok(Arc::clone(column)) } else { own_text(own_items(column)?) }
 }
 
 fn own_text(column: ArrayRef) -> Result<ArrayRef, ArrowError> {

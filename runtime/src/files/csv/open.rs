@@ -64,18 +64,8 @@ impl<'a> Table<'a> {
                 "the header of {name} is on line {line}; what is above it is left out"
             ));
         }
-        if !job.result_only && headers.iter().any(|it| same_name(it, &job.result_name)) {
-            job.observer.note(&format!(
-                "{name} already has a column {}, so there will be two; --result-name gives the \
-                 new one another name",
-                excerpt(&job.result_name)
-            ));
-        }
-        let has_errors = !job.result_only && job.on_error == OnError::Mark;
-        if has_errors && headers.iter().any(|it| same_name(it, ERROR_COLUMN)) {
-            job.observer.note(&format!(
-                "{name} already has a column {ERROR_COLUMN}, so there will be two; the last is new"
-            ));
+        if !job.result_only {
+            remark_on_repeated_names(job, &name, &headers);
         }
         let types = evaluator.function().parameters().iter().map(|it| it.subtype.ty());
         let typed: Vec<_> = columns.into_iter().zip(types).collect();
@@ -121,6 +111,21 @@ fn sample(decoder: &mut Decoder, name: &str) -> Result<(Vec<u8>, usize), Error> 
         }
     }
     Err(Trouble::from(Flaw::LongRow).at(name, 1))
+}
+
+fn remark_on_repeated_names(job: &Job, name: &str, headers: &[String]) {
+    let remark = |column: &str, advice: &str| {
+        if headers.iter().any(|it| same_name(it, column)) {
+            let column = excerpt(column);
+            job.observer.note(&format!(
+                "{name} already has a column {column}, so there will be two; {advice}"
+            ));
+        }
+    };
+    remark(&job.result_name, "--result-name gives the new one another name");
+    if job.on_error == OnError::Mark {
+        remark(ERROR_COLUMN, "the last is new");
+    }
 }
 
 fn has_bare_comma(body: &[u8]) -> bool {
