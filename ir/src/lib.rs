@@ -5,9 +5,7 @@
 
 mod builder;
 mod display;
-pub mod error_bound;
 mod function;
-pub mod inputs;
 pub mod model;
 mod modes;
 mod source;
@@ -15,6 +13,7 @@ mod subtype;
 pub mod text;
 mod types;
 mod value;
+pub mod words;
 
 pub use builder::{Builder, IllTyped};
 pub use function::{

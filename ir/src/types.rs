@@ -57,7 +57,7 @@ impl Layout {
     }
 
     /// The least and the greatest value of a signed layout.
-    pub(crate) fn signed_range(self) -> (BigInt, BigInt) {
+    pub fn signed_range(self) -> (BigInt, BigInt) {
         let half = BigInt::one() << (self.bits() - 1);
         (-&half, half - 1)
     }

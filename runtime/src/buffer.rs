@@ -98,7 +98,7 @@ macro_rules! buffers {
         }
 
         /// The bits of each value.
-        pub(crate) fn bits_of(column: &Column) -> Vec<u128> {
+        pub fn bits_of(column: &Column) -> Vec<u128> {
             match column {
                 $(Column::$layout(values) => values.iter().map(|value| value.widen()).collect()),*
             }

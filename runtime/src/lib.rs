@@ -14,10 +14,9 @@ mod fault;
 #[cfg(feature = "files")]
 pub mod files;
 mod notation;
-pub mod verify;
 
 pub use binding::{BindError, Binding, nearest_name, same_name};
-pub use buffer::{Buffer, value_at};
+pub use buffer::{Buffer, bits_of, value_at};
 pub use cell::{CellError, CellReader};
 pub use evaluator::{ERROR_COLUMN, Engine, Evaluator, OnError, Outcomes, Status};
 pub use fault::{Raised, RowFault};

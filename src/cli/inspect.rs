@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use clap::ValueEnum;
-use fixlift_backend::inspect::{self, Palette, Report};
+use fixlift_audit::inspect::{self, Palette, Report};
 use fixlift_frontend::Package;
 use fixlift_ir::text::ReadOptions;
 use fixlift_lowering::Plan;

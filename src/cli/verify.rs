@@ -6,9 +6,9 @@ use std::path::PathBuf;
 
 use anstyle::{AnsiColor, Style};
 use anyhow::{Context, anyhow, ensure};
+use fixlift_audit::verify::{self, Mismatch, Selection, Subject, Tally};
 use fixlift_backend::Target;
 use fixlift_frontend::Package;
-use fixlift_runtime::verify::{self, Mismatch, Selection, Subject, Tally};
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Outcome;
@@ -168,8 +168,8 @@ fn shell_word(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use clap::Parser;
+    use fixlift_audit::verify::{Code, Found};
     use fixlift_ir::Value;
-    use fixlift_runtime::verify::{Code, Found};
 
     use super::*;
     use crate::cli::{Cli, Command};

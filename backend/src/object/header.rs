@@ -1,11 +1,11 @@
 //! The C header of an object.
 
 use fixlift_ir::text::print;
+use fixlift_ir::words::{class, number, one_line, profile};
 use fixlift_ir::{Kind, Layout, Subtype};
 
 use super::{Export, Library, names};
 use crate::Target;
-use crate::offline::{class, number, one_line, profile};
 
 const CONVENTIONS: &str = "\
 A fixed-point value is its count of small. Arguments must lie in their ranges.

@@ -8,7 +8,7 @@ mod operations;
 mod types;
 
 use fastrand::Rng;
-use fixlift_ir::inputs::{Family, Sampler};
+use fixlift_audit::inputs::{Family, Sampler};
 use fixlift_ir::model::evaluate;
 use fixlift_ir::{
     BigInt, Builder, Function, IllTyped, Modes, NodeId, Overflow, Rounding, Subtype, Type, Value,

@@ -1,7 +1,7 @@
 //! Functions from Ada text, and results to hold them to.
 
+use fixlift_audit::inputs::Row;
 use fixlift_frontend::Package;
-use fixlift_ir::inputs::Row;
 use fixlift_ir::model::{self, Results};
 use fixlift_ir::text::{ReadOptions, Reader, print};
 use fixlift_ir::{Function, Modes, Overflow, Rounding, Subtype, Value};

@@ -5,8 +5,8 @@ use std::fs;
 use std::process::Command;
 
 use fastrand::Rng;
+use fixlift_audit::inputs::{Family, Row, Sampler};
 use fixlift_backend::{Kernel, Target};
-use fixlift_ir::inputs::{Family, Row, Sampler};
 use fixlift_ir::{Function, Modes, Subtype, Value, model};
 
 use crate::ada::{ASSORTED, WORKLOADS, functions};

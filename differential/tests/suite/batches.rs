@@ -1,9 +1,9 @@
 //! The batch loop around its blocks: every length, and a failure in every lane.
 
+use fixlift_audit::inputs::{Family, Row, Sampler};
+use fixlift_audit::verify::{self, Selection, Subject};
 use fixlift_backend::Target;
-use fixlift_ir::inputs::{Family, Row, Sampler};
 use fixlift_ir::{Function, Modes, model};
-use fixlift_runtime::verify::{self, Selection, Subject};
 
 use crate::ada::{ASSORTED, WORKLOADS, functions};
 use crate::targets;

@@ -2,10 +2,10 @@
 
 use std::fs::{self, File};
 
+use fixlift_audit::inputs::{Family, Row, Sampler};
 use fixlift_backend::Target;
 use fixlift_backend::object::{Library, c_type};
 use fixlift_differential::cases;
-use fixlift_ir::inputs::{Family, Row, Sampler};
 use fixlift_ir::{BigInt, Builder, Failure, Function, Layout, Modes, Subtype, Value, model};
 use fixlift_lowering::Plan;
 

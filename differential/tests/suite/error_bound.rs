@@ -2,11 +2,11 @@
 
 use std::sync::Mutex;
 
+use fixlift_audit::error_bound::ErrorBound;
+use fixlift_audit::inputs::{Family, Sampler};
+use fixlift_audit::inspect::error_bound_of;
 use fixlift_backend::Target;
-use fixlift_backend::inspect::error_bound_of;
 use fixlift_differential::for_all_cases;
-use fixlift_ir::error_bound::ErrorBound;
-use fixlift_ir::inputs::{Family, Sampler};
 use fixlift_ir::{
     Factor, Function, NodeId, Op, Overflow, Rational, Type, Value, model, relation_holds,
 };

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 use std::mem::discriminant;
 
+use fixlift_audit::inputs::{Family, Row, Sampler};
 use fixlift_differential::Case;
-use fixlift_ir::inputs::{Family, Row, Sampler};
 use fixlift_ir::{BigInt, Builder, Check, Function, Modes, Subtype, Value, model};
 
 fn functions() -> impl Iterator<Item = Function> {

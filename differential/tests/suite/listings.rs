@@ -1,7 +1,7 @@
 //! What the machine code of the benchmark kernels must look like, on both architectures.
 
+use fixlift_audit::inspect::{Entry, Palette, assembly};
 use fixlift_backend::Target;
-use fixlift_backend::inspect::{Entry, Palette, assembly};
 use fixlift_backend::object::Library;
 use fixlift_ir::Modes;
 use fixlift_lowering::Plan;

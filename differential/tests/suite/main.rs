@@ -22,10 +22,10 @@ mod requirements;
 mod shortcuts;
 mod toolchain;
 
+use fixlift_audit::inputs::Row;
+use fixlift_audit::verify::{Subject, Tally};
 use fixlift_backend::Target;
 use fixlift_ir::Function;
-use fixlift_ir::inputs::Row;
-use fixlift_runtime::verify::{Subject, Tally};
 
 /// This machine's CPU first, and then each older kind whose code it can run.
 fn targets() -> Vec<Target> {

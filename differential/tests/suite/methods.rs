@@ -3,11 +3,11 @@
 //! `INSTA_UPDATE=always cargo test --workspace --test suite methods` writes them again, for
 //! `git diff` to show.
 
+use fixlift_audit::inspect::{self, Entry, Palette, Report};
+use fixlift_audit::verify::{Selection, Subject};
 use fixlift_backend::Target;
-use fixlift_backend::inspect::{self, Entry, Palette, Report};
 use fixlift_ir::{Function, Modes, Overflow, Rounding};
 use fixlift_lowering::Plan;
-use fixlift_runtime::verify::{Selection, Subject};
 
 use crate::ada::{functions, package};
 

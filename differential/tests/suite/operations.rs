@@ -1,6 +1,6 @@
 //! Single operations: on every pair of 8-bit operands, and on every edge against every edge.
 
-use fixlift_ir::inputs::{Grid, Row};
+use fixlift_audit::inputs::{Grid, Row};
 use fixlift_ir::{
     BigInt, Builder, Function, IllTyped, Modes, NodeId, Overflow, Rational, Relation, Rounding,
     Subtype, Type,

@@ -1,7 +1,7 @@
 //! The chosen result is always one that the standard permits.
 
+use fixlift_audit::inputs::{Family, Sampler};
 use fixlift_differential::for_all_cases;
-use fixlift_ir::inputs::{Family, Sampler};
 use fixlift_ir::model;
 
 #[test]

@@ -2,10 +2,10 @@
 
 use std::num::NonZero;
 
+use fixlift_audit::verify::{self, Code, Found, Mismatch, Selection, Subject};
 use fixlift_backend::Target;
 use fixlift_ir::{Function, Rounding};
 use fixlift_lowering::plan::{Arguments, ConstantDivider, Divider, Division, Method, Plan};
-use fixlift_runtime::verify::{self, Code, Found, Mismatch, Selection, Subject};
 
 use crate::ada::given;
 

@@ -6,12 +6,12 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
+use fixlift_audit::verify::{Selection, Subject, Tally};
 use fixlift_backend::Target;
 use fixlift_backend::object::Library;
 use fixlift_differential::{for_all_cases, setting};
 use fixlift_lowering::Plan;
 use fixlift_lowering::plan::Block;
-use fixlift_runtime::verify::{Selection, Subject, Tally};
 
 use crate::targets;
 

@@ -2,8 +2,8 @@
 //! or a tie, or as near to one as they can, at every size of operand up to and past its limits.
 
 use fastrand::Rng;
+use fixlift_audit::inputs::Row;
 use fixlift_backend::Target;
-use fixlift_ir::inputs::Row;
 use fixlift_ir::{BigInt, Function, Overflow, Rational, Rounding, Value};
 use fixlift_lowering::Plan;
 use fixlift_lowering::plan::{Block, Method, Ratio};

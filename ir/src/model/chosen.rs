@@ -26,7 +26,7 @@ pub fn evaluate(function: &Function, arguments: &[Value]) -> Result<Value, Failu
 
 /// Like [`evaluate`], but fills the empty `values` with the value of each node before the one that
 /// fails. A node of an untaken branch has none.
-pub(crate) fn trace(
+pub fn trace(
     function: &Function,
     arguments: &[Value],
     values: &mut Vec<Option<Value>>,

@@ -46,7 +46,7 @@ pub(super) fn floats_around(exact: &Rational, layout: Layout) -> [f64; 2] {
 
 /// The distance from the value nearest to `exact` to the next of greater magnitude, which is no
 /// less than that between the two values around `exact`. `None` beyond the format's range.
-pub(crate) fn float_spacing(exact: &Rational, layout: Layout) -> Option<Rational> {
+pub fn float_spacing(exact: &Rational, layout: Layout) -> Option<Rational> {
     let nearest = nearest_float(exact, layout).abs();
     let above = adjacent(nearest, true, layout);
     let other = if above.is_finite() { above } else { adjacent(nearest, false, layout) };

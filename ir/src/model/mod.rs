@@ -11,10 +11,8 @@ mod permitted;
 mod results;
 mod round;
 
-pub(crate) use chosen::trace;
-pub use chosen::{evaluate, exact_result, operation};
-pub(crate) use float::float_spacing;
-pub use float::nearest_float;
+pub use chosen::{evaluate, exact_result, operation, trace};
+pub use float::{float_spacing, nearest_float};
 pub use perfect::{are_compatible, perfect_result_set, scale_factor};
 pub use permitted::{Permitted, permitted};
 pub use results::Results;

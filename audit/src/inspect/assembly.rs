@@ -5,11 +5,11 @@ use std::ops::Range;
 use capstone::arch::{BuildsCapstone, arm64, x86};
 use capstone::{Capstone, CsResult, Insn};
 use cranelift_codegen::CompiledCode;
+use fixlift_backend::{CompileError, offline};
 use fixlift_lowering::{Architecture, Plan};
 
 use super::locations::{CLOSES_LOOP, COLD, caption, marked, served_node};
 use super::{END_OF_FAST_PATH, Entry, Palette, fast_path_title, styled};
-use crate::{CompileError, offline};
 
 /// The entry's machine code, with each source operation above its instructions.
 pub fn assembly(plan: &Plan, entry: Entry, palette: Palette) -> Result<String, CompileError> {

@@ -3,12 +3,12 @@
 //! Below, `a` and `b` are computed operands and `ea` and `eb` their errors, so the exact operands
 //! are `a - ea` and `b - eb`.
 
+use fixlift_ir::model::{float_spacing, nearest_float, round};
+use fixlift_ir::{Rational, Rounding, Subtype, Type};
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
 use super::reals::Reals;
-use crate::model::{float_spacing, nearest_float, round};
-use crate::{Rational, Rounding, Subtype, Type};
 
 /// The values that the code can have in hand, and what each may exceed the exact value by.
 #[derive(Clone, Debug)]

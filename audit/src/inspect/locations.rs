@@ -1,11 +1,11 @@
 //! Ties instructions to the operations that they serve, through Cranelift's source locations.
 
 use cranelift_codegen::ir::{self, Opcode, SourceLoc};
+use fixlift_ir::words::one_line;
 use fixlift_ir::{Check, Op};
 use fixlift_lowering::Plan;
 
 use super::{Entry, source_text};
-use crate::offline::one_line;
 
 /// The location of an instruction that belongs to no node.
 const NO_NODE: u32 = (1 << 28) - 1;

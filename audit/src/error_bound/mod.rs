@@ -11,9 +11,9 @@ mod reals;
 
 use std::ops::RangeInclusive;
 
+use fixlift_ir::{Function, NodeId, Rational};
 use num_bigint::BigInt;
 
-use crate::{Function, NodeId, Rational};
 use analysis::{Analysis, Jumps};
 
 /// What is known of a function's error, in the units of its result.

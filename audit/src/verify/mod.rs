@@ -9,8 +9,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use fixlift_ir::inputs::{Family, Grid, Row, Sampler};
-
+use crate::inputs::{Family, Grid, Row, Sampler};
 pub use compare::Subject;
 pub use outcome::{Code, Found, Mismatch, Tally};
 pub use text::{read_row, write_row};

@@ -5,12 +5,12 @@
 //! each of the rest is run in one lane of a block of those.
 
 use fixlift_backend::{CompileError, Entries, Kernel, OnFailure, RowFailure, Target};
-use fixlift_ir::inputs::Row;
 use fixlift_ir::{Check, Failure, Function, Layout, NodeId, Op, Value, model};
 use fixlift_lowering::plan::{Arguments, Method, Plan};
+use fixlift_runtime::{Buffer, bits_of};
 
 use super::{Code, Found, Mismatch, Tally};
-use crate::buffer::{Buffer, bits_of};
+use crate::inputs::Row;
 
 /// All the machine code that is made for one function.
 pub struct Subject {

@@ -1,6 +1,7 @@
 //! A plan as data, with every number as text so that no reader rounds it.
 
 use fixlift_ir::text::{print, print_exact};
+use fixlift_ir::words::{class, number, one_line, profile};
 use fixlift_ir::{Factor, Function, Kind, NodeId, Op, Rational, Span, Subtype, Type, Value, model};
 use fixlift_lowering::plan::{Block, Division, Fit, Method};
 use fixlift_lowering::{Interval, Plan};
@@ -10,7 +11,6 @@ use super::accuracy::Accuracy;
 use super::checks::CheckReport;
 use super::source_text;
 use super::surprises::{Surprise, surprises};
-use crate::offline::{class, number, one_line, profile};
 
 /// All that `inspect` says of one function. `docs/inspect.md` describes its fields.
 #[derive(Debug, Serialize)]

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use fixlift_ir::text::print_exact;
+use fixlift_ir::words::{number, one_line};
 use fixlift_ir::{AsDeclared, BigInt, NodeId, Op, Rational, Span, Table, Type, Value};
 use fixlift_lowering::Plan;
 use fixlift_lowering::plan::Method;
@@ -11,7 +12,6 @@ use serde::Serialize;
 
 use super::report::position;
 use super::{quoted, source_text};
-use crate::offline::{number, one_line};
 
 /// A number whose decimals are longer than this is shown as a count.
 const LONGEST_EXACT: usize = 24;

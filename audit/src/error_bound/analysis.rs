@@ -2,13 +2,13 @@
 
 use std::ops::Neg;
 
+use fixlift_ir::model::float_spacing;
+use fixlift_ir::{Factor, Function, NodeId, Op, Overflow, Rational, Rounding, Type, Value};
 use num_traits::{One, Signed, Zero};
 
 use super::estimate::{Estimate, base_range, subtype_range};
 use super::reals::Reals;
 use super::{Cause, KnownCounts, Obstacle};
-use crate::model::float_spacing;
-use crate::{Factor, Function, NodeId, Op, Overflow, Rational, Rounding, Type, Value};
 
 /// What to do where a small error can become a great one.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,12 +1,12 @@
 //! Why each check is kept or removed.
 
+use fixlift_ir::words::one_line;
 use fixlift_ir::{BigInt, Check, NodeId, Op, Value};
 use fixlift_lowering::Plan;
 use fixlift_lowering::plan::{Fit, PlannedCheck, Verdict};
 use serde::Serialize;
 
 use super::report::value_text;
-use crate::offline::one_line;
 
 #[derive(Debug, Serialize)]
 pub(super) struct CheckReport {

@@ -1,6 +1,5 @@
 //! The error bound, in words and short numbers.
 
-use fixlift_ir::error_bound::{ErrorBound, Obstacle, error_bound};
 use fixlift_ir::text::print_exact;
 use fixlift_ir::{BigInt, Function, NodeId, Rational};
 use fixlift_lowering::Plan;
@@ -8,6 +7,7 @@ use num_traits::{Pow, Zero};
 use serde::Serialize;
 
 use super::source_text;
+use crate::error_bound::{ErrorBound, Obstacle, error_bound};
 
 const SIGNIFICANT_DIGITS: i32 = 4;
 

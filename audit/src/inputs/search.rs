@@ -1,12 +1,12 @@
 //! Finds the rare rows: starts from a random one, and moves one argument until a node has a chosen
 //! value. A search may miss; that costs time and never soundness, since any row is a valid test.
 
+use fixlift_ir::{Factor, NodeId, Op, Rational, Value, model};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
 use super::{Row, Sampler};
-use crate::{Factor, NodeId, Op, Rational, Value, model};
 
 /// The secant method solves a linear case in one step, and a smooth one in a few.
 const SECANT_STEPS: usize = 6;

@@ -1,11 +1,11 @@
 //! Every combination of some values for each parameter.
 
+use fixlift_ir::{Function, Subtype, Value};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::Row;
 use super::domain::Domain;
-use crate::{Function, Subtype, Value};
 
 /// A numbered set of rows, in which the last parameter varies fastest.
 pub struct Grid {

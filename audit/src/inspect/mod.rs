@@ -14,10 +14,10 @@ use std::collections::HashSet;
 
 use anstyle::{AnsiColor, Style};
 use cranelift_codegen::ir;
+use fixlift_ir::words::one_line;
 use fixlift_ir::{Function, NodeId, Op};
 use fixlift_lowering::{Plan, entry};
 
-use crate::offline::one_line;
 pub use accuracy::error_bound_of;
 pub use assembly::assembly;
 pub use clif::clif;

@@ -1,11 +1,11 @@
 //! A row and a mismatch as text.
 
-use fixlift_ir::inputs::Row;
 use fixlift_ir::model::{Permitted, Results};
 use fixlift_ir::text::{excerpt, print};
 use fixlift_ir::{Check, Function, Layout, NodeId, Subtype, Value};
 
 use super::{Found, Mismatch};
+use crate::inputs::Row;
 
 /// A row as counts and floats between commas, which a shell takes as it is. This form holds every
 /// value that memory can, even a position that an enumeration lacks.

@@ -2,10 +2,9 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
+use fixlift_ir::Rational;
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
-
-use crate::Rational;
 
 /// Terms longer than this are rounded outward, or a long function would make them grow for ever.
 const LONGEST_TERM_BITS: u64 = 1024;

@@ -3,11 +3,11 @@
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{self, SourceLoc};
+use fixlift_backend::CompileError;
 use fixlift_lowering::Plan;
 
 use super::locations::{caption, marked, served_node};
 use super::{END_OF_FAST_PATH, Entry, Palette, fast_path_title, styled};
-use crate::CompileError;
 
 /// The entry in Cranelift's text format, with each source operation above its instructions.
 ///

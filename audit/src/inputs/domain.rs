@@ -1,12 +1,11 @@
 //! The values of a parameter, numbered in order so that counts and floats can be treated alike.
 
 use fastrand::Rng;
+use fixlift_ir::model::{nearest_float, round};
+use fixlift_ir::{Layout, Rational, Rounding, Subtype, Value};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive};
-
-use crate::model::{nearest_float, round};
-use crate::{Layout, Rational, Rounding, Subtype, Value};
 
 /// The powers of two at which a lane, a limb or a float's significand is full.
 const FULL_AT: [u32; 12] = [7, 8, 15, 16, 24, 31, 32, 52, 53, 63, 64, 127];

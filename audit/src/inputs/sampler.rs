@@ -1,10 +1,10 @@
 //! Seeded rows of several families.
 
 use fastrand::Rng;
+use fixlift_ir::{Function, Value, model};
 
 use super::Row;
 use super::domain::Domain;
-use crate::{Function, Value, model};
 
 /// A kind of row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -12,4 +12,4 @@ pub use grid::Grid;
 pub use sampler::{Family, Sampler};
 
 /// One argument for each parameter of a function.
-pub type Row = Vec<crate::Value>;
+pub type Row = Vec<fixlift_ir::Value>;

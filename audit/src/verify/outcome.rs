@@ -3,9 +3,10 @@
 use std::fmt;
 use std::ops::AddAssign;
 
-use fixlift_ir::inputs::Row;
 use fixlift_ir::model::Permitted;
 use fixlift_ir::{Check, Failure, NodeId, Value};
+
+use crate::inputs::Row;
 
 /// A piece of machine code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
