@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use fixlift_ir::{Function, Modes};
+use fixlift_ir::{Function, Modes, Span};
 
-use crate::resolve::{DeclaredFunction, resolve_package, resolve_program};
+use crate::resolve::{DeclaredFunction, LeftOut, resolve_package, resolve_program};
 use crate::sources::{Part, Sources, UnitName, name_of, spelling};
 use crate::syntax::{CompilationUnit, DeclarationKind};
 use crate::typed::Program;
@@ -21,6 +21,7 @@ pub struct Package {
     name: String,
     program: Program,
     functions: Vec<DeclaredFunction>,
+    left_out: Vec<LeftOut>,
 }
 
 impl Package {
@@ -42,8 +43,8 @@ impl Package {
     }
 
     fn resolve(sources: Sources, name: &UnitName, modes: Modes) -> Result<Self, Diagnostics> {
-        let (program, functions) = resolve_package(sources, name, modes)?;
-        Ok(Self { name: spelling(name), program, functions })
+        let (program, functions, left_out) = resolve_package(sources, name, modes)?;
+        Ok(Self { name: spelling(name), program, functions, left_out })
     }
 
     /// Its name as declared; a child's with dots.
@@ -91,6 +92,12 @@ impl Package {
             .iter()
             .filter(|it| it.is_listed)
             .map(|it| (it.name.as_str(), self.translate(it)))
+    }
+
+    /// The subprograms of the visible part that [`Self::functions`] does not list, in order: the name
+    /// and place of each, and why. A unit whose subprograms are not known stands for them.
+    pub fn left_out(&self) -> impl Iterator<Item = (&str, &Span, &str)> {
+        self.left_out.iter().map(|it| (it.name.as_str(), &it.span, it.reason.as_str()))
     }
 
     fn translate(&self, function: &DeclaredFunction) -> Result<Function, Diagnostics> {

@@ -30,9 +30,19 @@ pub(super) enum Entity {
     Poisoned {
         cause: Diagnostic,
         is_overloadable: bool,
+        kind: Failed,
     },
     /// A predefined name that fixlift lacks.
     Unsupported(&'static str),
+}
+
+/// What kind of declaration failed, as far as a list of a package's subprograms must know.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Failed {
+    Function,
+    /// Any other program unit: a procedure, a package, a generic unit, a task.
+    Unit,
+    Other,
 }
 
 impl Entity {
@@ -82,6 +92,13 @@ pub(super) struct Callable {
     pub is_implicit: bool,
     /// The steps that copying its defaults costs.
     pub default_cost: usize,
+}
+
+impl Callable {
+    /// Whether it is a subprogram that the text declares.
+    pub fn is_declared(&self) -> bool {
+        !self.is_implicit && !matches!(self.target, Target::Literal(_))
+    }
 }
 
 /// What a call of a [`Callable`] does.

@@ -32,7 +32,7 @@ use fixlift_ir::{Modes, Rational, Span};
 
 use self::entity::Callable;
 use self::expressions::Readings;
-pub(crate) use self::functions::DeclaredFunction;
+pub(crate) use self::functions::{DeclaredFunction, LeftOut};
 use self::generics::{Bindings, Generic};
 use self::ghosts::Ghosts;
 use self::scope::{Open, Region};
@@ -86,8 +86,6 @@ struct Resolver {
     nonreturning: HashSet<SubprogramId>,
     /// The subprograms whose bodies will be of no use, for an aspect that they have.
     unusable: HashMap<SubprogramId, Diagnostic>,
-    /// The moments of the poisoned declarations that are functions.
-    failed_functions: HashSet<usize>,
     /// Whether a pragma has asked for assertions to be checked.
     checks_assertions: bool,
     ghosts: Ghosts,

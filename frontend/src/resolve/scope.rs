@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use fixlift_ir::Span;
 
-use super::entity::{Entity, Target};
+use super::entity::{Entity, Failed, Target};
 use super::generics::made_alike;
 use super::{Resolved, Resolver};
 use crate::syntax::Ident;
@@ -226,16 +226,32 @@ impl Resolver {
 
     /// Makes `name` carry `cause`, in place of its homographs in the innermost region.
     pub fn poison(&mut self, name: &Ident, cause: &Diagnostic, is_overloadable: bool) {
-        let poisoned = Entity::Poisoned { cause: cause.clone(), is_overloadable };
+        self.poison_as(Failed::Other, name, cause, is_overloadable);
+    }
+
+    pub fn poison_as(
+        &mut self,
+        kind: Failed,
+        name: &Ident,
+        cause: &Diagnostic,
+        is_overloadable: bool,
+    ) {
+        let poisoned = |kind| Entity::Poisoned { cause: cause.clone(), is_overloadable, kind };
+        let Some(earlier) = self.declared_here(name).last().filter(|_| !is_overloadable) else {
+            return self.enter(name, poisoned(kind));
+        };
+        let earlier = earlier.entity.clone();
+        let kind = match earlier {
+            Entity::Callable(id) if self.callable(id).is_declared() => Failed::Unit,
+            Entity::Package(_) | Entity::Generic(_) => Failed::Unit,
+            Entity::Poisoned { kind: earlier, .. } if earlier != Failed::Other => earlier,
+            _ => kind,
+        };
         let here = self.here();
-        let earlier = self.region_mut(here).names.get_mut(&name.key).filter(|_| !is_overloadable);
-        match earlier.and_then(|earlier| earlier.last_mut()) {
-            Some(earlier) => {
-                if let Entity::Subtype(subtype) = std::mem::replace(&mut earlier.entity, poisoned) {
-                    self.poison_first_subtype(subtype, cause);
-                }
-            }
-            None => self.enter(name, poisoned),
+        let declared = self.region_mut(here).names.get_mut(&name.key).and_then(|it| it.last_mut());
+        declared.expect("it was found above").entity = poisoned(kind);
+        if let Entity::Subtype(subtype) = earlier {
+            self.poison_first_subtype(subtype, cause);
         }
     }
 

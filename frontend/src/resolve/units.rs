@@ -7,7 +7,7 @@ use std::sync::Arc;
 use fixlift_ir::{Modes, Span};
 
 use super::entity::{CallableId, Entity};
-use super::functions::DeclaredFunction;
+use super::functions::{DeclaredFunction, LeftOut};
 use super::scope::{Declared, FOREVER, Open, RegionId};
 use super::standard::predefined_name;
 use super::{Resolved, Resolver, require};
@@ -36,12 +36,12 @@ pub(crate) fn resolve_package(
     sources: Sources,
     name: &[Ident],
     modes: Modes,
-) -> Resolved<(Program, Vec<DeclaredFunction>)> {
+) -> Resolved<(Program, Vec<DeclaredFunction>, Vec<LeftOut>)> {
     let mut resolver = Resolver::new(sources, modes, false);
     let unit = resolver.unit(name)?;
     let region = resolver.package_of(&unit)?;
-    let functions = resolver.declared_functions(region);
-    Ok((resolver.program, functions))
+    let (functions, left_out) = resolver.declared_functions(region);
+    Ok((resolver.program, functions, left_out))
 }
 
 /// Resolves the library units `names`, and a call of the last that is a main subprogram.

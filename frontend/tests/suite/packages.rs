@@ -216,3 +216,54 @@ fn only_the_outermost_static_expression_is_rounded() {
         assert_eq!(results, expected);
     }
 }
+
+#[test]
+fn every_visible_subprogram_is_listed_or_left_out() {
+    let text = "package P is
+           type Pair is record A, B : Integer; end record;
+           type Colour is (Red, Green);
+           function Sum (X : Integer) return Integer is (X);
+           function Sum (X : Pair) return Integer is (X.A + X.B);
+           function \"=\" (L, R : Pair) return Boolean is (True);
+           function Both return Pair is (1, 2);
+           function Next (X : in out Integer) return Integer;
+           procedure Reset;
+           procedure Broken (X : Unknown);
+           function Failed return Unknown;
+           generic type T is range <>; function Twice (X : T) return T;
+           generic with procedure Log; package G is
+              function F return Integer is (1);
+              package Deeper is procedure Q; end Deeper;
+           private
+              procedure Hidden;
+           end G;
+           package I is new G (Reset);
+           package Lost is new Missing;
+           protected Lock is procedure Seize; end Lock;
+        private
+           procedure Secret;
+        end P;";
+    let package = Package::parse("p.ads", text, Modes::default()).unwrap();
+    let listed: Vec<_> = package.functions().map(|it| it.0).collect();
+    assert_eq!(listed, ["Sum", "Failed", "I.F"]);
+    let left_out: Vec<_> = (package.left_out())
+        .map(|(name, span, reason)| format!("{} {name}: {reason}", span.position().line))
+        .collect();
+    assert_eq!(
+        left_out,
+        [
+            "5 Sum#2: its parameter `X` is not a scalar",
+            "6 \"=\": its parameter `L` is not a scalar",
+            "7 Both: its result is not a scalar",
+            "8 Next: its parameter `X` is not of mode `in`",
+            "9 Reset: it is a procedure",
+            "10 Broken: its declaration is refused: `Unknown` is not declared",
+            "12 Twice: it is generic",
+            "14 G.F: it is declared in a generic package",
+            "15 G.Deeper.Q: it is declared in a generic package",
+            "15 I.Deeper.Q: it is a procedure",
+            "20 Lost: its declaration is refused: `Missing` is not declared",
+            "21 Lock: its declaration is refused: tasks and protected units",
+        ]
+    );
+}

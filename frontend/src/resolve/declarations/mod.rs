@@ -11,7 +11,7 @@ mod renamings;
 mod subprograms;
 mod unchecked;
 
-use super::entity::Entity;
+use super::entity::{Entity, Failed};
 use super::scope::Use;
 use super::{Resolved, Resolver};
 use crate::syntax::{
@@ -144,7 +144,7 @@ impl Resolver {
             }
             // Its profile is unknown, so it may hide any predefined operator of that symbol.
             Kind::Instantiation(instance) if instance.name.key.starts_with('"') => {
-                self.poison(&instance.name, cause, false)
+                self.poison_as(Failed::Function, &instance.name, cause, false)
             }
             Kind::Instantiation(instance) if instance.kind != UnitKind::Package => {
                 self.poison_subprogram(&instance.name, instance.kind == UnitKind::Function, cause);
@@ -164,14 +164,16 @@ impl Resolver {
                 pragma.arguments.iter().take(2).for_each(|it| self.poison_named(&it.value, cause))
             }
             _ => {
-                declaration.unit_name().into_iter().for_each(|name| self.poison(name, cause, false))
+                if let Some(name) = declaration.unit_name() {
+                    self.poison_as(Failed::Unit, name, cause, false);
+                }
             }
         }
     }
 
     fn poison_subprogram(&mut self, name: &Ident, is_function: bool, cause: &Diagnostic) {
-        self.poison(name, cause, true);
-        self.failed_functions.extend(is_function.then_some(self.moment - 1));
+        let kind = if is_function { Failed::Function } else { Failed::Unit };
+        self.poison_as(kind, name, cause, true);
     }
 
     /// Poisons what `name` denotes, if the innermost region declares it.

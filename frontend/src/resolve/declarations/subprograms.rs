@@ -27,7 +27,7 @@ impl Resolver {
             ) => {
                 return self.generic_body(generic, declaration);
             }
-            (_, Some(Entity::Poisoned { cause, is_overloadable: false })) => {
+            (_, Some(Entity::Poisoned { cause, is_overloadable: false, .. })) => {
                 return Err(cause.clone());
             }
             _ => {}

@@ -37,6 +37,10 @@ pub(super) struct Generic {
 }
 
 impl Generic {
+    pub fn unit(&self) -> &Declaration {
+        &self.text.unit
+    }
+
     fn name(&self) -> &Ident {
         self.text.unit.unit_name().expect("the parser reads a package or a subprogram")
     }
