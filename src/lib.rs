@@ -2,7 +2,8 @@
 //!
 //! A [`Function`] comes from the Ada text of a [`Package`], or from a [`Builder`]. A [`Kernel`] is its
 //! machine code, which runs on slices and on Arrow arrays. The module [`embed`] puts the same
-//! arithmetic into a Cranelift function of your own.
+//! arithmetic into a Cranelift function of your own. All that the `fixlift` command does, it does
+//! through this API; see [Features](#features).
 //!
 //! ```
 //! use fixlift::{Column, Kernel, Modes, Package};
@@ -35,25 +36,45 @@
 //! | Feature | What it adds |
 //! |---|---|
 //! | `arrow` | `Kernel::run_arrays` and `Kernel::run_batch` |
-//! | `cli` | The `fixlift` command, with CSV |
-//! | `parquet` | Parquet and Arrow IPC files in the command |
+//! | `files` | The module `files`: a function on every row of a CSV file |
+//! | `columnar` | Parquet and Arrow IPC in `files` |
+//! | `inspect` | The module `inspect`: plans, error bounds and listings |
+//! | `verify` | The module `verify`: machine code against the exact model |
+//! | `objects` | The module `objects`: object files and their C headers |
+//! | `programs` | The module `programs`: whole Ada programs |
+//! | `cli` | The `fixlift` command, with CSV, and the module `cli` |
+//! | `parquet` | `cli` and `columnar` |
 //!
-//! All are on by default. A library wants `default-features = false`, and perhaps `arrow`.
+//! All are on by default. A library wants `default-features = false`, and those that it uses.
 
 mod api;
-pub mod embed;
+#[cfg(feature = "cli")]
+pub mod cli;
 
 #[cfg(feature = "arrow")]
-pub use api::arrow::{ArrowOptions, Inexact};
+pub use api::arrow::ArrowOptions;
 pub use api::builder::{Builder, Expression, Operand};
 pub use api::column::{Column, Element};
-pub use api::error::{Check, Error, ErrorKind, Failure, Location, Result};
+pub use api::embed;
+pub use api::error::{Check, Error, ErrorKind, Failure, Hint, Location, Result};
+#[cfg(feature = "files")]
+pub use api::files;
 pub use api::function::{Function, Parameter};
+#[cfg(feature = "inspect")]
+pub use api::inspect;
 pub use api::kernel::Kernel;
 pub use api::modes::{Modes, Overflow, Rounding};
+pub use api::numbers::{Inexact, NumberOptions};
+#[cfg(feature = "objects")]
+pub use api::objects;
 pub use api::package::Package;
+#[cfg(feature = "programs")]
+pub use api::programs;
 pub use api::target::Target;
 pub use api::types::Type;
+#[cfg(feature = "verify")]
+pub use api::verify;
+pub use api::warning::Warning;
 pub use fixlift_ir::{Layout, Relation};
 #[cfg(feature = "arrow")]
 pub use {arrow_array, arrow_schema};

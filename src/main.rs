@@ -1,7 +1,5 @@
 //! The `fixlift` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    fixlift::cli::main(std::env::args_os()).into()
 }

@@ -8,21 +8,7 @@ use fixlift_ir::text::ReadOptions;
 use fixlift_runtime::arrow::{ArrayEvaluator, ResultColumn, marks};
 use fixlift_runtime::{Binding, Convention, ERROR_COLUMN, OnError, Outcomes, RowFault};
 
-use crate::{Error, ErrorKind, Kernel, Result};
-
-mirror! {
-    /// What becomes of a number with more digits than its decimal or integer type holds.
-    #[derive(Default)]
-    Inexact => fixlift_ir::text::Inexact {
-        /// It is an error.
-        #[default]
-        Refuse,
-        /// It goes to the nearest value, with ties away from zero.
-        Round,
-        /// The extra digits are dropped.
-        Truncate,
-    }
-}
+use crate::{Error, ErrorKind, Inexact, Kernel, Result};
 
 /// How arrays are read and results written. The default is the command's.
 #[derive(Clone, Copy, Debug, Default)]
@@ -133,7 +119,7 @@ impl Kernel {
         let outcomes = evaluator.run(arrays, rows).map_err(Error::of(ErrorKind::Arguments))?;
         let Some(row) = outcomes.first_stop(options.on_error) else { return Ok(outcomes) };
         let error = match evaluator.diagnose(arrays, names, row, outcomes.statuses[row]) {
-            RowFault::Raised(raised) => Error::raised(&raised),
+            RowFault::Raised(raised) => self.function().raised(*raised),
             fault @ RowFault::Cell { .. } => Error::new(ErrorKind::Data, fault),
         };
         Err(error.in_row(row))

@@ -6,7 +6,7 @@ use fixlift_ir::text::excerpt;
 use fixlift_ir::{Factor, IllTyped, Logical, NodeId, Relation};
 
 use super::types::exact;
-use crate::{Error, ErrorKind, Function, Modes, Result, Rounding, Type};
+use crate::{Error, ErrorKind, Function, Modes, NumberOptions, Result, Rounding, Type};
 
 /// A value that a [`Builder`] has computed. It can be used any number of times, in that builder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,6 +68,8 @@ impl<'a> From<&'a str> for Operand<'a> {
 #[derive(Debug)]
 pub struct Builder {
     id: u64,
+    /// Those that it started with.
+    modes: Modes,
     inner: fixlift_ir::Builder,
 }
 
@@ -86,7 +88,7 @@ impl Builder {
     pub fn new(name: &str, modes: Modes) -> Self {
         static BUILDERS: AtomicU64 = AtomicU64::new(0);
         let id = BUILDERS.fetch_add(1, Ordering::Relaxed);
-        Self { id, inner: fixlift_ir::Builder::new(name, None, modes.inner()) }
+        Self { id, modes, inner: fixlift_ir::Builder::new(name, None, modes.inner()) }
     }
 
     /// Sets the modes of the operations that are added from now on.
@@ -107,7 +109,9 @@ impl Builder {
             return self.add_node(|inner| inner.literal(ty.0.ty(), number));
         }
         let outside = || format!("`{}` lies outside {}", excerpt(text), ty.name());
-        let value = ty.base_value(text)?.ok_or_else(|| Error::new(ErrorKind::Data, outside()))?;
+        let value = ty
+            .base_value(text, NumberOptions::default())?
+            .ok_or_else(|| Error::new(ErrorKind::Data, outside()))?;
         self.add_node(|inner| inner.constant(ty.0.ty(), value, None))
     }
 
@@ -210,7 +214,8 @@ impl Builder {
     /// The function that returns `result`, checked against the range of `ty`.
     pub fn finish(self, result: Expression, ty: &Type) -> Result<Function> {
         let result = self.node(result)?;
-        self.inner.finish(result, &ty.0).map(Function::new).map_err(Error::of(ErrorKind::Type))
+        let function = self.inner.finish(result, &ty.0).map_err(Error::of(ErrorKind::Type))?;
+        Ok(Function::new(function, self.modes))
     }
 
     fn branch(
@@ -226,10 +231,10 @@ impl Builder {
     }
 
     fn node(&self, expression: Expression) -> Result<NodeId> {
-        match expression.builder == self.id {
-            true => Ok(expression.node),
-            false => Err(Error::new(ErrorKind::Type, "the expression is another builder's")),
+        if expression.builder != self.id {
+            return Err(Error::new(ErrorKind::Type, "the expression is another builder's"));
         }
+        Ok(expression.node)
     }
 
     fn factor(&self, operand: Operand) -> Result<Factor> {

@@ -10,7 +10,7 @@ pub trait Element: sealed::Element + Copy + Default + Send + Sync + 'static {
     const LAYOUT: Layout;
 }
 
-pub(crate) mod sealed {
+pub(super) mod sealed {
     use fixlift_backend::{Column, ColumnMut};
 
     pub trait Element: Sized {
@@ -50,7 +50,7 @@ elements! {
 
 /// The values of one parameter, borrowed from a slice of any [`Element`].
 #[derive(Clone, Copy, Debug)]
-pub struct Column<'a>(pub(crate) fixlift_backend::Column<'a>);
+pub struct Column<'a>(pub(super) fixlift_backend::Column<'a>);
 
 impl<'a> Column<'a> {
     /// Borrows `values`.

@@ -1,7 +1,8 @@
 //! What can go wrong.
 
-use std::fmt;
+use std::{fmt, io};
 
+use fixlift_frontend::Diagnostics;
 use fixlift_ir::Span;
 use fixlift_runtime::Raised;
 
@@ -20,10 +21,42 @@ pub enum ErrorKind {
     Type,
     /// The arguments differ from the parameters in number, name, layout or length.
     Arguments,
-    /// A text or a cell is no value of its type.
+    /// A text or a cell is no value of its type, or a file of rows is malformed.
     Data,
     /// There is no such target, or no machine code can be had for it here.
     Target,
+    /// A file of rows, an output or a standard stream cannot be read or written.
+    Io,
+    /// A name cannot become a symbol of an object file.
+    Symbol,
+    /// An Ada program ended with an exception that it did not handle.
+    Unhandled,
+}
+
+/// What might get past an error. A command can turn it into the flag to give.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Hint {
+    /// Accept extra digits, with [`Inexact`](crate::Inexact).
+    AcceptInexact,
+    /// Say which decimal mark the file has.
+    GiveDecimalMark,
+    /// Have bad rows marked.
+    MarkErrors,
+    /// Name the column of a parameter that has none, or make the parameter a constant.
+    #[non_exhaustive]
+    ChooseColumn {
+        /// The parameter's name.
+        parameter: String,
+        /// The header that was most likely meant.
+        nearest: Option<String>,
+    },
+    /// Spell exactly one of the headers that match a parameter.
+    #[non_exhaustive]
+    SpellColumn {
+        /// The parameter's name.
+        parameter: String,
+    },
 }
 
 /// An error, which displays as a message for people. The wording may change; match on the kind.
@@ -37,31 +70,61 @@ struct Details {
     row: Option<usize>,
     check: Option<Check>,
     span: Option<Span>,
+    hint: Option<Hint>,
+    /// An `io::Error` can be neither cloned nor carried across an unwind.
+    io_kind: Option<io::ErrorKind>,
+    diagnostics: Option<Diagnostics>,
 }
 
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, message: impl ToString) -> Self {
-        let message = message.to_string();
-        Self(Box::new(Details { kind, message, row: None, check: None, span: None }))
+    pub(super) fn new(kind: ErrorKind, message: impl ToString) -> Self {
+        Self(Box::new(Details {
+            kind,
+            message: message.to_string(),
+            row: None,
+            check: None,
+            span: None,
+            hint: None,
+            io_kind: None,
+            diagnostics: None,
+        }))
     }
 
-    /// For `map_err`.
-    pub(crate) fn of<E: ToString>(kind: ErrorKind) -> impl Fn(E) -> Self {
-        move |cause| Self::new(kind, cause)
-    }
-
-    pub(crate) fn raised(raised: &Raised) -> Self {
-        let mut error = Self::new(ErrorKind::Raised, raised).at(raised.span.as_ref());
-        error.0.check = Some(Check::of(raised.check));
+    /// Its message is that of `error` and then those of its causes.
+    #[cfg(any(feature = "files", feature = "objects", feature = "programs"))]
+    pub(super) fn with_causes(kind: ErrorKind, error: &(dyn std::error::Error + 'static)) -> Self {
+        let causes = || std::iter::successors(Some(error), |it| it.source());
+        let mut error =
+            Self::new(kind, Vec::from_iter(causes().map(ToString::to_string)).join(": "));
+        error.0.io_kind = causes().find_map(|it| it.downcast_ref()).map(io::Error::kind);
         error
     }
 
-    pub(crate) fn at(mut self, span: Option<&Span>) -> Self {
-        self.0.span = span.cloned();
+    pub(super) fn refused(diagnostics: Diagnostics) -> Self {
+        let mut error = Self::new(ErrorKind::Source, &diagnostics);
+        error.0.span = diagnostics.iter().next().and_then(|first| first.span()).cloned();
+        error.0.diagnostics = Some(diagnostics);
+        error
+    }
+
+    /// For `map_err`.
+    pub(super) fn of<E: ToString>(kind: ErrorKind) -> impl Fn(E) -> Self {
+        move |cause| Self::new(kind, cause)
+    }
+
+    pub(super) fn raised(raised: &Raised, message: impl ToString) -> Self {
+        let mut error = Self::new(ErrorKind::Raised, message);
+        error.0.check = Some(Check::of(raised.check));
+        error.0.span = raised.span.clone();
+        error
+    }
+
+    pub(super) fn with_hint(mut self, hint: Hint) -> Self {
+        self.0.hint = Some(hint);
         self
     }
 
-    pub(crate) fn in_row(mut self, row: usize) -> Self {
+    pub(super) fn in_row(mut self, row: usize) -> Self {
         self.0.row = Some(row);
         self
     }
@@ -76,7 +139,7 @@ impl Error {
         self.0.check
     }
 
-    /// The index of the row that stopped a run.
+    /// The index of the row that stopped a run on slices or arrays. For a file, the message has it.
     pub fn row(&self) -> Option<usize> {
         self.0.row
     }
@@ -84,6 +147,23 @@ impl Error {
     /// The place in the Ada text: of the operation that raised, or of the first fault in the text.
     pub fn location(&self) -> Option<Location<'_>> {
         self.0.span.as_ref().map(Location::of)
+    }
+
+    /// What might get past it. Runs on files and [`Function::with_argument`] give hints.
+    ///
+    /// [`Function::with_argument`]: crate::Function::with_argument
+    pub fn hint(&self) -> Option<&Hint> {
+        self.0.hint.as_ref()
+    }
+
+    /// What the system said, if the kind is [`ErrorKind::Io`].
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        self.0.io_kind
+    }
+
+    /// The message with ANSI colours, for a terminal. Only one about Ada text has any.
+    pub fn coloured(&self) -> String {
+        self.0.diagnostics.as_ref().map_or_else(|| self.to_string(), Diagnostics::coloured)
     }
 }
 
@@ -127,12 +207,6 @@ impl Check {
     }
 }
 
-impl fmt::Display for Check {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.inner().name())
-    }
-}
-
 /// A check of a function, and the operation that makes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Failure<'a> {
@@ -141,7 +215,7 @@ pub struct Failure<'a> {
 }
 
 impl<'a> Failure<'a> {
-    pub(crate) fn of(function: &'a fixlift_ir::Function, failure: fixlift_ir::Failure) -> Self {
+    pub(super) fn of(function: &'a fixlift_ir::Function, failure: fixlift_ir::Failure) -> Self {
         Self { check: Check::of(failure.check), span: function[failure.node].span.as_ref() }
     }
 
@@ -169,7 +243,7 @@ pub struct Location<'a> {
 }
 
 impl<'a> Location<'a> {
-    fn of(span: &'a Span) -> Self {
+    pub(super) fn of(span: &'a Span) -> Self {
         let fixlift_ir::Position { file, line, column } = span.position();
         Self { file, line, column }
     }

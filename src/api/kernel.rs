@@ -35,7 +35,7 @@ use crate::{Column, Element, Error, ErrorKind, Failure, Function, Result, Target
 #[derive(Clone)]
 pub struct Kernel {
     function: Function,
-    pub(crate) evaluator: Arc<Evaluator>,
+    pub(super) evaluator: Arc<Evaluator>,
 }
 
 impl Kernel {
@@ -72,7 +72,7 @@ impl Kernel {
             Some(&RowFailure { row, failure }) => {
                 let cells = self.function.parameters().iter().zip(arguments);
                 let texts = cells.map(|(it, column)| print(&it.ty().0, &value_at(&column.0, row)));
-                Err(self.function.raised(failure, texts).in_row(row))
+                Err(self.function.failed(failure, texts).in_row(row))
             }
         }
     }

@@ -62,7 +62,7 @@ impl Modes {
         Self { overflow, ..self }
     }
 
-    pub(crate) fn inner(self) -> fixlift_ir::Modes {
+    pub(super) fn inner(self) -> fixlift_ir::Modes {
         fixlift_ir::Modes { rounding: self.rounding.inner(), overflow: self.overflow.inner() }
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use fixlift_frontend::Diagnostics;
 
-use crate::{Error, ErrorKind, Function, Modes, Result};
+use crate::{Error, Function, Modes, Result};
 
 /// An Ada package specification whose names and types have been checked.
 ///
@@ -21,33 +21,42 @@ use crate::{Error, ErrorKind, Function, Modes, Result};
 /// assert_eq!(mean.evaluate(&["1.5", "2.25"])?, "1.875");
 /// # Ok::<(), fixlift::Error>(())
 /// ```
-pub struct Package(fixlift_frontend::Package);
+pub struct Package {
+    inner: fixlift_frontend::Package,
+    modes: Modes,
+}
 
 impl Package {
     /// Reads a file. The packages that it names in `with` clauses are looked up beside it.
     pub fn load(path: impl AsRef<Path>, modes: Modes) -> Result<Self> {
-        fixlift_frontend::Package::load(path.as_ref(), modes.inner()).map(Self).map_err(refusal)
+        let inner = fixlift_frontend::Package::load(path.as_ref(), modes.inner());
+        Ok(Self { inner: inner.map_err(Error::refused)?, modes })
     }
 
     /// Reads `text`, which messages call `file_name`.
     pub fn parse(file_name: &str, text: &str, modes: Modes) -> Result<Self> {
-        fixlift_frontend::Package::parse(file_name, text, modes.inner()).map(Self).map_err(refusal)
+        let inner = fixlift_frontend::Package::parse(file_name, text, modes.inner());
+        Ok(Self { inner: inner.map_err(Error::refused)?, modes })
     }
 
     /// The name as declared.
     pub fn name(&self) -> &str {
-        self.0.name()
+        self.inner.name()
     }
 
     /// The function of this name, in any letter case.
     pub fn function(&self, name: &str) -> Result<Function> {
-        self.0.function(name).map(Function::new).map_err(refusal)
+        self.wrap(self.inner.function(name))
     }
 
     /// Each function with its name, in the order of the declarations. One that cannot be compiled
     /// does not keep the others from it.
     pub fn functions(&self) -> impl Iterator<Item = (&str, Result<Function>)> {
-        self.0.functions().map(|(name, it)| (name, it.map(Function::new).map_err(refusal)))
+        self.inner.functions().map(|(name, function)| (name, self.wrap(function)))
+    }
+
+    fn wrap(&self, function: Result<fixlift_ir::Function, Diagnostics>) -> Result<Function> {
+        Ok(Function::new(function.map_err(Error::refused)?, self.modes))
     }
 }
 
@@ -55,9 +64,4 @@ impl fmt::Debug for Package {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Package").field(&self.name()).finish()
     }
-}
-
-fn refusal(diagnostics: Diagnostics) -> Error {
-    let span = diagnostics.iter().next().and_then(|first| first.span());
-    Error::new(ErrorKind::Source, &diagnostics).at(span)
 }

@@ -8,7 +8,7 @@ use crate::{Error, ErrorKind, Result};
 
 /// An instruction set and a processor. Cheap to clone.
 #[derive(Clone)]
-pub struct Target(pub(crate) fixlift_lowering::Target);
+pub struct Target(pub(super) fixlift_lowering::Target);
 
 impl Target {
     /// This machine, with all that its processor can do.
@@ -22,6 +22,22 @@ impl Target {
     /// `native`, `baseline` or a name; it defaults to `native`, or `baseline` for a foreign triple.
     pub fn new(triple: Option<&str>, cpu: Option<&str>) -> Result<Self> {
         fixlift_lowering::Target::new(triple, cpu).map(Self).map_err(Error::of(ErrorKind::Target))
+    }
+
+    /// The triple.
+    pub fn triple(&self) -> String {
+        self.0.triple().to_string()
+    }
+
+    /// The processor's name, which [`Target::new`] accepts.
+    pub fn cpu(&self) -> &str {
+        self.0.cpu()
+    }
+
+    /// The inner target, which also tells plans and headers which modes to state.
+    #[cfg(any(feature = "inspect", feature = "objects", feature = "programs"))]
+    pub(super) fn with_modes(&self, modes: crate::Modes) -> fixlift_lowering::Target {
+        self.0.clone().with_modes(modes.inner())
     }
 
     /// Cranelift's code generator for this target, to compile what [`embed`](crate::embed) emits.

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use fixlift_ir::text::{ReadError, ReadOptions, Reader, excerpt, parse_number, print, print_exact};
+use fixlift_ir::text::{ReadError, Reader, excerpt, parse_number, print, print_exact};
 use fixlift_ir::{BigInt, DeclarationError, Layout, Rational, Subtype, Value};
 
-use crate::{Element, Error, ErrorKind, Result};
+use crate::{Element, Error, ErrorKind, Hint, NumberOptions, Result};
 
 /// A scalar type with its range: what Ada calls a subtype. Cheap to clone.
 ///
@@ -24,7 +24,7 @@ use crate::{Element, Error, ErrorKind, Result};
 /// # Ok::<(), fixlift::Error>(())
 /// ```
 #[derive(Clone, PartialEq, Eq)]
-pub struct Type(pub(crate) Subtype);
+pub struct Type(pub(super) Subtype);
 
 impl Type {
     /// A decimal type with `digits` digits in all, up to 38, of which `scale` follow the point:
@@ -113,20 +113,34 @@ impl Type {
     }
 
     fn value(&self, text: &str) -> Result<Value> {
-        self.base_value(text)?.filter(|value| self.0.contains(value)).ok_or_else(|| {
-            let message = format!("`{}` lies outside {}", excerpt(text), self.name());
-            Error::new(ErrorKind::Data, message)
-        })
+        match self.base_value(text, NumberOptions::default())? {
+            Some(value) if self.0.contains(&value) => Ok(value),
+            _ => {
+                let message = format!("`{}` lies outside {}", excerpt(text), self.name());
+                Err(Error::new(ErrorKind::Data, message))
+            }
+        }
     }
 
     /// `None` for a number outside the base range.
-    pub(crate) fn base_value(&self, text: &str) -> Result<Option<Value>> {
-        let reader = Reader::new(self.0.ty(), ReadOptions::default());
-        match reader.read(text) {
-            Ok(value) => Ok(Some(value)),
-            Err(ReadError::OutOfRange) => Ok(None),
-            Err(error) => Err(Error::new(ErrorKind::Data, reader.explain(text, error))),
+    pub(super) fn base_value(&self, text: &str, options: NumberOptions) -> Result<Option<Value>> {
+        let reader = Reader::new(self.0.ty(), options.0);
+        // A space is a value of `Character`, so the text is first tried as it stands.
+        let error = match reader.read(text).or_else(|_| reader.read(text.trim())) {
+            Ok(value) => return Ok(Some(value)),
+            Err(ReadError::OutOfRange) => return Ok(None),
+            Err(error) => error,
+        };
+        let mut message = reader.explain(text, error);
+        if matches!(error, ReadError::Number(_)) && text.contains(',') {
+            message += "\n  help: write it with a decimal point and no thousands separator";
         }
+        let refusal = Error::new(ErrorKind::Data, message);
+        Err(if error == ReadError::Inexact {
+            refusal.with_hint(Hint::AcceptInexact)
+        } else {
+            refusal
+        })
     }
 }
 
@@ -142,7 +156,7 @@ fn declared(name: &str, subtype: Result<Subtype, DeclarationError>) -> Result<Ty
 }
 
 /// A number, or the ratio of two.
-pub(crate) fn exact(text: &str) -> Result<Rational> {
+pub(super) fn exact(text: &str) -> Result<Rational> {
     let refusal = |cause: &dyn fmt::Display| {
         Error::new(ErrorKind::Data, format!("`{}` is not a number: {cause}", excerpt(text)))
     };

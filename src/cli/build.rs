@@ -4,13 +4,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
-use fixlift_backend::object::Library;
-use fixlift_frontend::Package;
-use fixlift_runtime::files;
 
 use super::Outcome;
 use super::options::CompileOptions;
 use super::selection::{report_refused, select};
+use crate::Package;
+use crate::objects::Library;
 
 /// An output with one of these is a slip that would destroy somebody's work.
 const SOURCE_EXTENSIONS: [&str; 10] =
@@ -49,14 +48,16 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let Arguments { source, output, .. } = arguments;
     let target = arguments.compile.target_or_baseline(arguments.target.as_deref())?;
     let header = header_beside(output, source)?;
-    let package = Package::load(source, target.modes())?;
+    let package = Package::load(source, arguments.compile.modes())?;
     let (functions, refused) = select(&package, &arguments.functions)?;
     report_refused(refused)?;
     // The folder is left out, so that the header is the same wherever it is built.
     let source = source.file_name().unwrap_or_default().to_string_lossy();
-    let library = Library { package: package.name(), source: &source, functions: &functions };
-    let built = library.build(&target)?;
-    files::write_together(&[(output, &built.object), (&header, built.header.as_bytes())])?;
+    let mut library = Library::new(package.name()).with_source_name(&source);
+    for (name, function) in &functions {
+        library.add(name, function);
+    }
+    library.build(&target)?.write(output, header)?;
     Ok(Outcome::Done)
 }
 

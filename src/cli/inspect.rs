@@ -5,16 +5,13 @@ use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use clap::ValueEnum;
-use fixlift_audit::inspect::{self, Palette, Report};
-use fixlift_frontend::Package;
-use fixlift_ir::text::ReadOptions;
-use fixlift_lowering::Plan;
-use fixlift_runtime::RowFault;
 
-use super::eval::parameters::{assignment, specialise};
+use super::Outcome;
 use super::options::CompileOptions;
-use super::selection::{Named, report_refused, select};
-use super::{Outcome, report};
+use super::parameters::{Assignment, assignment, specialise};
+use super::selection::{report_refused, select};
+use crate::inspect::{self, Plan};
+use crate::{NumberOptions, Package};
 
 /// Show how a function is computed: its plan, its Cranelift IR or its machine code
 ///
@@ -47,7 +44,7 @@ pub(super) struct Arguments {
 
     /// Make a parameter a constant, as `eval --set` does
     #[arg(long, value_name = "PARAM=VALUE", value_parser = assignment, requires = "function")]
-    set: Vec<(String, String)>,
+    set: Vec<Assignment>,
 
     /// The machine to compile for, such as aarch64-unknown-linux-gnu [default: this one]
     #[arg(long, value_name = "TRIPLE")]
@@ -87,26 +84,19 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let Arguments { emit, format, .. } = *arguments;
     ensure!(format == Format::Text || emit == Emit::Plan, "only `--emit plan` has a JSON form");
     let target = arguments.compile.target(arguments.target.as_deref())?;
-    let package = Package::load(&arguments.source, target.modes())?;
+    let package = Package::load(&arguments.source, arguments.compile.modes())?;
     let (functions, refused) = select(&package, arguments.function.as_slice())?;
-    let with_constants = |(_, function): &Named| {
-        specialise(function, &arguments.set, &[], ReadOptions::default()).map(|it| it.function)
-    };
-    let functions = match functions.iter().map(with_constants).collect::<anyhow::Result<Vec<_>>>() {
-        Err(error) if matches!(error.downcast_ref(), Some(RowFault::Raised(_))) => {
-            report::error(&error);
-            return Ok(Outcome::Failed);
-        }
-        functions => functions?,
-    };
-    let plans = functions.iter().map(|function| Plan::new(function, &target));
+    let functions = functions.iter();
+    let functions = functions.map(|it| specialise(&it.1, &arguments.set, NumberOptions::default()));
+    let functions = functions.collect::<anyhow::Result<Vec<_>>>()?;
+    let plans = functions.iter().map(|function| Plan::new(function, &target).with_colours(true));
 
     // This stream drops the colours unless it is a terminal, and under NO_COLOR.
     let mut output = anstream::stdout().lock();
     let mut write =
         |text: &str| output.write_all(text.as_bytes()).context("cannot write standard output");
     match format {
-        Format::Json => write(&Report::to_json(&Vec::from_iter(plans.map(|it| Report::new(&it)))))?,
+        Format::Json => write(&json_array(plans.map(|plan| plan.to_json())))?,
         Format::Text => {
             for (index, plan) in plans.enumerate() {
                 write(if index == 0 { "" } else { "\n\n" })?;
@@ -124,8 +114,14 @@ fn text(plan: &Plan, arguments: &Arguments) -> anyhow::Result<String> {
         Entry::Batch => inspect::Entry::Batch,
     };
     Ok(match arguments.emit {
-        Emit::Plan => Report::new(plan).to_text(Palette::COLOURED),
-        Emit::Clif => inspect::clif(plan, entry, Palette::COLOURED)?,
-        Emit::Asm => inspect::assembly(plan, entry, Palette::COLOURED)?,
+        Emit::Plan => plan.to_string(),
+        Emit::Clif => plan.clif(entry)?,
+        Emit::Asm => plan.assembly(entry)?,
     })
+}
+
+/// An indented array of `elements`, which are JSON and so have no line break within a string.
+fn json_array(elements: impl Iterator<Item = String>) -> String {
+    let elements = Vec::from_iter(elements).join(",\n").replace('\n', "\n  ");
+    if elements.is_empty() { "[]\n".to_owned() } else { format!("[\n  {elements}\n]\n") }
 }

@@ -1,20 +1,28 @@
-//! The command line: one module for each command, and what they share.
+//! The `fixlift` command, for a program that ships it under an entry point of its own.
 //!
-//! A command returns its [`Outcome`], or an error if the command, the source or the data is wrong.
+//! ```
+//! let status = fixlift::cli::main(["fixlift", "inspect", "absent.ads"]);
+//! assert_eq!(status, 2);
+//! ```
 
+// There is a module for each command, and for what they share. All use the public API alone.
 mod build;
 mod completions;
 mod eval;
 mod inspect;
 mod options;
+mod parameters;
 mod report;
 mod run;
 mod selection;
 mod verify;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
+use std::io::{self, Write};
 
 use clap::{Parser, Subcommand};
+
+use crate::{Error, ErrorKind};
 
 /// Exact, checked fixed-point and decimal arithmetic, compiled from Ada to machine code
 #[derive(Parser)]
@@ -52,26 +60,48 @@ enum Command {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Outcome {
     Done,
-    /// An exception was raised or a verification failed, and the command has said so.
+    /// A verification failed, and the command has said so.
     Failed,
 }
 
-pub(crate) fn main() -> ExitCode {
-    let ended = match Cli::parse().command {
-        Command::Inspect(arguments) => inspect::run(&arguments),
-        Command::Verify(arguments) => verify::run(&arguments),
-        Command::Build(arguments) => build::run(&arguments),
-        Command::Eval(arguments) => eval::run(&arguments),
-        Command::Run(arguments) => run::run(&arguments),
-        Command::Completions(arguments) => completions::run(&arguments),
-    };
-    match ended {
-        Ok(Outcome::Done) => ExitCode::SUCCESS,
-        Ok(Outcome::Failed) => ExitCode::from(1),
-        Err(error) if report::is_closed_pipe(&error) => ExitCode::SUCCESS,
+/// Runs the command on this process's standard streams, and returns its exit status. The first of
+/// `arguments` is the program's name. It never ends the process.
+#[must_use]
+pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    let status = match Cli::try_parse_from(arguments.into_iter().map(Into::into)) {
+        Ok(cli) => status(run(&cli.command)),
+        // The help and the version arrive as errors too.
         Err(error) => {
-            report::error(&error);
-            ExitCode::from(2)
+            let _ = error.print();
+            if error.use_stderr() { 2 } else { 0 }
         }
+    };
+    // Only Rust's own `main` would do this at the exit.
+    let _ = io::stdout().flush();
+    status
+}
+
+fn run(command: &Command) -> anyhow::Result<Outcome> {
+    match command {
+        Command::Inspect(arguments) => inspect::run(arguments),
+        Command::Verify(arguments) => verify::run(arguments),
+        Command::Build(arguments) => build::run(arguments),
+        Command::Eval(arguments) => eval::run(arguments),
+        Command::Run(arguments) => run::run(arguments),
+        Command::Completions(arguments) => completions::run(arguments),
+    }
+}
+
+fn status(ended: anyhow::Result<Outcome>) -> u8 {
+    let error = match ended {
+        Ok(Outcome::Done) => return 0,
+        Ok(Outcome::Failed) => return 1,
+        Err(error) if report::is_closed_pipe(&error) => return 0,
+        Err(error) => error,
+    };
+    report::error(&error);
+    match error.downcast_ref().map(Error::kind) {
+        Some(ErrorKind::Raised | ErrorKind::Unhandled) => 1,
+        _ => 2,
     }
 }

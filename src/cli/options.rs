@@ -4,8 +4,8 @@ use std::num::{IntErrorKind, ParseIntError};
 use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use fixlift_backend::{Target, TargetError};
-use fixlift_ir::{Modes, Overflow, Rounding};
+
+use crate::{Modes, Overflow, Rounding, Target};
 
 #[derive(clap::Args)]
 pub(super) struct CompileOptions {
@@ -30,17 +30,17 @@ const HEADING: &str = "Compilation";
 
 impl CompileOptions {
     pub(super) fn modes(&self) -> Modes {
-        Modes { rounding: self.rounding, overflow: self.overflow }
+        Modes::default().with_rounding(self.rounding).with_overflow(self.overflow)
     }
 
-    /// The machine to compile for, with the modes. The triple defaults to the host's.
-    pub(super) fn target(&self, triple: Option<&str>) -> Result<Target, TargetError> {
-        Ok(Target::new(triple, self.cpu.as_deref())?.with_modes(self.modes()))
+    /// The machine to compile for. The triple defaults to the host's.
+    pub(super) fn target(&self, triple: Option<&str>) -> crate::Result<Target> {
+        Target::new(triple, self.cpu.as_deref())
     }
 
     /// As [`Self::target`], for code that will run on other machines than this one.
-    pub(super) fn target_or_baseline(&self, triple: Option<&str>) -> Result<Target, TargetError> {
-        Ok(Target::new(triple, self.cpu.as_deref().or(Some("baseline")))?.with_modes(self.modes()))
+    pub(super) fn target_or_baseline(&self, triple: Option<&str>) -> crate::Result<Target> {
+        Target::new(triple, self.cpu.as_deref().or(Some("baseline")))
     }
 }
 

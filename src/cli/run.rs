@@ -1,12 +1,11 @@
 //! `fixlift run`: compiles an Ada program and runs it.
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal};
 use std::path::PathBuf;
-
-use fixlift_compiler::{RunError, Streams};
 
 use super::Outcome;
 use super::options::CompileOptions;
+use crate::programs::Program;
 
 /// Compile an Ada program to machine code, and run it
 ///
@@ -32,24 +31,11 @@ Examples:
 An exception that nothing handles is printed with its place, and the exit status is 1.";
 
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
-    let modes = arguments.options.modes();
     let target = arguments.options.target(None)?;
-    let program = fixlift_frontend::load_program(&arguments.files, modes)?;
+    let program = Program::load(&arguments.files, arguments.options.modes())?;
     // A terminal shows each line as it is written.
     let capacity = if io::stdout().is_terminal() { 0 } else { 64 << 10 };
-    let streams = Streams {
-        input: &mut io::stdin(),
-        output: &mut BufWriter::with_capacity(capacity, io::stdout()),
-        error: &mut io::stderr(),
-    };
-    match fixlift_compiler::run(&program, &target, streams) {
-        Ok(None) => Ok(Outcome::Done),
-        Ok(Some(unhandled)) => {
-            // If standard error is gone, the exit status still tells.
-            let _ = writeln!(io::stderr(), "{unhandled}");
-            Ok(Outcome::Failed)
-        }
-        Err(RunError::Refused(diagnostics)) => Err(diagnostics.into()),
-        Err(error) => Err(error.into()),
-    }
+    let output = BufWriter::with_capacity(capacity, io::stdout());
+    program.run(&target, io::stdin(), output, io::stderr())?;
+    Ok(Outcome::Done)
 }

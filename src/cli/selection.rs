@@ -1,10 +1,9 @@
 //! The functions of a package that a command works on.
 
 use anyhow::{bail, ensure};
-use fixlift_frontend::{Diagnostics, Package};
-use fixlift_ir::Function;
 
 use super::report;
+use crate::{Error, Function, Package};
 
 /// A function, and a name that no other has: overloads are `Name#1`, `Name#2` and so on.
 pub(super) type Named = (String, Function);
@@ -14,7 +13,7 @@ pub(super) type Named = (String, Function);
 pub(super) fn select(
     package: &Package,
     names: &[String],
-) -> anyhow::Result<(Vec<Named>, Vec<Diagnostics>)> {
+) -> anyhow::Result<(Vec<Named>, Vec<Error>)> {
     let listed = Vec::from_iter(package.functions());
     let mut is_wanted = vec![names.is_empty(); listed.len()];
     for name in names {
@@ -27,13 +26,13 @@ pub(super) fn select(
         }
         found.into_iter().for_each(|index| is_wanted[index] = true);
     }
-    let (mut selected, mut refused) = (Vec::new(), Vec::new());
+    let (mut selected, mut refused) = (Vec::new(), Vec::<Error>::new());
     for ((name, function), _) in listed.into_iter().zip(is_wanted).filter(|it| it.1) {
         match function {
             Ok(function) => selected.push((name.to_owned(), function)),
             Err(why) if !names.is_empty() => return Err(why.into()),
             // One wrong declaration may spoil many functions.
-            Err(why) if refused.contains(&why) => {}
+            Err(why) if refused.iter().any(|it| it.to_string() == why.to_string()) => {}
             Err(why) => refused.push(why),
         }
     }
@@ -52,7 +51,7 @@ fn is_meant(package: &Package, own: &str, name: &str) -> bool {
 }
 
 /// Reports the functions that could not be compiled, and fails if there are any.
-pub(super) fn report_refused(refused: Vec<Diagnostics>) -> anyhow::Result<()> {
+pub(super) fn report_refused(refused: Vec<Error>) -> anyhow::Result<()> {
     if refused.is_empty() {
         return Ok(());
     }

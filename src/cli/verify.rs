@@ -5,15 +5,14 @@ use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
 use anstyle::{AnsiColor, Style};
-use anyhow::{Context, anyhow, ensure};
-use fixlift_audit::verify::{self, Mismatch, Selection, Subject, Tally};
-use fixlift_backend::Target;
-use fixlift_frontend::Package;
+use anyhow::{Context, ensure};
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Outcome;
 use super::options::{CompileOptions, at_least_one};
 use super::selection::{report_refused, select};
+use crate::verify::{Mismatch, Options, Tally, Verifier};
+use crate::{Package, Target};
 
 const PASSED: Style = AnsiColor::Green.on_default();
 const FAILED: Style = AnsiColor::BrightRed.on_default().bold();
@@ -23,7 +22,7 @@ const WIDEST_NAME: usize = 32;
 /// Compare the machine code with the exact model
 ///
 /// A function with at most 2**24 inputs is tried on all of them. Any other is tried on edges, ties,
-/// values at the brink of overflow and random rows. On each row the scalar and the batch code must
+/// values next to an overflow and random rows. On each row the scalar and the batch code must
 /// give the model's result, and the Ada standard must permit it.
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -64,7 +63,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let target = arguments.compile.target(None)?;
-    let package = Package::load(&arguments.source, target.modes())?;
+    let package = Package::load(&arguments.source, arguments.compile.modes())?;
     let (functions, refused) = select(&package, arguments.function.as_slice())?;
     ensure!(
         arguments.row.is_none() || functions.len() == 1,
@@ -74,13 +73,13 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let width = widths.filter(|width| *width <= WIDEST_NAME).max().unwrap_or(0);
     let mut outcome = Outcome::Done;
     for (name, function) in &functions {
-        let subject = Subject::compile(function, &target)?;
-        let line = match arguments.verify(name, &subject)? {
+        let verifier = Verifier::compile(function, &target)?;
+        let line = match arguments.verify(name, &verifier)? {
             Ok(summary) => format!("{PASSED}ok{PASSED:#}  {summary}"),
             Err(mismatch) => {
                 outcome = Outcome::Failed;
-                let command = arguments.command(name, &target, &mismatch);
-                let lines = mismatch.explain(function).join("\n    ");
+                let command = arguments.command(name, &target, mismatch.inputs());
+                let lines = mismatch.to_string().replace('\n', "\n    ");
                 format!("{FAILED}FAILED{FAILED:#}  {lines}\n    repeat with: {command}")
             }
         };
@@ -98,35 +97,33 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
 
 impl Arguments {
     /// What was done, or what was found.
-    fn verify(
-        &self,
-        name: &str,
-        subject: &Subject,
-    ) -> anyhow::Result<Result<String, Box<Mismatch>>> {
-        if let Some(text) = &self.row {
-            let row = verify::read_row(subject.function(), text)
-                .map_err(|why| anyhow!("--row: {why}"))?;
-            return Ok(verify::verify_row(subject, &row).map(|()| "on this row".to_owned()));
+    fn verify(&self, name: &str, verifier: &Verifier) -> anyhow::Result<Result<String, Mismatch>> {
+        if let Some(row) = &self.row {
+            return Ok(verifier.repeat(row).context("--row")?.map(|()| "on this row".to_owned()));
         }
-        let selection = match self.sample {
-            true => Selection::sample(subject, self.rows.get(), self.seed),
-            false => Selection::new(subject, self.rows.get(), self.seed),
+        let bar = progress_bar(name);
+        let progress = |finished, total| {
+            bar.set_length(total);
+            bar.inc(finished);
         };
-        let all_cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        let bar = progress_bar(name, selection.row_count());
-        let threads = self.threads.unwrap_or_else(all_cores);
-        let verdict = verify::verify(&selection, threads, &|rows| bar.inc(rows));
-        Ok(verdict.map(|tally| summary(tally, selection.is_exhaustive())))
+        let mut options = Options::default()
+            .with_rows(self.rows)
+            .with_seed(self.seed)
+            .with_sample(self.sample)
+            .with_progress(&progress);
+        if let Some(threads) = self.threads {
+            options = options.with_threads(threads);
+        }
+        Ok(verifier.run(options).map(summary))
     }
 
-    /// The command that tries the row of `mismatch` alone.
-    fn command(&self, name: &str, target: &Target, mismatch: &Mismatch) -> String {
-        let (source, modes) = (self.source.to_string_lossy(), target.modes());
+    /// The command that tries `row` alone.
+    fn command(&self, name: &str, target: &Target, row: &str) -> String {
+        let (source, modes) = (self.source.to_string_lossy(), self.compile.modes());
         format!(
-            "fixlift verify {} {} --row={} --rounding {} --overflow {} --cpu {}",
+            "fixlift verify {} {} --row={row} --rounding {} --overflow {} --cpu {}",
             shell_word(&source),
             shell_word(name),
-            verify::write_row(&mismatch.row),
             modes.rounding,
             modes.overflow,
             target.cpu()
@@ -135,41 +132,40 @@ impl Arguments {
 }
 
 /// It is drawn only if standard error is a terminal.
-fn progress_bar(name: &str, rows: u64) -> ProgressBar {
+fn progress_bar(name: &str) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg}  {wide_bar} {percent:>3}%, {eta} left");
-    ProgressBar::new(rows)
+    ProgressBar::no_length()
         .with_style(style.expect("the template is well formed"))
         .with_message(name.to_owned())
         .with_finish(ProgressFinish::AndClear)
 }
 
-fn summary(tally: Tally, is_exhaustive: bool) -> String {
-    let [rows, raised, in_blocks] = [tally.rows, tally.raised, tally.in_blocks].map(HumanCount);
-    let refused = match tally.refused {
+fn summary(tally: Tally) -> String {
+    let [rows, raised, fast] = [tally.rows, tally.raised, tally.on_fast_path].map(HumanCount);
+    let refused = match tally.out_of_range {
         0 => String::new(),
         rows => format!(", {} with an argument out of range", HumanCount(rows)),
     };
     let noun = if tally.rows == 1 { "row" } else { "rows" };
-    let done = match is_exhaustive {
-        true => format!("exhaustive, every input: {rows} {noun}"),
-        false => format!("sampled edges, ties, brinks and random: {rows} {noun}"),
+    let done = if tally.is_exhaustive {
+        format!("exhaustive, every input: {rows} {noun}")
+    } else {
+        format!("sampled edges, ties, brinks and random: {rows} {noun}")
     };
-    format!("{done}, {raised} raised{refused}, {in_blocks} on the batch fast path")
+    format!("{done}, {raised} raised{refused}, {fast} on the batch fast path")
 }
 
 /// `text` as one word of a POSIX shell.
 fn shell_word(text: &str) -> String {
-    match text.chars().all(|it| it.is_alphanumeric() || "_-./".contains(it)) {
-        true => text.to_owned(),
-        false => format!("'{}'", text.replace('\'', r"'\''")),
+    if text.chars().all(|it| it.is_alphanumeric() || "_-./".contains(it)) {
+        return text.to_owned();
     }
+    format!("'{}'", text.replace('\'', r"'\''"))
 }
 
 #[cfg(test)]
 mod tests {
     use clap::Parser;
-    use fixlift_audit::verify::{Code, Found};
-    use fixlift_ir::Value;
 
     use super::*;
     use crate::cli::{Cli, Command};
@@ -183,10 +179,7 @@ mod tests {
     fn a_failing_row_is_a_command_that_repeats_it() {
         let arguments = parse(["fixlift", "verify", "Bob's file.ads", "--rounding", "even"]);
         let target = arguments.compile.target(None).unwrap();
-        let row = vec![Value::from_count(-5), Value::Float(0.1)];
-        let found = Found::Raised(Code::Batch, None, None);
-        let mismatch = Mismatch { row, expected: Ok(true.into()), found };
-        let command = arguments.command("\"*\"#2", &target, &mismatch);
+        let command = arguments.command("\"*\"#2", &target, "-5,0.1");
 
         let script = format!("printf '%s\\n' {command}");
         let shell = std::process::Command::new("sh").args(["-c", &script]).output().unwrap();

@@ -1,5 +1,8 @@
 //! What all commands share.
 
+use std::fs;
+use std::path::Path;
+
 use crate::support::Folder;
 
 #[test]
@@ -33,5 +36,18 @@ fn a_wrong_command_exits_with_2() {
     Folder::new().run("eval invoice.ads Charge --rounding up").fails(2, &["ceiling"]);
     for command in ["verify invoice.ads --rows 0", "eval invoice.ads Charge --threads 0"] {
         Folder::new().run(command).fails(2, &["at least 1"]);
+    }
+}
+
+/// The compiler keeps it from the private parts of the API, but not from the crates beneath.
+#[test]
+fn the_command_names_no_inner_crate() {
+    let mut paths = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("src/cli")];
+    while let Some(path) = paths.pop() {
+        if path.is_dir() {
+            paths.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
+        } else {
+            assert!(!fs::read_to_string(&path).unwrap().contains("fixlift_"), "{path:?}");
+        }
     }
 }

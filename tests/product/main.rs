@@ -3,6 +3,7 @@
 
 mod api;
 mod api_arrow;
+mod api_commands;
 mod build;
 mod columnar;
 mod command;

@@ -75,9 +75,9 @@ fn description(subtype: &Subtype) -> Vec<String> {
 fn declarations(Export { symbol, plan }: &Export) -> String {
     let function = plan.function;
     let result = function.result_subtype().ty().layout();
-    let parameters: Vec<_> = (function.parameters().iter().enumerate())
-        .map(|(index, it)| (it.subtype.ty().layout(), names::parameter(&it.name, index)))
-        .collect();
+    let layouts = function.parameters().iter().map(|it| it.subtype.ty().layout());
+    let names = names::parameters(function.parameters().iter().map(|it| it.name.as_str()));
+    let parameters = Vec::from_iter(layouts.zip(names));
     let is_wide = |layout: Layout| layout.bits() == 128;
     // ISO C has no 128-bit integers, and this keeps a pedantic compiler from saying so.
     let is_extended = is_wide(result) || parameters.iter().any(|(layout, _)| is_wide(*layout));

@@ -1,6 +1,6 @@
 //! From Ada names to C names.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::ObjectError;
 
@@ -101,15 +101,20 @@ fn symbol(package: &str, function: &str) -> String {
     name.split(['.', '#']).map(word).collect::<Vec<_>>().join("_")
 }
 
-/// The C name of a parameter. No Ada name ends in an underscore, so one that gains it stays unique.
-pub(super) fn parameter(name: &str, index: usize) -> String {
-    let name = name.to_ascii_lowercase();
-    match name.as_str() {
-        _ if !is_plain(&name) => format!("argument{}_", index + 1),
-        "result" | "rows" => name + "_",
-        _ if is_reserved(&name) => name + "_",
-        _ => name,
-    }
+/// The C name of each parameter. One that was not read from Ada can have any name, or another's.
+pub(super) fn parameters<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+    let mut seen = HashSet::new();
+    let c_name = |(index, name): (usize, &str)| {
+        let name = name.to_ascii_lowercase();
+        // No name is kept that ends in an underscore, so one that gains it stays unique.
+        let is_identifier =
+            is_plain(&name) && name.starts_with(char::is_alphabetic) && !name.ends_with('_');
+        if !is_identifier || !seen.insert(name.clone()) {
+            return format!("argument{}_", index + 1);
+        }
+        if name == "result" || name == "rows" || is_reserved(&name) { name + "_" } else { name }
+    };
+    names.into_iter().enumerate().map(c_name).collect()
 }
 
 #[cfg(test)]
@@ -144,7 +149,9 @@ mod tests {
     #[test]
     fn parameters_keep_clear_of_keywords() {
         let names = ["Price", "Double", "Class", "Rows", "Int64_T", "Größe"];
-        let names: Vec<_> = names.iter().enumerate().map(|(at, it)| parameter(it, at)).collect();
-        assert_eq!(names, ["price", "double_", "class_", "rows_", "int64_t_", "argument6_"]);
+        assert_eq!(
+            parameters(names),
+            ["price", "double_", "class_", "rows_", "int64_t_", "argument6_"]
+        );
     }
 }

@@ -3,12 +3,10 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use fixlift_ir::text::Inexact;
-use fixlift_runtime::files::{CsvOptions, Encoding};
-use fixlift_runtime::{DecimalMark, OnError};
-
-use super::parameters::assignment;
 use crate::cli::options::{CompileOptions, at_least_one, by_name};
+use crate::cli::parameters::{Assignment, assignment};
+use crate::files::{DecimalMark, Encoding, Separator};
+use crate::{Inexact, NumberOptions};
 
 /// Run a function on every row of a CSV, TSV, Parquet or Arrow file
 ///
@@ -39,15 +37,14 @@ pub(in crate::cli) struct Arguments {
     ///
     /// With all parameters set and no INPUT, the bare result is printed.
     #[arg(long, value_name = "PARAM=VALUE", value_parser = assignment)]
-    pub(super) set: Vec<(String, String)>,
+    pub(super) set: Vec<Assignment>,
 
     /// Take a parameter from a column of another name
     #[arg(long, value_name = "PARAM=HEADER", value_parser = assignment)]
-    pub(super) column: Vec<(String, String)>,
+    pub(super) column: Vec<Assignment>,
 
     /// Stop at the first row that raises or has a bad cell, or mark it in a column `error` and go on
     #[arg(long, value_name = "ACTION", default_value = "stop")]
-    #[arg(value_parser = by_name(&[OnError::Stop, OnError::Mark], OnError::name))]
     pub(super) on_error: OnError,
 
     /// Write the result column (and `error`) alone, with a decimal point
@@ -68,26 +65,26 @@ pub(in crate::cli) struct Arguments {
 
     /// Read and write fixed-point values as integer counts of their small
     #[arg(long, help_heading = READING)]
-    pub(super) raw: bool,
+    raw: bool,
 
     /// Accept numbers with more digits than their decimal or integer type holds
     #[arg(long, value_name = "MODE", help_heading = READING)]
     #[arg(value_parser = by_name(&[Inexact::Round, Inexact::Truncate], Inexact::name))]
-    pub(super) inexact: Option<Inexact>,
+    inexact: Option<Inexact>,
 
     /// Whether the input's numbers look like 1,234.5 or like 1.234,5 [default: what they show]
     #[arg(long, value_name = "MARK", help_heading = READING)]
-    #[arg(value_parser = by_name(&[DecimalMark::Point, DecimalMark::Comma], DecimalMark::name))]
+    #[arg(value_parser = by_name(DecimalMark::ALL, DecimalMark::name))]
     pub(super) decimal_mark: Option<DecimalMark>,
 
     /// The character between the input's cells, or `tab` [default: what the header shows]
-    #[arg(long, value_name = "CHAR", value_parser = separator, help_heading = READING)]
-    pub(super) separator: Option<u8>,
+    #[arg(long, value_name = "CHAR", help_heading = READING)]
+    pub(super) separator: Option<Separator>,
 
     /// The input's encoding, such as windows-1251 or shift_jis [default: UTF-8, UTF-16 or
     /// Windows-1252, as the bytes show]
-    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = READING)]
-    pub(super) encoding: Option<&'static Encoding>,
+    #[arg(long, value_name = "NAME", help_heading = READING)]
+    pub(super) encoding: Option<Encoding>,
 
     #[command(flatten)]
     pub(super) compile: CompileOptions,
@@ -99,20 +96,14 @@ impl Arguments {
     pub(super) fn uses_model(&self) -> bool {
         self.engine == "model"
     }
-}
 
-fn separator(text: &str) -> Result<u8, &'static str> {
-    match text.as_bytes() {
-        b"tab" | b"\\t" => Ok(b'\t'),
-        &[byte] if CsvOptions::is_separator(byte) => Ok(byte),
-        _ => Err("expected `tab`, or one punctuation mark such as , ; or |"),
+    pub(super) fn numbers(&self) -> NumberOptions {
+        NumberOptions::default().with_raw(self.raw).with_inexact(self.inexact.unwrap_or_default())
     }
 }
 
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    // Python and others write `latin-1`, which is not among the web's labels.
-    let by_label = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
-    by_label(name)
-        .or_else(|| by_label(&name.replace(['-', '_'], "")))
-        .ok_or("expected a name such as utf-8, utf-16le, windows-1251, iso-8859-2 or shift_jis")
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(super) enum OnError {
+    Stop,
+    Mark,
 }

@@ -4,10 +4,10 @@ use std::io::{self, IsTerminal};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use fixlift_runtime::files::{self, Observer, Summary};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::cli::report;
+use crate::files::{self, Observer, Summary, Unit};
 
 /// A run that ends sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -43,12 +43,12 @@ fn bar(total: Option<u64>, counter: &str) -> ProgressBar {
 
 impl Observer for Progress {
     fn progress(&self, progress: files::Progress) {
-        let (done, total, counter) = match progress {
-            files::Progress::Bytes { done, total } => (done, total, "{spinner} {binary_bytes}"),
-            files::Progress::Rows { done, total } => (done, total, "{spinner} {human_pos} rows"),
+        let counter = match progress.unit {
+            Unit::Bytes => "{spinner} {binary_bytes}",
+            Unit::Rows => "{spinner} {human_pos} rows",
         };
         if self.started.is_some_and(|started| started.elapsed() > PATIENCE) {
-            self.bar.get_or_init(|| bar(total, counter)).set_position(done);
+            self.bar.get_or_init(|| bar(progress.total, counter)).set_position(progress.done);
         }
     }
 
