@@ -8,6 +8,9 @@ use fixlift::{Modes, Package, Target};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let package = Package::parse("invoice.ads", include_str!("invoice.ads"), Modes::default())?;
+    if let Some(it) = package.left_out().next() {
+        return Err(format!("{}: {} is left out: {}", it.location, it.name, it.reason).into());
+    }
     let target = Target::new(None, Some("baseline"))?;
     let mut library = Library::new(package.name()).with_source_name("invoice.ads");
     for (name, function) in package.functions() {

@@ -67,7 +67,7 @@ pub use api::modes::{Modes, Overflow, Rounding};
 pub use api::numbers::{Inexact, NumberOptions};
 #[cfg(feature = "objects")]
 pub use api::objects;
-pub use api::package::Package;
+pub use api::package::{LeftOut, Package};
 #[cfg(feature = "programs")]
 pub use api::programs;
 pub use api::target::Target;

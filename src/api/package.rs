@@ -5,7 +5,7 @@ use std::path::Path;
 
 use fixlift_frontend::Diagnostics;
 
-use crate::{Error, Function, Modes, Result};
+use crate::{Error, Function, Location, Modes, Result};
 
 /// An Ada package specification whose names and types have been checked.
 ///
@@ -50,9 +50,16 @@ impl Package {
     }
 
     /// Each function with its name, in the order of the declarations. One that cannot be compiled
-    /// does not keep the others from it.
+    /// does not keep the others from it. The rest of the subprograms are [left out](Self::left_out).
     pub fn functions(&self) -> impl Iterator<Item = (&str, Result<Function>)> {
         self.inner.functions().map(|(name, function)| (name, self.wrap(function)))
+    }
+
+    /// The visible subprograms that [`Package::functions`] does not list, such as procedures,
+    /// generics and functions of records. A unit whose subprograms are not known stands for them.
+    pub fn left_out(&self) -> impl Iterator<Item = LeftOut<'_>> {
+        let left_out = self.inner.left_out();
+        left_out.map(|(name, span, reason)| LeftOut { name, location: Location::of(span), reason })
     }
 
     fn wrap(&self, function: Result<fixlift_ir::Function, Diagnostics>) -> Result<Function> {
@@ -64,4 +71,16 @@ impl fmt::Debug for Package {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Package").field(&self.name()).finish()
     }
+}
+
+/// A subprogram of a [`Package`] that is not offered as a [`Function`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LeftOut<'a> {
+    /// Its name. One in a nested package is `Inner.Name`.
+    pub name: &'a str,
+    /// The place of its declaration.
+    pub location: Location<'a>,
+    /// Why, for people: "it is a procedure", for one.
+    pub reason: &'a str,
 }

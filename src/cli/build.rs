@@ -7,7 +7,7 @@ use anyhow::ensure;
 
 use super::Outcome;
 use super::options::CompileOptions;
-use super::selection::{report_refused, select};
+use super::selection::Selection;
 use crate::Package;
 use crate::objects::Library;
 
@@ -49,12 +49,12 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let target = arguments.compile.target_or_baseline(arguments.target.as_deref())?;
     let header = header_beside(output, source)?;
     let package = Package::load(source, arguments.compile.modes())?;
-    let (functions, refused) = select(&package, &arguments.functions)?;
-    report_refused(refused)?;
+    let selection = Selection::of_usable(&package, &arguments.functions)?;
+    selection.report_omissions()?;
     // The folder is left out, so that the header is the same wherever it is built.
     let source = source.file_name().unwrap_or_default().to_string_lossy();
     let mut library = Library::new(package.name()).with_source_name(&source);
-    for (name, function) in &functions {
+    for (name, function) in &selection.functions {
         library.add(name, function);
     }
     library.build(&target)?.write(output, header)?;

@@ -1,17 +1,17 @@
 //! `fixlift inspect`.
 
-use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, ensure};
+use anyhow::{anyhow, ensure};
 use clap::ValueEnum;
+use serde_json::json;
 
-use super::Outcome;
 use super::options::CompileOptions;
 use super::parameters::{Assignment, assignment, specialise};
-use super::selection::{report_refused, select};
+use super::selection::{Omission, Selection};
+use super::{Outcome, report};
 use crate::inspect::{self, Plan};
-use crate::{NumberOptions, Package};
+use crate::{Modes, NumberOptions, Package, Target};
 
 /// Show how a function is computed: its plan, its Cranelift IR or its machine code
 ///
@@ -22,13 +22,15 @@ use crate::{NumberOptions, Package};
 Examples:
   fixlift inspect invoice.ads Charge
   fixlift inspect invoice.ads Charge --format json
+  fixlift inspect control.ads --deny raise > /dev/null
   fixlift inspect invoice.ads Charge --emit asm --entry batch --target aarch64-unknown-linux-gnu")]
 pub(super) struct Arguments {
     /// An Ada package specification
     source: PathBuf,
 
-    /// The function to show [default: all]
-    function: Option<String>,
+    /// The functions to show [default: all]
+    #[arg(value_name = "FUNCTION")]
+    functions: Vec<String>,
 
     /// What to show
     #[arg(long, value_name = "WHAT", default_value = "plan")]
@@ -42,8 +44,12 @@ pub(super) struct Arguments {
     #[arg(long, default_value = "text")]
     format: Format,
 
+    /// Exit with 1 unless each subprogram that is asked about was analysed, and cannot do this
+    #[arg(long, value_name = "WHAT")]
+    deny: Option<Denied>,
+
     /// Make a parameter a constant, as `eval --set` does
-    #[arg(long, value_name = "PARAM=VALUE", value_parser = assignment, requires = "function")]
+    #[arg(long, value_name = "PARAM=VALUE", value_parser = assignment, requires = "functions")]
     set: Vec<Assignment>,
 
     /// The machine to compile for, such as aarch64-unknown-linux-gnu [default: this one]
@@ -76,36 +82,57 @@ enum Entry {
 enum Format {
     /// For people
     Text,
-    /// An array, with an object for each function
+    /// An array, with an object for each subprogram
     Json,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Denied {
+    /// Raise Constraint_Error, given arguments in their subtypes
+    Raise,
 }
 
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let Arguments { emit, format, .. } = *arguments;
     ensure!(format == Format::Text || emit == Emit::Plan, "only `--emit plan` has a JSON form");
     let target = arguments.compile.target(arguments.target.as_deref())?;
-    let package = Package::load(&arguments.source, arguments.compile.modes())?;
-    let (functions, refused) = select(&package, arguments.function.as_slice())?;
-    let functions = functions.iter();
-    let functions = functions.map(|it| specialise(&it.1, &arguments.set, NumberOptions::default()));
-    let functions = functions.collect::<anyhow::Result<Vec<_>>>()?;
-    let plans = functions.iter().map(|function| Plan::new(function, &target).with_colours(true));
+    let modes = arguments.compile.modes();
+    let package = Package::load(&arguments.source, modes)?;
+    // A subprogram that cannot be analysed fails a `--deny`, whether or not it was named.
+    let select = if arguments.deny.is_some() { Selection::new } else { Selection::of_usable };
+    let mut selection = select(&package, &arguments.functions)?;
+    for (_, function) in &mut selection.functions {
+        *function = specialise(function, &arguments.set, NumberOptions::default())?;
+    }
 
-    // This stream drops the colours unless it is a terminal, and under NO_COLOR.
-    let mut output = anstream::stdout().lock();
-    let mut write =
-        |text: &str| output.write_all(text.as_bytes()).context("cannot write standard output");
-    match format {
-        Format::Json => write(&json_array(plans.map(|plan| plan.to_json())))?,
-        Format::Text => {
-            for (index, plan) in plans.enumerate() {
-                write(if index == 0 { "" } else { "\n\n" })?;
-                write(&text(&plan, arguments)?)?;
+    let (mut objects, mut denied) = (Vec::new(), Vec::new());
+    for (index, (name, function)) in selection.functions.iter().enumerate() {
+        let plan = Plan::new(function, &target).with_colours(true);
+        if arguments.deny == Some(Denied::Raise) && plan.can_raise() {
+            denied.push(format!("{name} can raise Constraint_Error"));
+        }
+        match format {
+            Format::Json => objects.push(plan.to_json()),
+            Format::Text => {
+                let gap = if index == 0 { "" } else { "\n\n" };
+                report::print(&format!("{gap}{}", text(&plan, arguments)?))?;
             }
         }
     }
-    report_refused(refused)?;
-    Ok(Outcome::Done)
+    if format == Format::Json {
+        objects.extend(selection.omissions.iter().map(|it| omission_json(it, &target, modes)));
+        report::print(&json_array(&objects))?;
+    }
+
+    let reported = selection.report_omissions();
+    if arguments.deny.is_some() {
+        denied.extend(selection.omissions.iter().map(|it| format!("{} was not analysed", it.name)));
+    }
+    if denied.is_empty() {
+        return reported.map(|()| Outcome::Done);
+    }
+    report::error(&anyhow!("`--deny raise` fails:\n  {}", denied.join("\n  ")));
+    Ok(Outcome::Failed)
 }
 
 fn text(plan: &Plan, arguments: &Arguments) -> anyhow::Result<String> {
@@ -120,8 +147,29 @@ fn text(plan: &Plan, arguments: &Arguments) -> anyhow::Result<String> {
     })
 }
 
+/// It has a plan's keys, and `can_raise` is true, so that no script takes it for one that is safe.
+fn omission_json(omission: &Omission, target: &Target, modes: Modes) -> String {
+    let Omission { name, position, reason, .. } = omission;
+    let object = json!({
+        "function": name,
+        "left_out": reason,
+        "profile": null,
+        "position": position,
+        "target": target.triple(),
+        "cpu": target.cpu(),
+        "rounding": modes.rounding.name(),
+        "overflow": modes.overflow.name(),
+        "types": [],
+        "operations": [],
+        "batch": null,
+        "surprises": [],
+        "can_raise": true,
+        "error_bound": {"guaranteed": null, "why_none": reason, "conditional": null, "unless": []},
+    });
+    format!("{object:#}")
+}
+
 /// An indented array of `elements`, which are JSON and so have no line break within a string.
-fn json_array(elements: impl Iterator<Item = String>) -> String {
-    let elements = Vec::from_iter(elements).join(",\n").replace('\n', "\n  ");
-    if elements.is_empty() { "[]\n".to_owned() } else { format!("[\n  {elements}\n]\n") }
+fn json_array(elements: &[String]) -> String {
+    format!("[\n  {}\n]\n", elements.join(",\n").replace('\n', "\n  "))
 }

@@ -43,7 +43,7 @@ Examples:
 
 Exit status:
   0  done
-  1  Constraint_Error, or a failed verification
+  1  Constraint_Error, a failed verification, or what `--deny` names
   2  something is wrong with the command, the source or the data";
 
 #[derive(Subcommand)]
@@ -60,7 +60,7 @@ enum Command {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Outcome {
     Done,
-    /// A verification failed, and the command has said so.
+    /// A verification or a `--deny` failed, and the command has said so.
     Failed,
 }
 

@@ -1,13 +1,24 @@
-//! Errors, on standard error.
+//! What a command says: results on standard output, and all else on standard error.
 
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
+use anyhow::Context;
 
 use crate::{Error, ErrorKind};
 
 const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
 const NOTE: Style = AnsiColor::BrightGreen.on_default().bold();
+
+/// Prints on standard output, without the colours unless it is a terminal, and under `NO_COLOR`.
+///
+/// This is for a command whose exit status is a verdict, which a reader that has gone must not change.
+pub(super) fn print(text: &str) -> anyhow::Result<()> {
+    match anstream::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.context("cannot write standard output"),
+    }
+}
 
 /// Prints `error` with its causes, in colour on a terminal.
 pub(super) fn error(error: &anyhow::Error) {

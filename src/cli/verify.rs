@@ -1,6 +1,5 @@
 //! `fixlift verify`.
 
-use std::io::{self, Write};
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
@@ -8,9 +7,9 @@ use anstyle::{AnsiColor, Style};
 use anyhow::{Context, ensure};
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::Outcome;
 use super::options::{CompileOptions, at_least_one};
-use super::selection::{report_refused, select};
+use super::selection::Selection;
+use super::{Outcome, report};
 use crate::verify::{Mismatch, Options, Tally, Verifier};
 use crate::{Package, Target};
 
@@ -64,7 +63,8 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let target = arguments.compile.target(None)?;
     let package = Package::load(&arguments.source, arguments.compile.modes())?;
-    let (functions, refused) = select(&package, arguments.function.as_slice())?;
+    let selection = Selection::of_usable(&package, arguments.function.as_slice())?;
+    let functions = &selection.functions;
     ensure!(
         arguments.row.is_none() || functions.len() == 1,
         "`--row` needs one function; the overloads of a name are NAME#1, NAME#2 and so on"
@@ -72,7 +72,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let widths = functions.iter().map(|(name, _)| name.chars().count());
     let width = widths.filter(|width| *width <= WIDEST_NAME).max().unwrap_or(0);
     let mut outcome = Outcome::Done;
-    for (name, function) in &functions {
+    for (name, function) in functions {
         let verifier = Verifier::compile(function, &target)?;
         let line = match arguments.verify(name, &verifier)? {
             Ok(summary) => format!("{PASSED}ok{PASSED:#}  {summary}"),
@@ -83,13 +83,9 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
                 format!("{FAILED}FAILED{FAILED:#}  {lines}\n    repeat with: {command}")
             }
         };
-        match writeln!(anstream::stdout(), "{name:width$}  {line}") {
-            // The exit status is the verdict, so a reader that has gone must not cut the work short.
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
-            written => written.context("cannot write standard output")?,
-        }
+        report::print(&format!("{name:width$}  {line}\n"))?;
     }
-    match report_refused(refused) {
+    match selection.report_omissions() {
         Err(error) if outcome == Outcome::Done => Err(error),
         _ => Ok(outcome),
     }

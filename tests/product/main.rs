@@ -10,6 +10,7 @@ mod command;
 mod csv;
 mod eval;
 mod inspect;
+mod left_out;
 mod limits;
 mod output;
 mod programs;
