@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet, Title};
 use fixlift_ir::Span;
 
 /// How many diagnostics are shown before the rest are only counted.
@@ -105,6 +105,10 @@ impl Diagnostic {
             Category::Request => "",
         };
         let title = Level::ERROR.primary_title(format!("{prefix}{}", self.0.message));
+        self.render_under(title, renderer)
+    }
+
+    fn render_under(&self, title: Title, renderer: &Renderer) -> String {
         let marks = (self.0.span.iter().map(|span| (span, None)))
             .chain(self.0.related.iter().map(|(span, label)| (span, Some(label.as_str()))));
         let snippets = marks.map(|(span, label)| {
@@ -188,13 +192,16 @@ impl Diagnostics {
     }
 
     fn render(&self, renderer: &Renderer) -> String {
-        let mut parts: Vec<_> =
-            self.iter().take(MOST_SHOWN).map(|it| it.render(renderer)).collect();
-        if self.0.len() > MOST_SHOWN {
-            parts.push(format!("... and {} more", self.0.len() - MOST_SHOWN));
-        }
-        parts.join("\n\n")
+        render_list(&self.0, |it| it.render(renderer))
     }
+}
+
+fn render_list<T>(items: &[T], render: impl Fn(&T) -> String) -> String {
+    let mut parts: Vec<_> = items.iter().take(MOST_SHOWN).map(render).collect();
+    if items.len() > MOST_SHOWN {
+        parts.push(format!("... and {} more", items.len() - MOST_SHOWN));
+    }
+    parts.join("\n\n")
 }
 
 impl From<Diagnostic> for Diagnostics {
@@ -210,3 +217,83 @@ impl fmt::Display for Diagnostics {
 }
 
 impl std::error::Error for Diagnostics {}
+
+/// Legal text that may not compute what its writer wanted. Displays as plain text that starts with
+/// `warning[name]:`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    name: &'static str,
+    content: Diagnostic,
+}
+
+impl Warning {
+    pub(crate) fn new(name: &'static str, span: &Span, message: String) -> Self {
+        Self { name, content: Diagnostic::request(Some(span), message) }
+    }
+
+    pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
+        Self { content: self.content.help(help), ..self }
+    }
+
+    pub(crate) fn with_related(self, span: &Span, label: &str) -> Self {
+        Self { content: self.content.related(span, label), ..self }
+    }
+
+    /// The stable name of its kind, such as `early_division`.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What happens, in one line.
+    pub fn message(&self) -> &str {
+        self.content.message()
+    }
+
+    /// The text that it marks.
+    pub fn span(&self) -> &Span {
+        self.content.span().expect("a warning is made with a place")
+    }
+
+    /// The lines of advice.
+    pub fn help(&self) -> &[String] {
+        &self.content.0.help
+    }
+
+    fn render(&self, renderer: &Renderer) -> String {
+        let title = Level::WARNING.primary_title(self.message()).id(self.name);
+        self.content.render_under(title, renderer)
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(&Renderer::plain()))
+    }
+}
+
+/// Any number of warnings. Displays as plain text, which is empty if there are none.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Warnings(pub(crate) Vec<Warning>);
+
+impl Warnings {
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The warnings, by file and place.
+    pub fn iter(&self) -> impl Iterator<Item = &Warning> {
+        self.0.iter()
+    }
+
+    /// The text with ANSI colours, for a terminal.
+    pub fn coloured(&self) -> String {
+        render_list(&self.0, |it| it.render(&Renderer::styled()))
+    }
+}
+
+impl fmt::Display for Warnings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&render_list(&self.0, Warning::to_string))
+    }
+}

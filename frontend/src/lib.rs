@@ -4,6 +4,7 @@
 
 mod diagnostic;
 mod library;
+mod lint;
 mod package;
 pub mod parser;
 mod resolve;
@@ -13,7 +14,8 @@ pub mod translate;
 pub mod typed;
 
 use diagnostic::nearest;
-pub use diagnostic::{Category, Diagnostic, Diagnostics, quote};
+pub use diagnostic::{Category, Diagnostic, Diagnostics, Warning, Warnings, quote};
+pub use lint::{GivenModes, program_warnings};
 pub use package::{Package, load_program, parse_program};
 
 /// Runs one step of a recursion over a tree, on a new piece of stack if little is left.

@@ -1,15 +1,17 @@
 //! The two ways in: a package whose functions are evaluated, and a program that is run.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use fixlift_ir::{Function, Modes, Span};
 
+use crate::lint::{GivenModes, function_warnings};
 use crate::resolve::{DeclaredFunction, LeftOut, resolve_package, resolve_program};
 use crate::sources::{Part, Sources, UnitName, name_of, spelling};
 use crate::syntax::{CompilationUnit, DeclarationKind};
 use crate::typed::Program;
-use crate::{Diagnostic, Diagnostics, nearest, quote, translate};
+use crate::{Diagnostic, Diagnostics, Warnings, nearest, quote, translate};
 
 /// How many functions a message lists.
 const MOST_LISTED: usize = 12;
@@ -55,6 +57,24 @@ impl Package {
     /// The function `name`, in any letter case. One in a nested package is `Inner.Name`, an
     /// operator may have its quotes, and overloads are `Name#1`, `Name#2` and so on.
     pub fn function(&self, name: &str) -> Result<Function, Diagnostics> {
+        self.translate(self.declared(name)?)
+    }
+
+    /// The warnings for the functions with these names, spelt as for [`Self::function`], and for all
+    /// that they call. A name that denotes no usable function adds none; [`Self::function`] says why.
+    pub fn warnings<'a>(
+        &self,
+        names: impl IntoIterator<Item = &'a str>,
+        given: GivenModes,
+    ) -> Warnings {
+        // The names are mostly those of `functions`, which need no search.
+        let exact: HashMap<_, _> = self.functions.iter().map(|it| (it.name.as_str(), it)).collect();
+        let declared = |name| exact.get(name).copied().or_else(|| self.declared(name).ok());
+        let usable = names.into_iter().filter_map(|name| declared(name)?.subprogram.clone().ok());
+        function_warnings(&self.program, &usable.collect::<Vec<_>>(), given)
+    }
+
+    fn declared(&self, name: &str) -> Result<&DeclaredFunction, Diagnostics> {
         let plain = |name: &str| name.to_lowercase().replace('"', "");
         let wanted = plain(name);
         let local = wanted.strip_prefix(&format!("{}.", plain(&self.name)));
@@ -72,7 +92,7 @@ impl Package {
             found.extend(local.into_iter().flat_map(matching));
         }
         match found[..] {
-            [only] => self.translate(only),
+            [only] => Ok(only),
             [] => Err(self.no_function(name).into()),
             _ => {
                 let error = Diagnostic::request(

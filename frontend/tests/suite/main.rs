@@ -4,6 +4,7 @@ mod cases;
 mod gnat;
 mod limits;
 mod packages;
+mod warnings;
 
 use fixlift_frontend::{Diagnostics, Package};
 use fixlift_ir::text::print;
