@@ -68,6 +68,7 @@ programs! {
         packages.ada,
         records.adb,
         statements.adb,
+        static_values.adb,
         subprograms.adb,
         text_output.adb,
     ],

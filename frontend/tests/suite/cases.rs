@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use fixlift_frontend::{Diagnostics, parse_program};
-use fixlift_ir::Modes;
+use fixlift_frontend::{Diagnostics, Package, parse_program};
+use fixlift_ir::{Modes, Overflow, Rounding};
 
 use crate::{function, result};
 
@@ -55,4 +55,66 @@ fn the_rest_are_rejected_with_a_reason() {
     let messages: Vec<_> = rejected.into_iter().map(|it| it.1.unwrap_err().to_string()).collect();
     insta::assert_snapshot!("rejected", messages.join("\n\n"));
     assert!(accepted.is_empty(), "{accepted:#?}");
+}
+
+fn all_modes() -> impl Iterator<Item = Modes> {
+    use Rounding::{Ceiling, Even, Floor, Nearest, Truncate};
+    [Truncate, Nearest, Even, Floor, Ceiling].into_iter().flat_map(|rounding| {
+        [Overflow::Trap, Overflow::Wrap, Overflow::Saturate]
+            .map(|overflow| Modes { rounding, overflow })
+    })
+}
+
+/// In every mode, the functions of `text` that are named `One.F` give what those named `Other.F` do.
+#[track_caller]
+fn assert_packages_agree(text: &str, count: usize) {
+    for modes in all_modes() {
+        let package = Package::parse("p.ads", text, modes).unwrap();
+        for number in 0..count {
+            let [one, other] = ["One", "Other"]
+                .map(|it| result(&package.function(&format!("{it}.F{number}")).unwrap()));
+            assert_eq!(one, other, "F{number} under {modes:?}");
+        }
+    }
+}
+
+fn functions(bodies: &[(&str, &str)]) -> String {
+    let function = |(number, (ty, body))| format!("function F{number} return {ty} is ({body});\n");
+    bodies.iter().copied().enumerate().map(function).collect()
+}
+
+#[test]
+fn making_a_fixed_point_operand_constant_changes_no_result() {
+    let bodies = [
+        ("Money", "M - M / 12 * 11"),
+        ("Money", "Money'Round (M / 7) * 7"),
+        ("Money", "Money'Round (M * V) * 3"),
+        ("Money", "Money'(M / V) * 3"),
+        ("Volts", "V / 3 * 3"),
+        ("Volts", "V + 0.1 - (-0.35)"),
+        ("Volts", "Volts (T) * 9"),
+        ("Volts", "Volts (F) * 9"),
+        ("Volts", "Volts'(V * 0.3) * 9"),
+        ("Volts", "Volts'Max (V, -0.1) * 9"),
+        ("Volts", "-(if V < 0.0 then 0.1 else 0.2) * 9"),
+        ("Third", "Third (V * V) - Third (0.5 / T)"),
+        ("Integer", "Integer (V / 5 * 50) + Integer (M * T)"),
+        ("Boolean", "V = -1.3 and V in -1.3 .. -1.3"),
+        ("Roof", "Roof (M * M)"),
+    ];
+    let text = format!(
+        "{SHARED} with Shared; use Shared; package P is
+         function Same (X : Third) return Third is (X);
+         subtype Roof is Volts'Base range Volt (0.0) .. Volts'Base'Last;
+         package One is
+            M : constant Money := 1000.01; V : constant Volts := -1.3;
+            T : constant Third := 2.4; F : constant Float := 0.1;
+            {0} end One;
+         package Other is
+            M : constant Money := Cash (1000.01); V : constant Volts := Volt (-1.3);
+            T : constant Third := Same (2.4); F : constant Float := Flt (0.1);
+            {0} end Other; end P;",
+        functions(&bodies)
+    );
+    assert_packages_agree(&text, bodies.len());
 }

@@ -200,15 +200,15 @@ fn a_conditional_factor_stays_exact() {
 }
 
 #[test]
-fn only_the_outermost_static_expression_is_rounded() {
+fn each_literal_is_rounded_with_its_sign() {
     let text = "package P is type T is delta 0.01 range -8.0 .. 8.0 with Small => 0.01;
         function Literal return T is (-0.375);
         function Sum return T is (T'(0.004) + 0.004 + T (0.004));
         function Rounds return Boolean is (T'Machine_Rounds and not T'Machine_Overflows); end P;";
     for (rounding, expected) in [
-        (Rounding::Truncate, ["-0.37", "0.01", "False"]),
-        (Rounding::Even, ["-0.38", "0.01", "True"]),
-        (Rounding::Ceiling, ["-0.37", "0.02", "False"]),
+        (Rounding::Truncate, ["-0.37", "0.00", "False"]),
+        (Rounding::Even, ["-0.38", "0.00", "True"]),
+        (Rounding::Ceiling, ["-0.37", "0.03", "False"]),
     ] {
         let package =
             Package::parse("p.ads", text, Modes { rounding, overflow: Overflow::Wrap }).unwrap();

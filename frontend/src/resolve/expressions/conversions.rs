@@ -1,7 +1,8 @@
 //! Type conversions, qualified expressions and allocators (RM 4.6, 4.7, 4.8).
 
-use fixlift_ir::{Rational, Rounding, Span, model};
+use fixlift_ir::{Kind, Rational, Rounding, Span};
 
+use super::operand::multiple_of_small;
 use super::products::round_to_nearest;
 use super::readings::{Shape, Want};
 use super::{Form, Operand, node, unparenthesized};
@@ -36,13 +37,12 @@ impl Resolver {
 
     /// `operand`, checked to lie in `subtype`; static if both are.
     fn checked(&mut self, operand: Operand, subtype: SubtypeId, span: &Span) -> Resolved<Operand> {
+        let has_static_range = self.program[subtype].static_scalar().is_some();
+        let operand = if has_static_range { operand } else { self.as_at_run_time(operand)? };
         match operand.form {
-            Form::Exact(value) if self.program[subtype].static_scalar().is_some() => {
-                self.static_in(value, subtype, span)
-            }
+            Form::Exact(_) if has_static_range => self.static_in(operand, subtype, span),
             _ => {
-                // The whole is not static, so a value outside the base range only raises.
-                let mut value = self.tolerating(true, |it| it.materialise(operand))?;
+                let mut value = self.materialise(operand)?;
                 let has_subtype = self.program.nominal_subtype(&value).is_some();
                 value = match self.program[subtype].constraint {
                     Constraint::None if has_subtype && self.scalar(value.ty).is_some() => {
@@ -99,9 +99,7 @@ impl Resolver {
 
     fn rounded_product(&self, product: Operand, rounds: bool, span: &Span) -> Operand {
         match product.form {
-            Form::Exact(value) => {
-                Operand::exact(self.static_conversion(value, product.ty, rounds), product.ty, span)
-            }
+            Form::Exact(value) => self.static_conversion(value, product.ty, rounds, span),
             Form::Computed(mut expr) => {
                 if rounds {
                     round_to_nearest(&mut expr);
@@ -123,7 +121,7 @@ impl Resolver {
             Form::Exact(value) => {
                 let is_from_float = self.is_float(operand.ty) && !self.is_universal(operand.ty);
                 let round = round || (is_from_float && self.is_fixed(ty) && !self.is_decimal(ty));
-                Operand::exact(self.static_conversion(value, ty, round), ty, span)
+                self.static_conversion(value, ty, round, span)
             }
             Form::Computed(value) if value.ty == ty => value.into(),
             Form::Computed(value) => {
@@ -137,15 +135,19 @@ impl Resolver {
         }
     }
 
-    /// Inside a static expression, a conversion rounds only where its rule is not the usual one.
-    fn static_conversion(&self, value: Rational, ty: TypeId, round: bool) -> Rational {
-        let rounding = match self.is_decimal(ty) {
-            _ if round || self.is_integer(ty) => Rounding::Nearest,
-            true => Rounding::Truncate,
-            false => return value,
+    /// A static `value` converted to `ty`. Only a floating-point type keeps it exact.
+    fn static_conversion(&self, value: Rational, ty: TypeId, round: bool, span: &Span) -> Operand {
+        let Some(scalar) = self.program.scalar(ty).filter(|it| it.is_fixed() || it.is_integer())
+        else {
+            return Operand::exact(value, ty, span);
         };
-        let small = self.representation(ty).small();
-        small * model::round(&(value / small), rounding)
+        let rounding =
+            if round { Rounding::Nearest } else { self.program.modes.rounding_into(scalar) };
+        let rounded = multiple_of_small(&value, scalar, rounding);
+        // To a decimal or an integer type, rounding is what a conversion is written for.
+        let is_surprise = *scalar.kind() == Kind::Ordinary && rounded != value;
+        let written = if is_surprise { Some(Box::new(value)) } else { None };
+        Operand { written, ..Operand::exact(rounded, ty, span) }
     }
 
     fn require_convertible(&self, from: TypeId, to: TypeId, span: &Span) -> Resolved<()> {

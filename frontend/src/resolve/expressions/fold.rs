@@ -50,7 +50,9 @@ impl Resolver {
             (Ok(value), Some(modulus)) => value.numer().mod_floor(&modulus).into(),
             (Ok(value), _) => value,
         };
-        Ok(Some(Operand::exact(value, ty, span)))
+        let written = unrounded(operator, operands).filter(|it| self.is_real(ty) && **it != value);
+        self.spend_on_static(written.as_deref().map_or(0, bits), span)?;
+        Ok(Some(Operand { written, ..Operand::exact(value, ty, span) }))
     }
 
     fn power(
@@ -76,6 +78,23 @@ impl Resolver {
         self.spend_on_static((bits(base) - 1) * u64::from(exponent.unsigned_abs()), span)?;
         Ok(Ok(Pow::pow(base, i64::from(exponent))))
     }
+}
+
+/// The result that a real operator would have, had no operand been rounded.
+fn unrounded(operator: Operator, operands: &[Operand]) -> Option<Box<Rational>> {
+    if operands.iter().all(|it| it.written.is_none()) {
+        return None;
+    }
+    let (left, right) = (operands.first()?.unrounded()?, operands.last()?.unrounded()?);
+    Some(Box::new(match operator {
+        Operator::Unary(Unary::Plus) => left.clone(),
+        Operator::Unary(Unary::Minus) => -left,
+        Operator::Unary(Unary::Abs) => left.abs(),
+        Operator::Binary(
+            it @ (Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide),
+        ) => binary(it, left, right, false).ok()?,
+        _ => return None,
+    }))
 }
 
 const DIVISION_BY_ZERO: &str = "this static expression divides by zero";

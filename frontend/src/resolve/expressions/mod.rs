@@ -137,7 +137,8 @@ impl Resolver {
             }
             let operand = with_stack(|| this.build(expr, reading, ty, bounds))?;
             this.spend_on_static(operand.value().map_or(0, bits), &expr.span)?;
-            this.implicit_conversion(operand, ty)
+            let operand = this.implicit_conversion(operand, ty)?;
+            Ok(this.in_smalls(operand))
         })
     }
 

@@ -254,6 +254,7 @@ impl Resolver {
                 match self.static_constants.get(id) {
                     Some((value, written)) => Operand {
                         written: written.clone(),
+                        is_constant: true,
                         ..Operand::exact(value.clone(), object.ty, span)
                     },
                     None => object.into(),

@@ -1,9 +1,11 @@
 //! Resolved expressions that may be static, and the rounding of the outermost one (RM 4.9).
 
-use fixlift_ir::text::{excerpt, print, print_exact};
-use fixlift_ir::{BigInt, Overflow, Rational, Span, Value, model};
+use std::mem;
 
-use super::node;
+use fixlift_ir::text::{excerpt, print, print_exact};
+use fixlift_ir::{self as ir, BigInt, Overflow, Rational, Rounding, Span, Value, model};
+
+use super::{node, order};
 use crate::resolve::limits::bits;
 use crate::resolve::{Resolved, Resolver};
 use crate::typed::{Bound, Expr, ExprKind, Range, SubtypeId, TypeId};
@@ -14,13 +16,16 @@ pub(in crate::resolve) struct Operand {
     pub form: Form,
     pub ty: TypeId,
     pub span: Span,
-    /// For the name of a static constant, the value that was rounded to make it.
+    /// What a static value would be if nothing in it had been rounded, where that differs.
     pub written: Option<Box<Rational>>,
+    /// Whether it names a constant, which in a larger expression counts as the value that it has.
+    pub is_constant: bool,
 }
 
 #[derive(Clone)]
 pub(in crate::resolve) enum Form {
-    /// A static value, neither rounded nor checked; of an enumeration type, its position.
+    /// A static value, not checked against its base range; of an enumeration type, its position.
+    /// Of a fixed-point type, it is a multiple of the small once [`Resolver::resolve`] gives it.
     Exact(Rational),
     /// If the operand's type is universal, this has any type that can be converted to that.
     Computed(Expr),
@@ -33,13 +38,17 @@ pub(in crate::resolve) struct Operands {
 }
 
 impl Operand {
+    fn new(form: Form, ty: TypeId, span: Span) -> Self {
+        Self { form, ty, span, written: None, is_constant: false }
+    }
+
     pub fn exact(value: Rational, ty: TypeId, span: &Span) -> Self {
-        Self { form: Form::Exact(value), ty, span: span.clone(), written: None }
+        Self::new(Form::Exact(value), ty, span.clone())
     }
 
     /// `expr`, as a value of `ty`: its own type, or a universal one.
     pub fn computed(expr: Expr, ty: TypeId, span: &Span) -> Self {
-        Self { form: Form::Computed(expr), ty, span: span.clone(), written: None }
+        Self::new(Form::Computed(expr), ty, span.clone())
     }
 
     pub fn whole(value: impl Into<BigInt>, ty: TypeId, span: &Span) -> Self {
@@ -50,6 +59,14 @@ impl Operand {
         if let Form::Exact(value) = &self.form { Some(value) } else { None }
     }
 
+    /// A static value, as the text of its own expression gives it without rounding.
+    pub fn unrounded(&self) -> Option<&Rational> {
+        match &self.written {
+            Some(written) if !self.is_constant => Some(written),
+            _ => self.value(),
+        }
+    }
+
     /// The value of a static Boolean.
     pub fn truth(&self) -> Option<bool> {
         self.value().map(|it| *it != Rational::default())
@@ -58,7 +75,8 @@ impl Operand {
 
 impl From<Expr> for Operand {
     fn from(expr: Expr) -> Self {
-        Self { ty: expr.ty, span: expr.span.clone(), form: Form::Computed(expr), written: None }
+        let (ty, span) = (expr.ty, expr.span.clone());
+        Self::new(Form::Computed(expr), ty, span)
     }
 }
 
@@ -72,6 +90,12 @@ impl Operands {
     }
 }
 
+pub(super) fn multiple_of_small(value: &Rational, ty: &ir::Type, rounding: Rounding) -> Rational {
+    let small = ty.small();
+    let count = Rational::new_raw(value.numer() * small.denom(), value.denom() * small.numer());
+    small * model::round(&count, rounding)
+}
+
 impl Resolver {
     pub fn truth(&self, truth: bool, span: &Span) -> Operand {
         Operand::whole(u8::from(truth), self.standard.boolean, span)
@@ -79,7 +103,7 @@ impl Resolver {
 
     /// `operand` as an expression. If it is static, this is where it is rounded and checked.
     pub fn materialise(&mut self, operand: Operand) -> Resolved<Expr> {
-        let Operand { form, ty, span, written } = operand;
+        let Operand { form, ty, span, written, .. } = operand;
         let exact = match form {
             Form::Computed(expr) => return Ok(self.convert(expr, ty)),
             Form::Exact(exact) => exact,
@@ -93,11 +117,45 @@ impl Resolver {
             return self.materialise(raise);
         };
         let is_rounded = !scalar.is_discrete() && scalar.real(&value).as_ref() != Some(&exact);
-        Ok(node(
-            ExprKind::Literal { value, written: is_rounded.then(|| Box::new(exact)).or(written) },
-            ty,
-            &span,
-        ))
+        let written = if is_rounded && written.is_none() { Some(Box::new(exact)) } else { written };
+        Ok(node(ExprKind::Literal { value, written }, ty, &span))
+    }
+
+    /// A fixed-point type has no values but the multiples of its small. So a static literal, product,
+    /// quotient or conversion is rounded where one at run time is (AARM 4.9, AI95-00100).
+    pub(super) fn in_smalls(&mut self, mut operand: Operand) -> Operand {
+        let scalar = self.program.scalar(operand.ty).filter(|it| it.is_fixed());
+        let (Some(scalar), Form::Exact(value)) = (scalar, &mut operand.form) else {
+            return operand;
+        };
+        let rounded = multiple_of_small(value, scalar, self.program.modes.rounding_into(scalar));
+        if order(&rounded, value).is_ne() {
+            let exact = mem::replace(value, rounded);
+            operand.written.get_or_insert_with(|| Box::new(exact));
+        }
+        self.info_mut(operand.ty).is_frozen = true;
+        operand
+    }
+
+    /// `operand`, whose value is known though it is not static, as the run time would deliver it:
+    /// a machine number, under the overflow rule.
+    pub(super) fn as_at_run_time(&mut self, operand: Operand) -> Resolved<Operand> {
+        let Some(exact) = operand.value() else { return Ok(operand) };
+        let (scalar, modes) = (self.representation(operand.ty), self.program.modes);
+        let overflow = if scalar.is_discrete() { Overflow::Trap } else { modes.overflow };
+        let Ok(value) = model::round_to(exact, scalar, modes.rounding_into(scalar), overflow)
+        else {
+            return self.tolerating(true, |this| this.materialise(operand)).map(Operand::from);
+        };
+        let Some(real) = scalar.real(&value) else {
+            let infinity = ExprKind::Literal { value, written: None };
+            return Ok(node(infinity, operand.ty, &operand.span).into());
+        };
+        if order(&real, exact).is_eq() {
+            return Ok(operand);
+        }
+        let written = Some(operand.written.clone().unwrap_or_else(|| Box::new(exact.clone())));
+        Ok(Operand { written, ..self.static_value_of(&value, operand.ty, &operand.span) })
     }
 
     pub fn materialise_range(&mut self, range: Operands) -> Resolved<Range> {
@@ -120,9 +178,15 @@ impl Resolver {
         }
     }
 
-    /// A static value, which must lie in a static subtype.
-    pub fn static_in(&self, value: Rational, subtype: SubtypeId, span: &Span) -> Resolved<Operand> {
+    /// A static operand, which must lie in a static subtype.
+    pub(super) fn static_in(
+        &self,
+        operand: Operand,
+        subtype: SubtypeId,
+        span: &Span,
+    ) -> Resolved<Operand> {
         let (ty, scalar) = (self.type_of(subtype), self.envelope(subtype));
+        let value = operand.value().expect("it is static");
         let is_inside = |real: &Rational| {
             let [first, last] = [scalar.first(), scalar.last()].map(|it| scalar.ty().real(it));
             first.is_some_and(|it| it <= *real) && last.is_some_and(|it| *real <= it)
@@ -130,15 +194,15 @@ impl Resolver {
         // A value just beyond a bound may yet be rounded onto it.
         let rounding = self.program.modes.rounding_into(scalar.ty());
         let rounds_inside = || {
-            model::round_to(&value, scalar.ty(), rounding, Overflow::Trap)
+            model::round_to(value, scalar.ty(), rounding, Overflow::Trap)
                 .is_ok_and(|it| scalar.contains(&it))
         };
         let is_unconstrained =
             !scalar.is_constrained() && scalar.ty().is_numeric() && !scalar.ty().is_modular();
-        if is_unconstrained || is_inside(&value) || rounds_inside() {
-            return Ok(Operand::exact(value, ty, span));
+        if is_unconstrained || is_inside(value) || rounds_inside() {
+            return Ok(Operand { ty, span: span.clone(), ..operand });
         }
-        self.static_failure(self.out_of_range(&value, subtype, span), ty, span)
+        self.static_failure(self.out_of_range(value, subtype, span), ty, span)
     }
 
     fn out_of_range(&self, value: &Rational, subtype: SubtypeId, span: &Span) -> Diagnostic {
@@ -155,12 +219,12 @@ impl Resolver {
 
     /// `operand`, which has the type `ty` or a universal one, as a value of `ty`.
     pub fn implicit_conversion(&mut self, operand: Operand, ty: TypeId) -> Resolved<Operand> {
-        let span = &operand.span;
+        let span = &operand.span.clone();
         match operand.form {
             _ if operand.ty == ty => Ok(operand),
             Form::Computed(expr) => Ok(self.convert(expr, ty).into()),
-            Form::Exact(value) if self.is_modular(ty) => {
-                self.static_in(value, self.info(ty).base, span)
+            Form::Exact(_) if self.is_modular(ty) => {
+                self.static_in(operand, self.info(ty).base, span)
             }
             Form::Exact(_) => Ok(Operand { ty, ..operand }),
         }

@@ -248,6 +248,26 @@ impl Resolver {
             .filter(|_| exists && profile.parameters.iter().all(|it| it.mode == Mode::In)))
     }
 
+    /// Whether `expr` is a real literal, a named number or an attribute of type `universal_real`.
+    fn is_real_number(&mut self, expr: &Expr) -> Resolved<bool> {
+        let is_primary = matches!(
+            unparenthesized(expr).kind,
+            ExprKind::Number { .. }
+                | ExprKind::Identifier(_)
+                | ExprKind::Selected { .. }
+                | ExprKind::Attribute { .. }
+        );
+        Ok(is_primary && self.shapes_of(expr)? == [Shape::Type(self.standard.universal_real)])
+    }
+
+    /// Such a `number` as a value of `ty`, but not yet rounded.
+    fn signed_number(&mut self, number: &Expr, ty: TypeId) -> Resolved<Operand> {
+        let rounded = self.operand(number, ty)?;
+        Ok(rounded
+            .unrounded()
+            .map_or(rounded.clone(), |it| Operand::exact(it.clone(), ty, &rounded.span)))
+    }
+
     /// Builds `expr`, a predefined operation with these operand types, for a result of type `ty`.
     pub(super) fn predefined_operation(
         &mut self,
@@ -266,12 +286,21 @@ impl Resolver {
         let multiplies =
             matches!(operation.operator, Operator::Binary(Binary::Multiply | Binary::Divide));
         let is_root = multiplies && self.is_fixed(ty) && types == [None; 2];
+        // A sign belongs to its literal, or `floor` and `ceiling` would round that the wrong way.
+        let is_signed_number = match operation.operands[..] {
+            [operand] if self.is_fixed(ty) => self.is_real_number(operand)?,
+            _ => false,
+        };
         let own = if is_root { self.standard.universal_real } else { ty };
         if types.contains(&None)
             && !self.is_universal(own)
             && !self.has_visible_operators(own, operation.region)
         {
             return Err(self.hidden_operator(own, operation.symbol));
+        }
+        if is_signed_number {
+            let operand = self.signed_number(operation.operands[0], ty)?;
+            return self.apply_operator(operation.operator, vec![operand], ty, &expr.span);
         }
         let operands = operation
             .operands
