@@ -63,6 +63,7 @@ programs! {
         images.adb,
         library.adb,
         methods_table.adb,
+        negative_zero.adb,
         operators.adb,
         ordering.adb,
         packages.ada,

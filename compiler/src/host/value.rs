@@ -1,6 +1,6 @@
 //! `'Value` (RM 3.5(52-55)).
 
-use fixlift_ir::text::{Inexact, ReadOptions, Reader, parse_literal};
+use fixlift_ir::text::{Inexact, ReadOptions, Reader, is_number, parse_literal};
 use fixlift_ir::{Kind, Type, Value};
 
 use super::{image, latin_1};
@@ -33,6 +33,9 @@ fn number(ty: &Type, text: &str) -> Option<Value> {
     }
     // Excess digits are dropped, as in any other conversion to a decimal type.
     let options = ReadOptions { inexact: Inexact::Truncate, ..ReadOptions::default() };
-    let exact = fixlift_ir::text::parse_number(text).ok()?;
-    Reader::new(ty, options).read_real(&exact).ok()
+    // The reader of data also knows words such as `inf`, which are no literals.
+    if !is_number(text) {
+        return None;
+    }
+    Reader::new(ty, options).read(text).ok()
 }

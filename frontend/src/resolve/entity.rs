@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use fixlift_ir::{Rational, Span};
+use fixlift_ir::Span;
 
 use super::Resolver;
 use super::attributes::Attribute;
-use super::expressions::Operator;
+use super::expressions::{Operand, Operator};
 use super::scope::RegionId;
 use crate::Diagnostic;
 use crate::typed::{ExceptionId, Label, ObjectId, Profile, SubprogramId, SubtypeId, TypeId};
@@ -15,7 +15,7 @@ use crate::typed::{ExceptionId, Label, ObjectId, Profile, SubprogramId, SubtypeI
 pub(super) enum Entity {
     Object(ObjectId),
     /// A named number, of a universal type.
-    Number(Rc<Rational>, TypeId),
+    Number(Rc<Operand>),
     Subtype(SubtypeId),
     /// A discriminant, named inside its record's definition.
     Discriminant(usize, TypeId),

@@ -28,10 +28,10 @@ use std::collections::{HashMap, HashSet};
 use std::mem;
 use std::sync::Arc;
 
-use fixlift_ir::{Modes, Rational, Span};
+use fixlift_ir::{Modes, Span};
 
 use self::entity::Callable;
-use self::expressions::Readings;
+use self::expressions::{Operand, Readings};
 pub(crate) use self::functions::{DeclaredFunction, LeftOut};
 use self::generics::{Bindings, Generic};
 use self::ghosts::Ghosts;
@@ -73,8 +73,8 @@ struct Resolver {
     type_infos: Vec<TypeInfo>,
     /// The one-dimensional array types, any of which a catenation may give.
     vector_types: Vec<TypeId>,
-    /// The value of each static constant, and what was written for it if that was rounded.
-    static_constants: HashMap<ObjectId, (Rational, Option<Box<Rational>>)>,
+    /// The value of each static constant.
+    static_constants: HashMap<ObjectId, Operand>,
     /// The constants whose full declarations are yet to come.
     deferred_constants: HashSet<ObjectId>,
     /// How often a discriminant has been named in its record.

@@ -286,7 +286,7 @@ fn are_same(left: &Entity, right: &Entity) -> bool {
     match (left, right) {
         (Entity::Callable(left), Entity::Callable(right)) => left == right,
         (Entity::Object(left), Entity::Object(right)) => left == right,
-        (Entity::Number(left, _), Entity::Number(right, _)) => std::rc::Rc::ptr_eq(left, right),
+        (Entity::Number(left), Entity::Number(right)) => std::rc::Rc::ptr_eq(left, right),
         (Entity::Subtype(left), Entity::Subtype(right)) => left == right,
         (Entity::Exception(left), Entity::Exception(right)) => left == right,
         (Entity::Package(left), Entity::Package(right)) => left == right,

@@ -118,3 +118,25 @@ fn making_a_fixed_point_operand_constant_changes_no_result() {
     );
     assert_packages_agree(&text, bodies.len());
 }
+
+#[test]
+fn a_static_zero_has_the_sign_that_ieee_arithmetic_gives() {
+    for (expression, expected) in [
+        ("-0.0", "-0.0"),
+        ("-1.0 + 1.0", "0.0"),
+        ("(-0.0) + 0.0", "0.0"),
+        ("(-0.0) ** 3", "-0.0"),
+        ("(-0.0) ** 2", "0.0"),
+        ("Flt (2.0) * (-0.0)", "-0.0"),
+        ("Float'Ceiling (-0.5)", "-0.0"),
+        ("Float'Max (-0.0, -1.0)", "-0.0"),
+        ("Float'Max (-1.0, 0.0)", "0.0"),
+        ("Float'Succ (Float'Pred (0.0))", "-0.0"),
+        ("Float (-Money'(0.0))", "0.0"),
+    ] {
+        let text = format!(
+            "{SHARED} with Shared; use Shared; package P is function F return Float is ({expression}); end P;"
+        );
+        assert_eq!(result(&function(&text, "F").unwrap()), expected, "{expression}");
+    }
+}

@@ -144,8 +144,11 @@ impl Resolver {
         let values = operands.iter().map(Operand::value).collect::<Option<Vec<_>>>();
         if let Some(values) = values.filter(|_| attribute != Attribute::Image) {
             let is_static = self.program[subtype].static_scalar().is_some();
-            return self
-                .tolerating(!is_static, |this| this.fold_attribute(ty, attribute, &values, span));
+            let result = self
+                .tolerating(!is_static, |this| this.fold_attribute(ty, attribute, &values, span))?;
+            // A zero has the sign of the argument, or of the first that is zero (RM A.5.3).
+            let source = operands.iter().find(|it| it.value() == result.value());
+            return Ok(self.with_zero_sign(result, source.unwrap_or(&operands[0]).has_minus_sign()));
         }
         let last = operands.pop().expect("each takes an argument");
         let last = match last.form {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::resolve::entity::Entity;
-use crate::resolve::expressions::Want;
+use crate::resolve::expressions::Operand;
 use crate::resolve::scope::FOREVER;
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
@@ -19,15 +19,14 @@ impl Resolver {
         names: &[Ident],
         value: &syntax::Expr,
     ) -> Resolved<()> {
-        let (value, ty) = self
-            .declaring(&names[0], |this| this.static_operand(value, Want::Class(Class::NUMERIC)))?;
-        let ty = if self.is_integer(ty) {
+        let value = self.declaring(&names[0], |this| this.static_operand(value, Class::NUMERIC))?;
+        let ty = if self.is_integer(value.ty) {
             self.standard.universal_integer
         } else {
             self.standard.universal_real
         };
-        let value = Rc::new(value);
-        names.iter().try_for_each(|name| self.declare(name, Entity::Number(Rc::clone(&value), ty)))
+        let number = Rc::new(Operand { ty, written: None, ..value });
+        names.iter().try_for_each(|name| self.declare(name, Entity::Number(Rc::clone(&number))))
     }
 
     pub(super) fn object_declaration(
@@ -107,9 +106,11 @@ impl Resolver {
         };
         if let (ExprKind::Literal { value, written }, Some(scalar)) =
             (&initial.kind, self.program[object.subtype].static_scalar())
+            && scalar.ty().real(value).is_some()
         {
-            self.static_constants
-                .extend(scalar.ty().real(value).map(|value| (id, (value, written.clone()))));
+            let value = self.static_value_of(value, self.type_of(object.subtype), &object.span);
+            let constant = Operand { written: written.clone(), is_constant: true, ..value };
+            self.static_constants.insert(id, constant);
         }
     }
 

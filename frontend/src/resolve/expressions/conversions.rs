@@ -121,7 +121,8 @@ impl Resolver {
             Form::Exact(value) => {
                 let is_from_float = self.is_float(operand.ty) && !self.is_universal(operand.ty);
                 let round = round || (is_from_float && self.is_fixed(ty) && !self.is_decimal(ty));
-                self.static_conversion(value, ty, round, span)
+                let converted = self.static_conversion(value, ty, round, span);
+                self.with_zero_sign(converted, operand.is_minus_zero)
             }
             Form::Computed(value) if value.ty == ty => value.into(),
             Form::Computed(value) => {

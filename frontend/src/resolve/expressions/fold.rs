@@ -52,7 +52,12 @@ impl Resolver {
         };
         let written = unrounded(operator, operands).filter(|it| self.is_real(ty) && **it != value);
         self.spend_on_static(written.as_deref().map_or(0, bits), span)?;
-        Ok(Some(Operand { written, ..Operand::exact(value, ty, span) }))
+        let result = Operand { written, ..Operand::exact(value, ty, span) };
+        // A product of fixed-point values has no signed zero, whatever type it is converted to.
+        let has_fixed_operand = operands.iter().any(|it| self.is_fixed(it.ty));
+        Ok(Some(
+            self.with_zero_sign(result, !has_fixed_operand && gives_minus_zero(operator, operands)),
+        ))
     }
 
     fn power(
@@ -77,6 +82,24 @@ impl Resolver {
         }
         self.spend_on_static((bits(base) - 1) * u64::from(exponent.unsigned_abs()), span)?;
         Ok(Ok(Pow::pow(base, i64::from(exponent))))
+    }
+}
+
+/// Whether IEEE arithmetic gives a result of zero the minus sign.
+fn gives_minus_zero(operator: Operator, operands: &[Operand]) -> bool {
+    let (left, right) = (&operands[0], &operands[operands.len() - 1]);
+    match operator {
+        Operator::Unary(Unary::Plus) => left.has_minus_sign(),
+        Operator::Unary(Unary::Minus) => !left.has_minus_sign(),
+        Operator::Binary(Binary::Add) => left.has_minus_sign() && right.has_minus_sign(),
+        Operator::Binary(Binary::Subtract) => left.has_minus_sign() && !right.has_minus_sign(),
+        Operator::Binary(Binary::Multiply | Binary::Divide) => {
+            left.has_minus_sign() != right.has_minus_sign()
+        }
+        Operator::Binary(Binary::Power) => {
+            left.has_minus_sign() && right.value().is_some_and(|it| it.numer().is_odd())
+        }
+        _ => false,
     }
 }
 

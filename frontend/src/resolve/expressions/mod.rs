@@ -87,25 +87,19 @@ impl Resolver {
         self.resolve(expr, Want::Type(self.type_of(subtype)), bounds.as_deref())
     }
 
-    /// The exact value of `expr`, which must be static.
-    pub fn static_operand(
-        &mut self,
-        expr: &syntax::Expr,
-        want: Want,
-    ) -> Resolved<(Rational, TypeId)> {
-        let operand = self.resolve(expr, want, None)?;
-        match operand.form {
-            Form::Exact(value) => Ok((value, operand.ty)),
-            Form::Computed(_) => Err(Diagnostic::illegal(
-                &expr.span,
-                format!("{} is not static", quote(expr.span.text())),
-            )
-            .help("use only literals, named numbers, static constants and predefined operators")),
+    /// `expr`, which must be static.
+    pub fn static_operand(&mut self, expr: &syntax::Expr, class: Class) -> Resolved<Operand> {
+        let operand = self.resolve(expr, Want::Class(class), None)?;
+        if operand.value().is_some() {
+            return Ok(operand);
         }
+        Err(Diagnostic::illegal(&expr.span, format!("{} is not static", quote(expr.span.text())))
+            .help("use only literals, named numbers, static constants and predefined operators"))
     }
 
+    /// The exact value of `expr`, which must be static.
     pub fn static_value(&mut self, expr: &syntax::Expr, class: Class) -> Resolved<Rational> {
-        Ok(self.static_operand(expr, Want::Class(class))?.0)
+        Ok(self.static_operand(expr, class)?.value().expect("it is static").clone())
     }
 
     pub fn static_integer(&mut self, expr: &syntax::Expr) -> Resolved<BigInt> {

@@ -44,7 +44,8 @@ impl Resolver {
     ) -> Resolved<Vec<Reading>> {
         let ty = match entities {
             [Entity::Object(id)] => self.type_of(self.program[*id].subtype),
-            [Entity::Number(_, ty) | Entity::Discriminant(_, ty)] => *ty,
+            [Entity::Number(number)] => number.ty,
+            [Entity::Discriminant(_, ty)] => *ty,
             [] if last_name(name).is_some_and(|it| it.key.starts_with('\'')) => {
                 return Ok(vec![Reading::plain(Shape::Character)]);
             }
@@ -252,15 +253,13 @@ impl Resolver {
                 self.require_no_ghost(self.ghosts.contains(Ghost::Object(*id)), span)?;
                 let object = self.object_expr(*id, span);
                 match self.static_constants.get(id) {
-                    Some((value, written)) => Operand {
-                        written: written.clone(),
-                        is_constant: true,
-                        ..Operand::exact(value.clone(), object.ty, span)
-                    },
+                    Some(value) => Operand { span: span.clone(), ..value.clone() },
                     None => object.into(),
                 }
             }
-            Some([Entity::Number(value, ty)]) => Operand::exact(value.as_ref().clone(), *ty, span),
+            Some([Entity::Number(number)]) => {
+                Operand { span: span.clone(), ..Operand::clone(number) }
+            }
             Some([Entity::Discriminant(index, ty)]) => {
                 self.discriminant_uses += 1;
                 node(ExprKind::Discriminant(*index), *ty, span).into()

@@ -4,6 +4,7 @@ use std::mem;
 
 use fixlift_ir::text::{excerpt, print, print_exact};
 use fixlift_ir::{self as ir, BigInt, Overflow, Rational, Rounding, Span, Value, model};
+use num_traits::{Signed, Zero};
 
 use super::{node, order};
 use crate::resolve::limits::bits;
@@ -20,6 +21,8 @@ pub(in crate::resolve) struct Operand {
     pub written: Option<Box<Rational>>,
     /// Whether it names a constant, which in a larger expression counts as the value that it has.
     pub is_constant: bool,
+    /// Whether it is the static `-0.0` of a floating-point type, which a `Rational` cannot be.
+    pub is_minus_zero: bool,
 }
 
 #[derive(Clone)]
@@ -39,7 +42,7 @@ pub(in crate::resolve) struct Operands {
 
 impl Operand {
     fn new(form: Form, ty: TypeId, span: Span) -> Self {
-        Self { form, ty, span, written: None, is_constant: false }
+        Self { form, ty, span, written: None, is_constant: false, is_minus_zero: false }
     }
 
     pub fn exact(value: Rational, ty: TypeId, span: &Span) -> Self {
@@ -65,6 +68,11 @@ impl Operand {
             Some(written) if !self.is_constant => Some(written),
             _ => self.value(),
         }
+    }
+
+    /// Whether a static value is below zero, or is `-0.0`.
+    pub fn has_minus_sign(&self) -> bool {
+        self.is_minus_zero || self.value().is_some_and(Signed::is_negative)
     }
 
     /// The value of a static Boolean.
@@ -103,7 +111,7 @@ impl Resolver {
 
     /// `operand` as an expression. If it is static, this is where it is rounded and checked.
     pub fn materialise(&mut self, operand: Operand) -> Resolved<Expr> {
-        let Operand { form, ty, span, written, .. } = operand;
+        let Operand { form, ty, span, written, is_minus_zero, .. } = operand;
         let exact = match form {
             Form::Computed(expr) => return Ok(self.convert(expr, ty)),
             Form::Exact(exact) => exact,
@@ -116,6 +124,7 @@ impl Resolver {
             let raise = self.static_failure(error, ty, &span)?;
             return self.materialise(raise);
         };
+        let value = if is_minus_zero { Value::Float(-0.0) } else { value };
         let is_rounded = !scalar.is_discrete() && scalar.real(&value).as_ref() != Some(&exact);
         let written = if is_rounded && written.is_none() { Some(Box::new(exact)) } else { written };
         Ok(node(ExprKind::Literal { value, written }, ty, &span))
@@ -226,14 +235,24 @@ impl Resolver {
             Form::Exact(_) if self.is_modular(ty) => {
                 self.static_in(operand, self.info(ty).base, span)
             }
-            Form::Exact(_) => Ok(Operand { ty, ..operand }),
+            Form::Exact(_) => {
+                let is_minus_zero = operand.is_minus_zero;
+                Ok(self.with_zero_sign(Operand { ty, ..operand }, is_minus_zero))
+            }
         }
     }
 
     /// A value of the scalar type `ty`, as a static operand.
     pub fn static_value_of(&self, value: &Value, ty: TypeId, span: &Span) -> Operand {
         let real = self.representation(ty).real(value).expect("static values are finite");
-        Operand::exact(real, ty, span)
+        Operand { is_minus_zero: *value == Value::Float(-0.0), ..Operand::exact(real, ty, span) }
+    }
+
+    /// `operand` with this sign, if it is a static zero of a type that has signed zeros (AARM 4.9).
+    pub fn with_zero_sign(&self, operand: Operand, is_minus: bool) -> Operand {
+        let is_float = self.program.scalar(operand.ty).is_some_and(ir::Type::is_float);
+        let is_minus_zero = is_minus && is_float && operand.value().is_some_and(Zero::is_zero);
+        Operand { is_minus_zero, ..operand }
     }
 
     /// Both ends of the range of a scalar subtype; static if the subtype is.
