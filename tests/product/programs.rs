@@ -56,6 +56,7 @@ programs! {
         equality.adb,
         fixed_point.adb,
         generic_calls.adb,
+        generic_constant.adb,
         generics.adb,
         ghosts.adb,
         handlers.adb,

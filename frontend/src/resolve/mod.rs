@@ -33,7 +33,7 @@ use fixlift_ir::{Modes, Span};
 use self::entity::Callable;
 use self::expressions::{Operand, Readings};
 pub(crate) use self::functions::{DeclaredFunction, LeftOut};
-use self::generics::{Bindings, Generic};
+use self::generics::{Bindings, Generic, Nonstatic};
 use self::ghosts::Ghosts;
 use self::scope::{Open, Region};
 use self::standard::Standard;
@@ -69,6 +69,7 @@ struct Resolver {
     callables: Vec<Callable>,
     generics: Vec<Generic>,
     bindings: Bindings,
+    nonstatic: Nonstatic,
     /// Indexed by `TypeId`.
     type_infos: Vec<TypeInfo>,
     /// The one-dimensional array types, any of which a catenation may give.

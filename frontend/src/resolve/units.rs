@@ -138,6 +138,7 @@ impl Resolver {
             mem::take(&mut self.tolerates_static_failure),
             mem::take(&mut self.is_in_default),
             mem::take(&mut self.ghosts.is_within),
+            mem::take(&mut self.nonstatic.is_current),
         );
         step(self);
         self.program.elaboration.append(&mut self.output);
@@ -151,6 +152,7 @@ impl Resolver {
             self.tolerates_static_failure,
             self.is_in_default,
             self.ghosts.is_within,
+            self.nonstatic.is_current,
         ) = outer;
     }
 

@@ -180,7 +180,10 @@ impl Resolver {
             [] => Err(self.not_visible(ident, region)),
             [Entity::Poisoned { cause, .. }] => Err(cause.clone()),
             [Entity::Unsupported(feature)] => Err(Diagnostic::unsupported(&ident.span, *feature)),
-            [Entity::Subtype(subtype)] => self.check_usable(self.type_of(*subtype)),
+            [Entity::Subtype(subtype)] => {
+                self.note_use_of(self.type_of(*subtype));
+                self.check_usable(self.type_of(*subtype))
+            }
             _ => Ok(()),
         }?;
         Ok(Some((found, region)))

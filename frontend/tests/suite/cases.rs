@@ -140,3 +140,47 @@ fn a_static_zero_has_the_sign_that_ieee_arithmetic_gives() {
         assert_eq!(result(&function(&text, "F").unwrap()), expected, "{expression}");
     }
 }
+
+#[test]
+fn what_is_not_static_in_a_generic_is_not_in_an_instance() {
+    let bodies = [
+        ("Boolean", "Step = Fix'Delta"),
+        ("Fix", "(Fix'Base'Last + Step) / 2 - 1000.0"),
+        ("Fix'Base", "Fix'Base (Most) / 64"),
+        ("Integer", "Most + 1 - 1"),
+        ("Integer", "Sum (Most, 1) - 1"),
+        ("Flo", "Large + 1.0 + 1.0 - Large"),
+        ("Boolean", "Tenth = 0.1"),
+        ("Flo", "Tenth ** 7"),
+        ("Flo", "Large / (Tenth - Tenth)"),
+        ("Long_Float", "Long_Float (Tenth * Tenth)"),
+    ];
+    let text = format!(
+        "{SHARED} with Shared; use Shared; package P is
+         generic
+            type Fix is delta <>; type Flo is digits <>;
+            Step : Fix; Most : Integer; Large, Tenth : Flo;
+            with function Sum (L, R : Integer) return Integer is \"+\";
+         package G is {} end G;
+         package One is new G (Volts, Float, 0.1, Integer'Last, 2.0**24, 0.1);
+         package Other is new G (Volts, Float, Volt (0.1), Id (Integer'Last), Flt (2.0**24), Flt (0.1));
+         end P;",
+        functions(&bodies)
+    );
+    assert_packages_agree(&text, bodies.len());
+}
+
+#[test]
+fn only_the_operators_of_a_formal_type_stop_being_static() {
+    let text = "package P is
+         generic type T is digits <>; package G is
+            Exact : constant T := 2.0**24 + 1.0 + 1.0;
+            function Formal return T is (16777216.0 + 1.0 + 1.0);
+            function Own return Float is (16777216.0 + 1.0 + 1.0);
+         end G;
+         package I is new G (Float);
+         Number : constant := I.Exact;
+         function Declared return Float is (Number); end P;";
+    let results = ["I.Formal", "I.Own", "Declared"].map(|it| result(&function(text, it).unwrap()));
+    assert_eq!(results, ["16777216.0", "16777218.0", "16777218.0"]);
+}

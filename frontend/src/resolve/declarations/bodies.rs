@@ -61,7 +61,8 @@ impl Resolver {
             |it| &mut it.frame,
             frame,
             |this| {
-                let block = step(this).inspect_err(|cause| this.report(cause));
+                let block = this.with(|it| &mut it.nonstatic.is_in_body, true, step);
+                let block = block.inspect_err(|cause| this.report(cause));
                 this.frame.failure.take().map_or(block, Err)
             },
         );

@@ -54,7 +54,8 @@ impl Resolver {
         let (initial, is_static) = match &object.initial {
             Some(initial) => {
                 let operand = self.operand_for(initial, subtype)?;
-                let is_static = operand.value().is_some();
+                let is_static =
+                    operand.value().is_some() && !self.is_nonstatic_in_generic(&initial.span);
                 let value = self.materialise(operand)?;
                 self.require_not_copied(&value)?;
                 (Some(self.constrain(value, subtype)), is_static)

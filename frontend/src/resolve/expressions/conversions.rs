@@ -24,7 +24,14 @@ impl Resolver {
                 .help("for an aggregate of this type, write `T'(...)`"));
         };
         require(choices.is_empty(), span, "the operand of a conversion has no name")?;
-        let mut converted = self.converted(value, self.type_of(subtype), false, span)?;
+        let is_nonstatic =
+            self.nonstatic.is_current || self.program[subtype].static_scalar().is_none();
+        let ty = self.type_of(subtype);
+        let mut converted = self.with(
+            |it| &mut it.nonstatic.is_current,
+            is_nonstatic,
+            |this| this.converted(value, ty, false, span),
+        )?;
         // An array that gets the subtype's bounds need not have its own within the index subtypes.
         if let (Constraint::Index(_), Form::Computed(array)) =
             (&self.program[subtype].constraint, &mut converted.form)
@@ -38,7 +45,8 @@ impl Resolver {
     /// `operand`, checked to lie in `subtype`; static if both are.
     fn checked(&mut self, operand: Operand, subtype: SubtypeId, span: &Span) -> Resolved<Operand> {
         let has_static_range = self.program[subtype].static_scalar().is_some();
-        let operand = if has_static_range { operand } else { self.as_at_run_time(operand)? };
+        let is_static = has_static_range && !self.nonstatic.is_current;
+        let operand = if is_static { operand } else { self.as_at_run_time(operand)? };
         match operand.form {
             Form::Exact(_) if has_static_range => self.static_in(operand, subtype, span),
             _ => {
@@ -89,8 +97,15 @@ impl Resolver {
                 }
                 _ => {
                     let class = if round { Class::REAL } else { Class::ANY };
-                    let operand = this.resolve(inner, Want::Class(class), None)?;
+                    let mut operand = this.resolve(inner, Want::Class(class), None)?;
                     this.require_convertible(operand.ty, ty, span)?;
+                    if this.nonstatic.is_current
+                        && operand.value().is_some()
+                        && !this.is_universal(operand.ty)
+                        && this.overflows(&this.converted_operand(operand.clone(), ty, round, span))
+                    {
+                        operand = this.tolerating(true, |it| it.materialise(operand))?.into();
+                    }
                     Ok(this.converted_operand(operand, ty, round, span))
                 }
             }

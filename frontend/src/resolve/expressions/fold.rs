@@ -26,6 +26,14 @@ impl Resolver {
         let Some(values) = operands.iter().map(Operand::value).collect::<Option<Vec<_>>>() else {
             return Ok(None);
         };
+        // At run time such a quotient may be infinite, and a power is rounded at each step.
+        let is_float = self.is_float(ty) && !self.is_universal(ty);
+        if self.nonstatic.is_current
+            && is_float
+            && matches!(operator, Operator::Binary(Binary::Divide | Binary::Power))
+        {
+            return Ok(None);
+        }
         let is_integer = !operands.iter().any(|it| self.is_real(it.ty));
         let modulus = match self.representation(ty).kind() {
             Kind::Modular { modulus } if is_integer => Some(modulus.clone()),
@@ -53,6 +61,9 @@ impl Resolver {
         let written = unrounded(operator, operands).filter(|it| self.is_real(ty) && **it != value);
         self.spend_on_static(written.as_deref().map_or(0, bits), span)?;
         let result = Operand { written, ..Operand::exact(value, ty, span) };
+        if self.nonstatic.is_current && self.overflows(&result) {
+            return Ok(None);
+        }
         // A product of fixed-point values has no signed zero, whatever type it is converted to.
         let has_fixed_operand = operands.iter().any(|it| self.is_fixed(it.ty));
         Ok(Some(

@@ -129,9 +129,11 @@ impl Resolver {
             if this.is_evaluated_in(this.info(ty).owner) {
                 this.require_complete_parts(ty, &expr.span)?;
             }
-            let operand = with_stack(|| this.build(expr, reading, ty, bounds))?;
-            this.spend_on_static(operand.value().map_or(0, bits), &expr.span)?;
-            let operand = this.implicit_conversion(operand, ty)?;
+            let operand = this.as_in_generic(&expr.span, ty, |this| {
+                let operand = with_stack(|| this.build(expr, reading, ty, bounds))?;
+                this.spend_on_static(operand.value().map_or(0, bits), &expr.span)?;
+                Ok(operand)
+            })?;
             Ok(this.in_smalls(operand))
         })
     }

@@ -146,9 +146,19 @@ impl Resolver {
         operand
     }
 
+    /// Whether a static `operand` lies outside its base range.
+    pub(super) fn overflows(&self, operand: &Operand) -> bool {
+        let Some(value) = operand.value().filter(|_| !self.is_universal(operand.ty)) else {
+            return false;
+        };
+        let scalar = self.representation(operand.ty);
+        model::round_to(value, scalar, self.program.modes.rounding_into(scalar), Overflow::Trap)
+            .is_err()
+    }
+
     /// `operand`, whose value is known though it is not static, as the run time would deliver it:
     /// a machine number, under the overflow rule.
-    pub(super) fn as_at_run_time(&mut self, operand: Operand) -> Resolved<Operand> {
+    pub fn as_at_run_time(&mut self, operand: Operand) -> Resolved<Operand> {
         let Some(exact) = operand.value() else { return Ok(operand) };
         let (scalar, modes) = (self.representation(operand.ty), self.program.modes);
         let overflow = if scalar.is_discrete() { Overflow::Trap } else { modes.overflow };

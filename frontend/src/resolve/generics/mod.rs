@@ -5,6 +5,7 @@
 
 mod bindings;
 mod formals;
+mod nonstatic;
 mod rehearsal;
 
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use fixlift_ir::Span;
 
 pub(super) use self::bindings::{Bindings, Site};
+pub(super) use self::nonstatic::Nonstatic;
 use super::entity::{Entity, GenericId};
 use super::ghosts::Ghost;
 use super::scope::{Instance, Open, RegionId};
@@ -170,13 +172,25 @@ impl Resolver {
         let own_name = self.new_region(None);
         self.inside(own_name, |this| this.declare(generic.name(), Entity::Package(region)))?;
         self.in_instance(&generic.scope, |this| {
-            this.inside(own_name, |this| this.package_specification(package, region));
+            this.with(
+                |it| &mut it.nonstatic.is_in_body,
+                false,
+                |this| {
+                    this.inside(own_name, |this| this.package_specification(package, region));
+                },
+            );
         });
         if let Some((Declaration { kind: Kind::PackageBody { body: Some(body), .. }, .. }, scope)) =
             &generic.body
         {
             self.in_instance(scope, |this| {
-                this.inside(own_name, |this| this.package_body(region, body))
+                this.with(
+                    |it| &mut it.nonstatic.is_in_body,
+                    true,
+                    |this| {
+                        this.inside(own_name, |this| this.package_body(region, body));
+                    },
+                );
             });
         }
         Ok(())

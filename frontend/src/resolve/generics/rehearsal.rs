@@ -65,7 +65,12 @@ impl Resolver {
             Formal::Object(object) => {
                 object.names.iter().try_for_each(|name| self.stand_in_object(name, object))
             }
-            Formal::Type(declaration) => self.stand_in_type(declaration),
+            Formal::Type(declaration) => {
+                let ty = TypeId(self.program.types.len());
+                self.stand_in_type(declaration)?;
+                self.info_mut(ty).is_formal = true;
+                Ok(())
+            }
             Formal::Subprogram { specification, default } => {
                 if let FormalDefault::Name(default) = default {
                     let result = specification.result.as_ref();

@@ -49,6 +49,8 @@ pub(super) struct TypeInfo {
     pub unfinished_parts: Vec<TypeId>,
     /// Whether it is the array type in an object's declaration, and has that object's name.
     pub is_anonymous: bool,
+    /// Whether it is a formal type in its generic's own text, or is derived from one.
+    pub is_formal: bool,
     pub is_limited_record: bool,
     pub has_unknown_discriminants: bool,
     /// Whether only an incomplete or a private declaration has been seen.
@@ -133,6 +135,7 @@ impl Resolver {
             limited_parts: Vec::new(),
             unfinished_parts: Vec::new(),
             is_anonymous: false,
+            is_formal: false,
             is_limited_record: false,
             has_unknown_discriminants: false,
             awaits_completion: false,
