@@ -184,3 +184,28 @@ fn only_the_operators_of_a_formal_type_stop_being_static() {
     let results = ["I.Formal", "I.Own", "Declared"].map(|it| result(&function(text, it).unwrap()));
     assert_eq!(results, ["16777216.0", "16777218.0", "16777218.0"]);
 }
+
+#[test]
+fn the_help_for_a_long_count_leads_to_no_overflow() {
+    let package = |declaration: &str, product: &str| {
+        format!(
+            "package P is type Money is delta 0.01 digits 18; {declaration}
+             function Total (Price : Money; Count : Long_Integer) return Money is ({product});
+             function F return Money is (Total (1.50, 5_000_000_000)); end P;"
+        )
+    };
+    for (product, expected) in [
+        ("Price * Count", "7500000000.00"),
+        ("Count * Price", "7500000000.00"),
+        ("Count / Price", "3333333333.33"),
+        ("Price * 1_000_000_000 / Count", "0.30"),
+    ] {
+        let error = function(&package("", product), "F").unwrap_err().to_string();
+        let (_, help) = error.split_once("help:").unwrap();
+        let [_, declaration, _, count, _] = help.split('`').collect::<Vec<_>>()[..] else {
+            panic!("{help}")
+        };
+        let mended = package(declaration, &product.replace("Count", count));
+        assert_eq!(result(&function(&mended, "F").unwrap()), expected, "{mended}");
+    }
+}

@@ -13,6 +13,8 @@ use crate::{Diagnostic, quote};
 /// How many overloads a message points at.
 pub(super) const MOST_CANDIDATES: usize = 4;
 
+const MOST_DECIMAL_DIGITS: usize = 38;
+
 impl Resolver {
     /// What an expression with these shapes is, as a noun phrase.
     pub(super) fn describe(&self, shapes: &[Shape]) -> String {
@@ -86,11 +88,31 @@ impl Resolver {
         }
     }
 
+    /// Only an `Integer` scales a fixed-point value, and `count`, of type `ty`, may not fit in one.
+    fn with_count_help(&self, error: Diagnostic, count: &Expr, ty: TypeId) -> Diagnostic {
+        let (own, integer) = (self.envelope(self.info(ty).first), self.standard.integer);
+        if [own.first(), own.last()].iter().all(|it| self.representation(integer).holds(it)) {
+            return self.with_conversion_help(error, count, &[Shape::Type(ty)], integer);
+        }
+        self.with_whole_help(error, count, ty)
+    }
+
+    /// Leads to a decimal type that holds each value of the integer type `ty`, as far as one can.
+    fn with_whole_help(&self, error: Diagnostic, count: &Expr, ty: TypeId) -> Diagnostic {
+        let (first, last) = self.envelope(self.info(ty).first).counts().expect("it is an integer");
+        let digits = first.magnitude().max(last.magnitude()).to_string().len();
+        error.help(format!(
+            "declare `type Whole is delta 1.0 digits {};` and convert it: {}",
+            digits.min(MOST_DECIMAL_DIGITS),
+            quote(&format!("Whole ({})", unparenthesized(count).span.text()))
+        ))
+    }
+
     pub(super) fn undetermined(&self, span: &Span, shapes: &[Shape]) -> Diagnostic {
         let message = format!("the context gives no type to {}", self.describe(shapes));
         Diagnostic::illegal(span, message).help(match shapes {
             [Shape::Product | Shape::Fixed] => {
-                "name the type of each product and quotient, as in `T (A * B)`"
+                "convert each product and quotient to a type with all the digits that it needs, as in `T (A * B)`"
             }
             _ => "name its type, as in `T'(...)`",
         })
@@ -161,11 +183,15 @@ impl Resolver {
             {
                 error.help("give the float a fixed-point type with all the digits that it needs")
             }
-            _ if multiplies && is_fixed(lefts) && is_integer(rights) => {
-                self.with_conversion_help(error, right, rights, self.standard.integer)
+            (_, Some(count)) if multiplies && is_fixed(lefts) && self.is_integer(count) => {
+                self.with_count_help(error, right, count)
             }
-            _ if operator == BinaryOperator::Multiply && is_integer(lefts) && is_fixed(rights) => {
-                self.with_conversion_help(error, left, lefts, self.standard.integer)
+            (Some(count), _) if multiplies && self.is_integer(count) && is_fixed(rights) => {
+                if operator == BinaryOperator::Multiply {
+                    self.with_count_help(error, left, count)
+                } else {
+                    self.with_whole_help(error, left, count)
+                }
             }
             (Some(ty), other) if other != Some(ty) && !(is_integer(lefts) && is_fixed(rights)) => {
                 self.with_conversion_help(error, right, rights, ty)
