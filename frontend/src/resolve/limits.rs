@@ -14,6 +14,8 @@ const MOST_BITS: u64 = 40_000;
 const MOST_STATIC_WORK: u64 = 12 * MOST_BITS * MOST_BITS;
 /// Static values up to this length count as steps instead.
 const SHORT_BITS: u64 = 512;
+/// How deeply arrays and records may lie within each other. Later passes recurse over them.
+pub(super) const DEEPEST_TYPE: usize = 256;
 
 pub(super) fn bits(value: &Rational) -> u64 {
     value.numer().bits().max(value.denom().bits())

@@ -93,3 +93,33 @@ fn work_that_doubles_at_each_level() {
     });
     assert_refused(returning(&declares), "steps");
 }
+
+#[test]
+fn types_within_each_other() {
+    let using = |depth: usize| {
+        format!(
+            "function F (X : Integer) return Integer is (declare V : constant T{depth} := (others => <>); begin X);"
+        )
+    };
+    let nest = |depth: usize, around: &str| {
+        let types = numbered(depth, |n| {
+            format!("type T{n} is {};", around.replace('#', &format!("T{}", n - 1)))
+        });
+        format!("subtype T0 is Integer; {types} {}", using(depth))
+    };
+    let (record, array) = ("record C : #; end record", "array (1 .. 1) of #");
+    for around in [record, array] {
+        assert!(nodes(nest(256, around)).is_ok());
+        assert_refused(nest(257, around), "256 deep");
+    }
+    assert_refused(nest(10_000, record), "256 deep");
+    assert_refused(nest(129, "array (Boolean, Boolean) of #"), "256 deep");
+    // Completed from the outside in, each type is shallow when it is declared.
+    let private = numbered(300, |n| format!("type T{n} is private;"));
+    let full =
+        numbered(300, |n| format!("type T{} is record C : T{}; end record;", 301 - n, 300 - n));
+    assert_refused(
+        format!("subtype T0 is Integer; {private} private {full} {}", using(300)),
+        "256 deep",
+    );
+}

@@ -41,6 +41,7 @@ impl Resolver {
                 let ty = self.new_type(text, span);
                 self.info_mut(ty).is_anonymous = true;
                 self.define_array(ty, array)?;
+                self.check_depth(ty, span)?;
                 self.info(ty).first
             }
         };

@@ -1,7 +1,5 @@
 //! Type declarations, and the completion of incomplete and private ones (RM 3.2.1, 3.10.1, 7.3).
 
-use std::collections::HashSet;
-
 use fixlift_ir::Span;
 
 use super::Veil;
@@ -31,6 +29,7 @@ impl Resolver {
         let was_definite = completed.is_some_and(|ty| self.is_definite(self.info(ty).first));
         self.info_mut(ty).has_unknown_discriminants = declaration.has_unknown_discriminants;
         self.define(ty, declaration, aspects)?;
+        self.check_depth(ty, &name.span)?;
         self.info_mut(ty).awaits_completion = matches!(
             declaration.definition,
             TypeDefinition::Incomplete | TypeDefinition::Private { .. }
@@ -123,13 +122,7 @@ impl Resolver {
                 "the full type is limited, but the private type is not",
             )?;
         }
-        self.refresh_subtypes(ty, &name.span)?;
-        if !self.contains_itself(ty) {
-            return Ok(());
-        }
-        // Whatever walks the components of a type must come to an end.
-        self.program[ty].kind = TypeKind::Opaque;
-        Err(Diagnostic::illegal(&name.span, format!("{} contains itself", quote(name.span.text()))))
+        self.refresh_subtypes(ty, &name.span)
     }
 
     /// Gives the subtypes that merely rename the first subtype of `ty` its new properties.
@@ -144,16 +137,6 @@ impl Resolver {
             }
         }
         Ok(())
-    }
-
-    fn contains_itself(&self, ty: TypeId) -> bool {
-        let (mut pending, mut seen) = (self.component_types(ty), HashSet::new());
-        while let Some(part) = pending.pop() {
-            if seen.insert(part) {
-                pending.extend(self.component_types(part));
-            }
-        }
-        seen.contains(&ty)
     }
 
     pub(super) fn component_types(&self, ty: TypeId) -> Vec<TypeId> {

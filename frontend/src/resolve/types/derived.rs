@@ -59,6 +59,8 @@ impl Resolver {
             primitives: own.primitives,
             equality: own.equality.or(parent.equality),
             is_frozen: own.is_frozen,
+            depth: own.depth,
+            containers: own.containers,
             ..parent
         };
     }

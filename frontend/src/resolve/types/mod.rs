@@ -2,6 +2,7 @@
 
 mod composite;
 mod declaration;
+mod depth;
 mod derived;
 mod records;
 mod scalar;
@@ -47,6 +48,10 @@ pub(super) struct TypeInfo {
     pub limited_parts: Vec<TypeId>,
     /// The private types among its parts that had no full declaration when it was declared.
     pub unfinished_parts: Vec<TypeId>,
+    /// How many records and dimensions of arrays lie around its innermost scalar.
+    pub depth: usize,
+    /// The types with a component of this type, which grow deeper when a part of it is completed.
+    pub containers: Vec<TypeId>,
     /// Whether it is the array type in an object's declaration, and has that object's name.
     pub is_anonymous: bool,
     /// Whether it is a formal type in its generic's own text, or is derived from one.
@@ -134,6 +139,8 @@ impl Resolver {
             veils: Vec::new(),
             limited_parts: Vec::new(),
             unfinished_parts: Vec::new(),
+            depth: 0,
+            containers: Vec::new(),
             is_anonymous: false,
             is_formal: false,
             is_limited_record: false,
