@@ -1,5 +1,7 @@
 //! The C header of an object.
 
+mod clang;
+
 use fixlift_ir::text::print;
 use fixlift_ir::words::{class, number, one_line, profile};
 use fixlift_ir::{Kind, Layout, Subtype};
@@ -35,7 +37,8 @@ pub(super) fn write(library: &Library, exports: &[Export], target: &Target) -> S
     ];
     let types = subtypes(exports).into_iter().map(|subtype| comment(&description(subtype)));
     let end = "#ifdef __cplusplus\n}\n#endif\n\n#endif\n".to_owned();
-    let parts = parts.into_iter().chain(types).chain(exports.iter().map(declarations)).chain([end]);
+    let entries = exports.iter().map(|export| declarations(export, target));
+    let parts = parts.into_iter().chain(types).chain(entries).chain([end]);
     parts.collect::<Vec<_>>().join("\n")
 }
 
@@ -72,13 +75,12 @@ fn description(subtype: &Subtype) -> Vec<String> {
     lines
 }
 
-fn declarations(Export { symbol, plan }: &Export) -> String {
+fn declarations(Export { symbol, plan }: &Export, target: &Target) -> String {
     let function = plan.function;
     let result = function.result_subtype().ty().layout();
     let layouts = function.parameters().iter().map(|it| it.subtype.ty().layout());
     let names = names::parameters(function.parameters().iter().map(|it| it.name.as_str()));
     let parameters = Vec::from_iter(layouts.zip(names));
-    let is_wide = |layout: Layout| layout.bits() == 128;
     // ISO C has no 128-bit integers, and this keeps a pedantic compiler from saying so.
     let is_extended = is_wide(result) || parameters.iter().any(|(layout, _)| is_wide(*layout));
     let prefix = if is_extended { "__extension__ " } else { "" };
@@ -90,10 +92,17 @@ fn declarations(Export { symbol, plan }: &Export) -> String {
     let mut notes = vec![profile(function)];
     notes.extend((!plan.can_raise()).then(|| "No check can fail.".to_owned()));
     let (notes, result, batch) = (comment(&notes), c_type(result), names::batch(symbol));
-    format!(
-        "{notes}{prefix}int32_t {symbol}({values}{result} *result);\n\
-         {prefix}size_t {batch}({columns}{result} *result, size_t rows);\n"
-    )
+    let prototype = format!("int32_t {symbol}({values}{result} *result)");
+    let scalar = if clang::may_miscall(target, &parameters) {
+        clang::declaration(target, symbol, &parameters, &result, &prototype)
+    } else {
+        format!("{prefix}{prototype};\n")
+    };
+    format!("{notes}{scalar}{prefix}size_t {batch}({columns}{result} *result, size_t rows);\n")
+}
+
+fn is_wide(layout: Layout) -> bool {
+    layout.bits() == 128
 }
 
 /// The C type that holds values of this layout.

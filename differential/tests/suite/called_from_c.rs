@@ -32,6 +32,18 @@ fn on_aarch64() {
     check(&Toolchain::AARCH64, "baseline", random(600).chain(long_profiles()).chain(written()));
 }
 
+#[test]
+#[ignore = "needs clang"]
+fn from_clang() {
+    check(&Toolchain::CLANG, "baseline", long_profiles());
+}
+
+#[test]
+#[ignore = "needs clang, qemu-user and gcc-aarch64-linux-gnu"]
+fn from_clang_on_aarch64() {
+    check(&Toolchain::CLANG_AARCH64, "baseline", long_profiles());
+}
+
 /// A function, and what to call it if it fails.
 type Named = (String, Function);
 

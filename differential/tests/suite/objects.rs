@@ -60,12 +60,52 @@ fn a_header_is_c99_without_warnings() {
 #[test]
 #[ignore = "needs g++"]
 fn a_header_is_cpp_without_warnings() {
-    let folder = awkward_folder();
+    run_as_cpp("c++", &awkward_folder(), "awkward.o");
+}
+
+fn run_as_cpp(compiler: &str, folder: &TempDir, object: &str) {
     for standard in ["-std=c++11", "-std=c++20"] {
-        let files = ["-x", "c++", "main.c", "-x", "none", "awkward.o", "-o", "program"];
-        succeed(Command::new("c++").arg(standard).args(WARNINGS).args(files).current_dir(&folder));
+        let files = ["-x", "c++", "main.c", "-x", "none", object, "-o", "program"];
+        succeed(
+            Command::new(compiler).arg(standard).args(WARNINGS).args(files).current_dir(folder),
+        );
         succeed(&mut Command::new(folder.path().join("program")));
     }
+}
+
+fn wide_arguments(target: &Target) -> TempDir {
+    let functions = functions(include_str!("c/w.ads"), Modes::default());
+    let library = Library { package: "W", source: "w.ads", functions: &functions };
+    folder("w", &library.build(target).unwrap(), include_str!("c/w.c"))
+}
+
+#[test]
+fn wide_arguments_on_the_stack_arrive() {
+    let folder = wide_arguments(&Toolchain::HOST.target("baseline"));
+    succeed(&mut Toolchain::HOST.link(folder.path(), &["main.c", "w.o"]));
+}
+
+#[test]
+#[ignore = "needs clang"]
+fn wide_arguments_on_the_stack_arrive_from_clang() {
+    let folder = wide_arguments(&Toolchain::CLANG.target("baseline"));
+    for level in ["-O0", "-O2"] {
+        succeed(&mut Toolchain::CLANG.link(folder.path(), &[level, "main.c", "w.o"]));
+    }
+    run_as_cpp("clang++", &folder, "w.o");
+}
+
+#[test]
+#[ignore = "needs clang"]
+fn on_macos_clang_asks_for_the_symbols_that_the_object_has() {
+    let folder = wide_arguments(&target("x86_64-apple-darwin"));
+    let arguments = ["--target=x86_64-apple-darwin", "-ffreestanding", "-fno-stack-protector"];
+    succeed(Command::new("clang").args(arguments).args(["-c", "main.c"]).current_dir(&folder));
+    let objects = ["main.o", "w.o"].map(|name| fs::read(folder.path().join(name)).unwrap());
+    let [main, w] = objects.each_ref().map(|bytes| File::parse(&bytes[..]).unwrap());
+    let wanted = Vec::from_iter(main.symbols().filter(|it| it.is_undefined()));
+    assert_eq!(wanted.len(), 3);
+    assert!(wanted.iter().all(|it| w.symbol_by_name(it.name().unwrap()).is_some()), "{wanted:?}");
 }
 
 #[test]

@@ -8,17 +8,20 @@ use fixlift_backend::Target;
 /// A C compiler, and the way to run what it links.
 pub struct Toolchain {
     triple: Option<&'static str>,
-    compiler: &'static str,
+    compiler: &'static [&'static str],
     emulator: &'static [&'static str],
 }
 
 impl Toolchain {
-    pub const HOST: Self = Self { triple: None, compiler: "cc", emulator: &[] };
+    pub const HOST: Self = Self { triple: None, compiler: &["cc"], emulator: &[] };
+    pub const CLANG: Self = Self { compiler: &["clang", "-O1"], ..Self::HOST };
     pub const AARCH64: Self = Self {
         triple: Some("aarch64-unknown-linux-gnu"),
-        compiler: "aarch64-linux-gnu-gcc",
+        compiler: &["aarch64-linux-gnu-gcc"],
         emulator: &["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"],
     };
+    pub const CLANG_AARCH64: Self =
+        Self { compiler: &["clang", "--target=aarch64-linux-gnu"], ..Self::AARCH64 };
 
     pub fn target(&self, cpu: &str) -> Target {
         Target::new(self.triple, Some(cpu)).unwrap()
@@ -26,7 +29,8 @@ impl Toolchain {
 
     /// Compiles and links in `folder` with no warning, and gives the command that runs the program.
     pub fn link(&self, folder: &Path, arguments: &[&str]) -> Command {
-        let mut compiler = Command::new(self.compiler);
+        let mut compiler = Command::new(self.compiler[0]);
+        compiler.args(&self.compiler[1..]);
         compiler.current_dir(folder).arg("-std=c99").args(WARNINGS).args(arguments);
         let said = succeed(compiler.args(["-o", "program"])).stderr;
         assert!(said.is_empty(), "the linker warned: {}", String::from_utf8_lossy(&said));
