@@ -16,8 +16,11 @@ A scalar entry returns 0 and sets *result, or returns the check that failed:
 1 overflow, 2 range, 3 division by zero.
 
 A batch entry returns the number of rows finished: `rows`, or the index of the
-first row that raises. Results before that index are valid. A column needs only
-the alignment of its elements.";
+first row that raises. Results before that index are valid, and the others are
+left as they were. A column needs only the alignment of its elements.
+
+The result array may be the very array of an argument whose elements have the
+same size. It must not overlap an argument in any other way.";
 
 pub(super) fn write(library: &Library, exports: &[Export], target: &Target) -> String {
     let modes = target.modes();

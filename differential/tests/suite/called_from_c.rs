@@ -1,5 +1,6 @@
 //! Objects of random kernels, linked into a C program that calls both entries of each.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 
 use fixlift_audit::inputs::{Family, Row, Sampler};
@@ -30,6 +31,19 @@ fn on_the_baseline_of_this_machine() {
 #[ignore = "needs qemu-user and gcc-aarch64-linux-gnu"]
 fn on_aarch64() {
     check(&Toolchain::AARCH64, "baseline", random(600).chain(long_profiles()).chain(written()));
+}
+
+/// [`check`] runs every kernel in place where it can. Here it is certain to meet both kinds of block.
+#[test]
+fn results_may_overwrite_an_argument() {
+    let workloads = functions(WORKLOADS, Modes::default());
+    let target = Toolchain::HOST.target("baseline");
+    let has_vectors: HashSet<_> = (workloads.iter().map(|(_, it)| Trial::new(it, &target)))
+        .filter(|it| !it.overwritten().is_empty() && it.rows.iter().any(|row| row.1.is_err()))
+        .map(|it| it.block > 1)
+        .collect();
+    assert_eq!(has_vectors, [false, true].into());
+    check(&Toolchain::HOST, "baseline", workloads.into_iter());
 }
 
 #[test]
@@ -145,6 +159,8 @@ fn table(trials: &[Trial]) -> String {
 /// One kernel's rows, with the model's outcomes.
 struct Trial<'a> {
     function: &'a Function,
+    /// The rows in a block of its batch loop.
+    block: usize,
     rows: Vec<(Row, Result<Value, Failure>)>,
 }
 
@@ -164,13 +180,20 @@ impl<'a> Trial<'a> {
         let alone = mixed.iter().flat_map(|it| vec![it; if it.1.is_ok() { 2 * block } else { 1 }]);
         let passing = mixed.iter().filter(|(_, outcome)| outcome.is_ok());
         let rows = alone.chain(&mixed).chain(passing).cloned().collect();
-        Self { function, rows }
+        Self { function, block, rows }
     }
 
     /// Of each argument, and then of the result.
     fn layouts(&self) -> impl Iterator<Item = Layout> {
         let parameters = self.function.parameters().iter().map(|parameter| &parameter.subtype);
         parameters.chain([self.function.result_subtype()]).map(|subtype| subtype.ty().layout())
+    }
+
+    /// The arguments whose column may take the results.
+    fn overwritten(&self) -> Vec<usize> {
+        let mut sizes = Vec::from_iter(self.layouts().map(Layout::bytes));
+        let size = sizes.pop().unwrap();
+        (0..sizes.len()).filter(|&at| sizes[at] == size).collect()
     }
 
     fn input(&self) -> Vec<u8> {
@@ -189,7 +212,9 @@ impl<'a> Trial<'a> {
         let mut take = |size: usize| {
             output.split_off(..size * self.rows.len()).ok_or("the program ended in this kernel")
         };
-        for entry in ["scalar", "batch"] {
+        let in_place = self.overwritten().into_iter().map(|at| ("in-place batch", Some(at)));
+        for (entry, overwritten) in [("scalar", None), ("batch", None)].into_iter().chain(in_place)
+        {
             let (statuses, results) = (take(1)?, take(layout.bytes())?.chunks(layout.bytes()));
             for (((row, outcome), &status), bytes) in self.rows.iter().zip(statuses).zip(results) {
                 let bits = bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u128::from(byte));
@@ -200,6 +225,12 @@ impl<'a> Trial<'a> {
                     return Err(format!(
                         "on {row:?} the {entry} entry gave {found:?}, not {outcome:?}"
                     ));
+                }
+                if let (Some(at), Err(_)) = (overwritten, outcome) {
+                    let argument = row[at].to_bits(self.layouts().nth(at).unwrap()).to_le_bytes();
+                    if !argument.starts_with(bytes) {
+                        return Err(format!("{row:?} raised, yet lost its argument {at}"));
+                    }
                 }
             }
         }
