@@ -2,10 +2,11 @@
 
 use std::num::NonZeroUsize;
 
+use encoding_rs::Encoding;
 use fixlift_ir::Function;
 use fixlift_ir::text::{ReadOptions, print};
 
-use super::{CsvOptions, Error};
+use super::error::Error;
 use crate::{BindError, Binding, DecimalMark, Engine, Evaluator, OnError, Outcomes};
 
 /// How much of the input has been dealt with, and how much there is if that is known.
@@ -28,6 +29,22 @@ pub trait Observer: Sync {
 }
 
 impl Observer for () {}
+
+/// What the user says of a text file's form. The rest is found from the file.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CsvOptions {
+    /// The byte between cells, for which [`CsvOptions::is_separator`] holds.
+    pub separator: Option<u8>,
+    /// The encoding, unless the file has a byte-order mark.
+    pub encoding: Option<&'static Encoding>,
+}
+
+impl CsvOptions {
+    /// Whether `byte` can stand between cells: a tab, or punctuation that no result is spelled with.
+    pub fn is_separator(byte: u8) -> bool {
+        byte == b'\t' || (byte.is_ascii_punctuation() && !b"\"+-._".contains(&byte))
+    }
+}
 
 /// A run over a file.
 pub struct Job<'a> {

@@ -5,20 +5,20 @@ mod columnar;
 mod csv;
 mod error;
 mod format;
+mod input;
 mod job;
 mod output;
 mod pipeline;
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::Path;
 
-pub use csv::{CsvOptions, MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROW_BYTES};
+pub use csv::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROW_BYTES};
 pub use encoding_rs::Encoding;
 pub use error::{Error, Place};
-pub use job::{Job, Observer, Progress, Summary};
+pub use job::{CsvOptions, Job, Observer, Progress, Summary};
 
 use format::Format;
+use input::{Source, Stream};
 use output::{Output, Sink};
 
 /// Evaluates `input` into `output`; `None` stands for a standard stream. The output file is replaced
@@ -68,52 +68,6 @@ pub fn evaluate_text(job: &Job, text: &[u8]) -> Result<Vec<u8>, Error> {
     let mut written = Vec::new();
     csv::Table::open(job, stream)?.into_text(None, &mut written)?;
     Ok(written)
-}
-
-/// An input that has been opened.
-struct Source {
-    name: String,
-    /// `None` for standard input.
-    file: Option<File>,
-    format: Format,
-}
-
-/// An input that is read once, from its start to its end.
-struct Stream<'a> {
-    name: String,
-    reader: Box<dyn Read + Send + 'a>,
-    format: Format,
-    size: Option<u64>,
-}
-
-impl Source {
-    fn open(path: Option<&Path>) -> Result<Self, Error> {
-        let Some(path) = path else {
-            return Ok(Self { name: "standard input".to_owned(), file: None, format: Format::Csv });
-        };
-        let name = path.display().to_string();
-        if path.is_dir() {
-            return Err(Error::reading(&name)(io::ErrorKind::IsADirectory.into()));
-        }
-        let file = File::open(path).map_err(Error::reading(&name))?;
-        Ok(Self { name, file: Some(file), format: Format::of(path).unwrap_or(Format::Csv) })
-    }
-
-    /// The name and the file of a source whose extension gave it a format.
-    #[cfg(feature = "columnar")]
-    fn into_file(self) -> (String, File) {
-        (self.name, self.file.expect("standard input is CSV"))
-    }
-
-    fn into_stream(self) -> Stream<'static> {
-        let metadata = self.file.as_ref().and_then(|file| file.metadata().ok());
-        let size = metadata.filter(|it| it.is_file()).map(|it| it.len());
-        let reader: Box<dyn Read + Send> = match self.file {
-            Some(file) => Box::new(file),
-            None => Box::new(io::stdin()),
-        };
-        Stream { name: self.name, reader, format: self.format, size }
-    }
 }
 
 #[cfg(not(feature = "columnar"))]

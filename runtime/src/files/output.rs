@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use super::Error;
+use super::error::Error;
 
 /// Links can form a loop. Linux gives up after as many.
 const MOST_LINKS: usize = 40;

@@ -8,7 +8,8 @@ use arrow_schema::{DataType, Field, FieldRef, Schema, SchemaRef};
 use fixlift_ir::text::excerpt;
 
 use crate::arrow::{ResultColumn, marks};
-use crate::files::{Error, Job};
+use crate::files::error::Error;
+use crate::files::job::Job;
 use crate::{ERROR_COLUMN, OnError, Outcomes};
 
 pub(super) struct Appender {

@@ -1,11 +1,13 @@
 //! The Parquet and Arrow readers panic on some damaged files. That is bad data, not our fault.
 
 use std::cell::Cell;
+use std::error::Error as StdError;
 use std::fmt::Display;
+use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use crate::files::Error;
+use crate::files::error::Error;
 
 thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
@@ -39,4 +41,16 @@ pub(super) fn guarded<T, E: Display>(
         "the file is damaged, is not what its extension says, or has a type that fixlift cannot read: {cause}"
     );
     Err(Error::File { name: name.to_owned(), message })
+}
+
+/// Keeps the system's own error, if there is one beneath the library's.
+pub(super) fn cannot_write<E: StdError + 'static>(name: &str) -> impl Fn(E) -> Error {
+    move |error| {
+        let mut causes = std::iter::successors(Some(&error as &dyn StdError), |&it| it.source());
+        let source = match causes.find_map(|cause| cause.downcast_ref::<io::Error>()) {
+            Some(cause) => io::Error::new(cause.kind(), cause.to_string()),
+            None => io::Error::other(error.to_string()),
+        };
+        Error::writing(name)(source)
+    }
 }

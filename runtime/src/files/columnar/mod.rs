@@ -1,12 +1,13 @@
 //! Parquet and Arrow IPC files, in and out.
 
 mod append;
+mod batches;
+mod compute;
 mod guard;
+mod ipc;
 mod parquet;
 mod retype;
 mod sink;
-mod source;
-mod splice;
 mod text;
 
 use std::sync::Arc;
@@ -16,12 +17,15 @@ use arrow_schema::{DataType, Field, Schema};
 use arrow_select::concat::concat_batches;
 
 use super::csv::{Block, RowWriter, Table};
+use super::error::Error;
+use super::format::Format;
+use super::input::Source;
+use super::job::{Job, Summary};
 use super::output::{Output, Sink};
-use super::{Error, Format, Job, Source, Summary};
 use crate::{DecimalMark, Outcomes};
 use append::Appender;
+use batches::Batches;
 use sink::BatchSink;
-use source::Batches;
 
 /// Evaluates `source` into `output`, where one or both are columnar.
 pub(super) fn evaluate(
@@ -34,12 +38,20 @@ pub(super) fn evaluate(
         (Format::Csv | Format::Tsv, _) => {
             from_text(job, Table::open(job, source.into_stream())?, format, output)
         }
-        (Format::Parquet, Some(Format::Parquet)) => splice::evaluate(job, source, output),
+        (Format::Parquet, Some(Format::Parquet)) => parquet::splice(job, source, output),
         (_, Some(Format::Parquet | Format::Arrow)) => {
-            to_batches(job, Batches::open(source, job)?, format, output)
+            to_batches(job, open(source, job)?, format, output)
         }
-        (_, Some(Format::Tsv)) => to_text(job, Batches::open(source, job)?, b'\t', output),
-        (_, Some(Format::Csv) | None) => to_text(job, Batches::open(source, job)?, b',', output),
+        (_, Some(Format::Tsv)) => to_text(job, open(source, job)?, b'\t', output),
+        (_, Some(Format::Csv) | None) => to_text(job, open(source, job)?, b',', output),
+    }
+}
+
+fn open(source: Source, job: &Job) -> Result<Batches, Error> {
+    let (format, (name, file)) = (source.format, source.into_file());
+    match format {
+        Format::Parquet => parquet::ParquetFile::open(name, file)?.batches(job),
+        _ => ipc::open(name, file),
     }
 }
 

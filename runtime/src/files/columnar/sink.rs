@@ -1,7 +1,6 @@
 //! Writes batches to a columnar file.
 
-use std::error::Error as StdError;
-use std::io::{self, BufWriter};
+use std::io::BufWriter;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
@@ -10,9 +9,11 @@ use arrow_schema::{ArrowError, DataType, IntervalUnit, Schema, SchemaRef, TimeUn
 use parquet::arrow::ARROW_SCHEMA_META_KEY;
 use parquet::file::metadata::KeyValue;
 
+use super::guard::cannot_write;
 use super::retype;
+use crate::files::error::Error;
+use crate::files::format::Format;
 use crate::files::output::{Output, Sink};
-use crate::files::{Error, Format};
 
 pub(super) struct BatchSink<'a> {
     name: String,
@@ -88,18 +89,6 @@ impl<'a> BatchSink<'a> {
             Writer::Ipc(mut writer) => writer.finish().map_err(cannot_write(&self.name)),
             Writer::Parquet(writer) => writer.close().map(drop).map_err(cannot_write(&self.name)),
         }
-    }
-}
-
-/// Keeps the system's own error, if there is one beneath the library's.
-pub(super) fn cannot_write<E: StdError + 'static>(name: &str) -> impl Fn(E) -> Error {
-    move |error| {
-        let mut causes = std::iter::successors(Some(&error as &dyn StdError), |&it| it.source());
-        let source = match causes.find_map(|cause| cause.downcast_ref::<io::Error>()) {
-            Some(cause) => io::Error::new(cause.kind(), cause.to_string()),
-            None => io::Error::other(error.to_string()),
-        };
-        Error::writing(name)(source)
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::files::Observer;
+use crate::files::job::Observer;
 
 pub(super) enum DecodeError {
     Io(io::Error),

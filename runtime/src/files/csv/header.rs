@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::rows::{Cell, Flawed, Rows, extent, is_blank};
 use crate::Binding;
 use crate::cell::is_missing;
+use crate::files::job::CsvOptions;
 use crate::notation::{Evidence, is_number_by_any_mark};
 
 /// How many rows that are not blank may stand above the header.
@@ -28,7 +29,7 @@ pub(super) fn declared_separator(text: &[u8]) -> Option<(u8, usize)> {
     let line = line.strip_prefix(b"\"").and_then(|it| it.strip_suffix(b"\"")).unwrap_or(line);
     let (word, &[separator, ref padding @ ..]) = line.split_at_checked(4)? else { return None };
     let is_declaration = word.eq_ignore_ascii_case(b"sep=")
-        && super::CsvOptions::is_separator(separator)
+        && CsvOptions::is_separator(separator)
         && padding.iter().all(|&byte| byte == separator || byte == b' ');
     is_declaration
         .then_some((separator, length + 1 + usize::from(text[length..].starts_with(b"\r\n"))))

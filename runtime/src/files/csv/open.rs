@@ -6,8 +6,11 @@ use super::chunks::Chunks;
 use super::decode::Decoder;
 use super::header::{self, Header};
 use super::rows::{Flaw, MAX_ROW_BYTES, count_line_ends, extent};
-use super::{Form, Table, Trouble};
-use crate::files::{Error, Format, Job, Stream};
+use super::table::{Form, Table, Trouble};
+use crate::files::error::Error;
+use crate::files::format::Format;
+use crate::files::input::Stream;
+use crate::files::job::Job;
 use crate::notation::{Certainty, Evidence};
 use crate::{CellReader, Convention, DecimalMark, ERROR_COLUMN, OnError, same_name};
 

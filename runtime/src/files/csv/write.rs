@@ -2,7 +2,7 @@
 
 use fixlift_ir::text::Printer;
 
-use crate::files::Job;
+use crate::files::job::Job;
 use crate::{DecimalMark, ERROR_COLUMN, OnError, Status};
 
 pub(in crate::files) struct RowWriter {

@@ -13,19 +13,26 @@ use parquet::file::reader::Length;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::{ColumnPath, Type, TypePtr};
 
-use super::append::Appender;
-use super::guard::guarded;
-use super::parquet::{ParquetFile, properties, with_notes};
-use super::sink::cannot_write;
-use super::source::{Computer, names};
+use super::read::ParquetFile;
+use super::write::{properties, with_notes};
+use crate::files::columnar::append::Appender;
+use crate::files::columnar::compute::{Computer, names};
+use crate::files::columnar::guard::{cannot_write, guarded};
+use crate::files::error::Error;
+use crate::files::input::Source;
+use crate::files::job::{Job, Progress, Summary};
 use crate::files::output::{Output, Sink};
-use crate::files::{Error, Job, Progress, Source, Summary, pipeline};
+use crate::files::pipeline;
 
 const WRITE_BUFFER_BYTES: usize = 256 << 10;
 
 type Writer<'a> = SerializedFileWriter<BufWriter<&'a mut Output>>;
 
-pub(super) fn evaluate(job: &Job, source: Source, output: &mut Output) -> Result<Summary, Error> {
+pub(in crate::files) fn splice(
+    job: &Job,
+    source: Source,
+    output: &mut Output,
+) -> Result<Summary, Error> {
     let (name, file) = source.into_file();
     let (input, output_name) = (ParquetFile::open(name, file)?, output.name().to_owned());
     let (evaluator, columns) = job.compile(&input.name, &names(input.metadata.schema()))?;

@@ -1,86 +1,19 @@
-//! Reads a columnar file one batch at a time, and computes the batches in parallel.
-
-use std::fs::File;
-use std::io::{self, BufReader, Read, Seek};
+//! Computes the batches of a columnar file in parallel.
 
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, RecordBatch, RecordBatchReader, new_empty_array};
-use arrow_ipc::reader::{FileReader, StreamReader};
-use arrow_schema::{ArrowError, DataType, Schema, SchemaRef};
+use arrow_array::{Array, RecordBatch, new_empty_array};
+use arrow_schema::{DataType, Schema};
 
+use super::batches::Batches;
 use super::guard::guarded;
 use crate::arrow::ArrayEvaluator;
-use crate::files::{Error, Format, Job, Place, Progress, Source, Summary, pipeline};
+use crate::files::error::{Error, Place};
+use crate::files::job::{Job, Progress, Summary};
+use crate::files::pipeline;
 use crate::notation::Evidence;
 use crate::{Convention, Evaluator, Outcomes};
 
-/// The most rows that a thread works on at once.
-pub(super) const BATCH_ROWS: usize = 8192;
-
-pub(super) struct Batches {
-    name: String,
-    schema: SchemaRef,
-    /// `None` after an error.
-    reader: Option<Box<dyn RecordBatchReader + Send>>,
-    /// What is left of the file's current batch.
-    rest: RecordBatch,
-    total_rows: Option<u64>,
-    has_one_dictionary: bool,
-}
-
 impl Batches {
-    pub(super) fn open(source: Source, job: &Job) -> Result<Self, Error> {
-        let (format, (name, file)) = (source.format, source.into_file());
-        match format {
-            Format::Parquet => super::parquet::ParquetFile::open(name, file)?.batches(job),
-            _ => Self::open_ipc(name, file),
-        }
-    }
-
-    /// An IPC file starts with a signature. Without one it is taken for an IPC stream.
-    fn open_ipc(name: String, mut file: File) -> Result<Self, Error> {
-        let mut signature = Vec::new();
-        let peeked = (&file).take(6).read_to_end(&mut signature).and_then(|_| file.rewind());
-        peeked.map_err(Error::reading(&name))?;
-        let is_file = signature == b"ARROW1";
-        let reader =
-            guarded(&name, || -> Result<Box<dyn RecordBatchReader + Send>, ArrowError> {
-                match signature.as_slice() {
-                    b"ARROW1" => Ok(Box::new(FileReader::try_new(BufReader::new(file), None)?)),
-                    [0xff, 0xff, 0xff, 0xff, ..] => {
-                        Ok(Box::new(StreamReader::try_new_buffered(file, None)?))
-                    }
-                    _ => Err(io::Error::other("it does not start as Arrow IPC does").into()),
-                }
-            })?;
-        Ok(Self { has_one_dictionary: is_file, ..Self::new(name, reader, None) })
-    }
-
-    pub(super) fn new(
-        name: String,
-        reader: Box<dyn RecordBatchReader + Send>,
-        total_rows: Option<u64>,
-    ) -> Self {
-        let rest = RecordBatch::new_empty(Schema::empty().into());
-        Self {
-            name,
-            schema: reader.schema(),
-            reader: Some(reader),
-            rest,
-            total_rows,
-            has_one_dictionary: false,
-        }
-    }
-
-    pub(super) fn schema(&self) -> &Schema {
-        &self.schema
-    }
-
-    /// Whether a dictionary column has the same dictionary in every batch.
-    pub(super) fn has_one_dictionary(&self) -> bool {
-        self.has_one_dictionary
-    }
-
     /// Has each batch encoded with its outcomes, and written in order. The batch with the row that
     /// ends the run is cut off before that row.
     pub(super) fn run<T>(
@@ -117,24 +50,6 @@ impl Batches {
             stop.map_or(Ok(()), Err)
         })?;
         Ok(total)
-    }
-}
-
-impl Iterator for Batches {
-    type Item = Result<RecordBatch, Error>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        while self.rest.num_rows() == 0 {
-            let mut reader = self.reader.take()?;
-            match guarded(&self.name, || reader.next().transpose()) {
-                Ok(batch) => (self.rest, self.reader) = (batch?, Some(reader)),
-                Err(error) => return Some(Err(error)),
-            }
-        }
-        let rows = self.rest.num_rows().min(BATCH_ROWS);
-        let batch = self.rest.slice(0, rows);
-        self.rest = self.rest.slice(rows, self.rest.num_rows() - rows);
-        Some(Ok(batch))
     }
 }
 

@@ -1,49 +1,27 @@
-//! A Parquet file that several threads can read at once.
+//! Reads Parquet.
 
 use std::error::Error as StdError;
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use arrow_ipc::convert::try_schema_from_flatbuffer_bytes;
 use arrow_schema::{DataType, Schema, TimeUnit};
 use base64::prelude::{BASE64_STANDARD, Engine};
-use bytes::Bytes;
 use fixlift_ir::text::excerpt;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
 };
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ProjectionMask};
-use parquet::basic::{Compression, ConvertedType, Type};
-use parquet::errors::ParquetError;
-use parquet::file::metadata::KeyValue;
-use parquet::file::properties::{WriterProperties, WriterPropertiesBuilder};
-use parquet::file::reader::{ChunkReader, Length};
+use parquet::basic::{ConvertedType, Type};
 
-use super::guard::guarded;
-use super::retype;
-use super::source::{BATCH_ROWS, Batches};
-use crate::files::{Error, Job};
+use super::shared_file::SharedFile;
+use crate::files::columnar::batches::{BATCH_ROWS, Batches};
+use crate::files::columnar::guard::guarded;
+use crate::files::columnar::retype;
+use crate::files::error::Error;
+use crate::files::job::Job;
 
-/// A row group is held in memory until it is whole.
-const ROW_GROUP_ROWS: usize = 1 << 17;
-/// Spark takes the columns from this note rather than from the schema, and would miss the new ones.
-const SPARK_SCHEMA_KEY: &str = "org.apache.spark.sql.parquet.row.metadata";
-
-/// What every reader of Parquet understands.
-pub(super) fn properties() -> WriterPropertiesBuilder {
-    WriterProperties::builder()
-        .set_compression(Compression::SNAPPY)
-        .set_max_row_group_row_count(Some(ROW_GROUP_ROWS))
-}
-
-/// The same, with these notes in the footer.
-pub(super) fn with_notes(mut notes: Vec<KeyValue>) -> WriterPropertiesBuilder {
-    notes.retain(|note| note.key != SPARK_SCHEMA_KEY);
-    properties().set_key_value_metadata(Some(notes).filter(|it| !it.is_empty()))
-}
-
-pub(super) struct ParquetFile {
+pub(in crate::files) struct ParquetFile {
     pub(super) name: String,
     pub(super) bytes: SharedFile,
     pub(super) metadata: ArrowReaderMetadata,
@@ -52,9 +30,8 @@ pub(super) struct ParquetFile {
 }
 
 impl ParquetFile {
-    pub(super) fn open(name: String, file: File) -> Result<Self, Error> {
-        let length = file.metadata().map_err(Error::reading(&name))?.len();
-        let bytes = SharedFile { file: Arc::new(Mutex::new(file)), position: 0, length };
+    pub(in crate::files) fn open(name: String, file: File) -> Result<Self, Error> {
+        let bytes = SharedFile::new(file).map_err(Error::reading(&name))?;
         let metadata =
             guarded(&name, || ArrowReaderMetadata::load(&bytes, ArrowReaderOptions::new()))?;
         let noted = guarded(&name, || noted_schema(&metadata))?;
@@ -108,7 +85,7 @@ impl ParquetFile {
     }
 
     /// All rows and columns. Unless the job drops them, they must come through whole.
-    pub(super) fn batches(self, job: &Job) -> Result<Batches, Error> {
+    pub(in crate::files) fn batches(self, job: &Job) -> Result<Batches, Error> {
         let columns = self.metadata.parquet_schema().columns();
         let interval = columns.iter().find(|it| it.converted_type() == ConvertedType::INTERVAL);
         if let Some(column) = interval.filter(|_| !job.result_only) {
@@ -150,52 +127,4 @@ fn noted_schema(metadata: &ArrowReaderMetadata) -> Result<Option<Schema>, Box<dy
     let message =
         if let [0xff, 0xff, 0xff, 0xff, _, _, _, _, rest @ ..] = &*bytes { rest } else { &bytes };
     Ok(Some(try_schema_from_flatbuffer_bytes(message)?))
-}
-
-/// A file with a position of its own. Clones of a `File` share one, so threads would move each other's.
-#[derive(Clone)]
-pub(super) struct SharedFile {
-    file: Arc<Mutex<File>>,
-    position: u64,
-    length: u64,
-}
-
-impl SharedFile {
-    fn locked<T>(&self, at: u64, read: impl FnOnce(&File) -> io::Result<T>) -> io::Result<T> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::Start(at))?;
-        read(&file)
-    }
-}
-
-impl Read for SharedFile {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.locked(self.position, |mut file| file.read(buffer))?;
-        self.position += read as u64;
-        Ok(read)
-    }
-}
-
-impl Length for SharedFile {
-    fn len(&self) -> u64 {
-        self.length
-    }
-}
-
-impl ChunkReader for SharedFile {
-    type T = BufReader<Self>;
-
-    fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
-        Ok(BufReader::new(Self { position: start, ..self.clone() }))
-    }
-
-    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes, ParquetError> {
-        // Checked first, so that a damaged length cannot ask for all memory.
-        if start.saturating_add(length as u64) > self.length {
-            return Err(ParquetError::EOF("a part lies beyond the end of the file".to_owned()));
-        }
-        let mut bytes = vec![0; length];
-        self.locked(start, |mut file| file.read_exact(&mut bytes))?;
-        Ok(bytes.into())
-    }
 }
