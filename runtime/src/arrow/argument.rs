@@ -94,7 +94,8 @@ fn resize(array: &dyn Array, reader: &Reader) -> Option<Buffer> {
                     all_fit &= i128::from(count as $element) == count;
                     count as $element
                 });
-                Some(resized.collect()).filter(|_| all_fit)
+                let resized = resized.collect();
+                if all_fit { Some(resized) } else { None }
             }};
         }
         match layout {
@@ -200,9 +201,10 @@ fn from_decimal(mantissa: i128, scale: i8, reader: &Reader) -> Converted {
 #[inline(never)]
 fn from_any_decimal(mantissa: BigInt, scale: i8, reader: &Reader) -> Converted {
     let power = BigInt::from(10).pow(scale.unsigned_abs().into());
-    let exact = match scale < 0 {
-        true => Rational::from_integer(mantissa * power),
-        false => Rational::new_raw(mantissa, power),
+    let exact = if scale < 0 {
+        Rational::from_integer(mantissa * power)
+    } else {
+        Rational::new_raw(mantissa, power)
     };
     Ok(reader.read_real(&exact)?.to_bits(reader.ty().layout()))
 }

@@ -131,7 +131,10 @@ fn decimal(subtype: &Subtype, unit: &Rational) -> Option<Form> {
     let declared = subtype.digits().unwrap_or(0);
     let precision = u8::try_from(needed.max(declared)).ok()?.max(scale);
     let scale = scale.cast_signed();
-    (precision <= DECIMAL128_MAX_PRECISION).then_some(Form::Decimal { precision, scale, factor })
+    if precision > DECIMAL128_MAX_PRECISION {
+        return None;
+    }
+    Some(Form::Decimal { precision, scale, factor })
 }
 
 fn native(results: Buffer, nulls: Option<NullBuffer>) -> ArrayRef {

@@ -133,12 +133,12 @@ impl Job<'_> {
                 Err(error) => error,
             };
             let may_default = binding.is_optional() && matches!(error, BindError::Missing { .. });
-            let defaulted =
-                parameter.default.as_ref().filter(|_| may_default).and_then(|default| {
-                    Some((function.with_argument(columns.len(), default.clone()).ok()?, default))
-                });
-            let Some((specialised, default)) = defaulted else {
-                return Err(Error::Bind { name: name.to_owned(), error: Box::new(error) });
+            let unbound = || Error::Bind { name: name.to_owned(), error: Box::new(error) };
+            let (true, Some(default)) = (may_default, &parameter.default) else {
+                return Err(unbound());
+            };
+            let Ok(specialised) = function.with_argument(columns.len(), default.clone()) else {
+                return Err(unbound());
             };
             function = specialised;
             let (parameter, default) = (&parameter.name, print(&parameter.subtype, default));

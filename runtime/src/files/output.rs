@@ -170,7 +170,7 @@ mod nameless {
     pub(super) fn create(folder: &Path) -> Option<File> {
         let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
         let file = File::from(rustix::fs::open(folder, flags, Mode::from(0o666)).ok()?);
-        handle(&file).exists().then_some(file)
+        if handle(&file).exists() { Some(file) } else { None }
     }
 
     pub(super) fn link(file: &File, path: &Path) -> io::Result<()> {

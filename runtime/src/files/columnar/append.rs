@@ -28,9 +28,9 @@ impl Appender {
         let input = if job.result_only { &Schema::empty() } else { input };
         let mut fields: Vec<FieldRef> = input.fields().to_vec();
         fields.push(Field::new(&job.result_name, result.data_type(), true).into());
-        fields.extend(
-            has_error_column.then(|| Field::new(ERROR_COLUMN, DataType::Utf8, true).into()),
-        );
+        if has_error_column {
+            fields.push(Field::new(ERROR_COLUMN, DataType::Utf8, true).into());
+        }
         let mut names = HashSet::new();
         if let Some(field) = fields.iter().find(|field| !names.insert(field.name())) {
             let mend =

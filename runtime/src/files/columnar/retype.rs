@@ -68,9 +68,10 @@ pub(super) fn column(column: &ArrayRef, to: &DataType) -> Result<ArrayRef, Arrow
 
 /// A slice of a list still has the items of all the other rows, and each cast would convert them.
 fn own_items(column: &ArrayRef) -> Result<ArrayRef, ArrowError> {
-    match column.data_type().is_nested() {
-        true => take(column, &UInt64Array::from_iter_values(0..column.len() as u64), None),
-        false => Ok(Arc::clone(column)),
+    if column.data_type().is_nested() {
+        take(column, &UInt64Array::from_iter_values(0..column.len() as u64), None)
+    } else {
+        Ok(Arc::clone(column))
     }
 }
 

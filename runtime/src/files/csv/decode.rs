@@ -45,9 +45,10 @@ enum State {
 
 impl State {
     fn of(encoding: &'static Encoding) -> Self {
-        match encoding == UTF_8 {
-            true => Self::Utf8,
-            false => Self::Other(encoding.new_decoder_without_bom_handling()),
+        if encoding == UTF_8 {
+            Self::Utf8
+        } else {
+            Self::Other(encoding.new_decoder_without_bom_handling())
         }
     }
 }

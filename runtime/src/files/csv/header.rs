@@ -31,8 +31,10 @@ pub(super) fn declared_separator(text: &[u8]) -> Option<(u8, usize)> {
     let is_declaration = word.eq_ignore_ascii_case(b"sep=")
         && CsvOptions::is_separator(separator)
         && padding.iter().all(|&byte| byte == separator || byte == b' ');
-    is_declaration
-        .then_some((separator, length + 1 + usize::from(text[length..].starts_with(b"\r\n"))))
+    if !is_declaration {
+        return None;
+    }
+    Some((separator, length + 1 + usize::from(text[length..].starts_with(b"\r\n"))))
 }
 
 /// How many parameters a row has no column for: those without a default, and those with one.
@@ -101,7 +103,11 @@ pub(super) fn keeps_commas_in_numbers(text: &[u8], separator: u8) -> bool {
     let mut rows = Rows::new(text, separator);
     let mut rows = std::iter::from_fn(|| {
         let mut cells = Vec::new();
-        (!rows.is_at_end() && rows.split(&mut cells).is_ok()).then_some(cells)
+        if rows.is_at_end() {
+            return None;
+        }
+        rows.split(&mut cells).ok()?;
+        Some(cells)
     });
     let Some(header) = rows.next().filter(|it| it.len() > 1) else { return false };
     let mut cells = rows.take(CONVINCING_ROWS).filter(|it| it.len() == header.len()).flatten();

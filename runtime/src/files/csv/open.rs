@@ -143,9 +143,11 @@ fn infer([own, others]: [Evidence; 2], separator: u8) -> Convention {
         return Convention::infer(own, suggests_commas);
     }
     let by_others = Convention::infer(others, suggests_commas);
-    match (by_others.mark == DecimalMark::Comma) == suggests_commas {
-        true => by_others,
-        false if separator == b',' => Convention::infer(own, true),
-        false => Convention { certainty: Certainty::Unknown, ..by_others },
+    if (by_others.mark == DecimalMark::Comma) == suggests_commas {
+        by_others
+    } else if separator == b',' {
+        Convention::infer(own, true)
+    } else {
+        Convention { certainty: Certainty::Unknown, ..by_others }
     }
 }

@@ -82,9 +82,10 @@ impl Table<'_> {
         sink: &mut impl Sink,
     ) -> Result<Summary, Error> {
         let Form { job, separator: own, mark, .. } = self.form;
-        let writer = match job.result_only {
-            true => RowWriter::new(job, separator.unwrap_or(b','), DecimalMark::Point),
-            false => RowWriter::new(job, separator.unwrap_or(own), mark),
+        let writer = if job.result_only {
+            RowWriter::new(job, separator.unwrap_or(b','), DecimalMark::Point)
+        } else {
+            RowWriter::new(job, separator.unwrap_or(own), mark)
         };
         let (mut head, (text, cells)) = (Vec::new(), &self.header);
         if !job.result_only {

@@ -43,9 +43,10 @@ impl RowWriter {
     /// Ends the header with the names of the new columns.
     pub(in crate::files) fn end_header(&self, result_name: &str, out: &mut Vec<u8>) {
         self.cell(result_name, out);
-        match self.has_error_column {
-            true => out.extend_from_slice(ERROR_COLUMN.as_bytes()),
-            false => out.truncate(out.len() - 1),
+        if self.has_error_column {
+            out.extend_from_slice(ERROR_COLUMN.as_bytes());
+        } else {
+            out.truncate(out.len() - 1);
         }
         out.push(b'\n');
     }
