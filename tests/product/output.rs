@@ -3,11 +3,14 @@
 
 use std::fs::{self, File, Permissions};
 use std::io::{Read, Write};
-use std::os::unix::fs::{PermissionsExt, symlink};
-use std::os::unix::process::ExitStatusExt;
+use std::os::fd::OwnedFd;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::Command;
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::fs::{XattrFlags, getxattr, setxattr};
+use rustix::process::{Pid, Signal, geteuid, kill_process};
 
 use crate::support::{Folder, Run, invoice_table};
 
@@ -19,6 +22,13 @@ fn keeps(name: &str, action: impl FnOnce(&Folder)) {
     let names = folder.write(name, OLD).write("long.csv", invoice_table(20_000).0).names();
     action(&folder);
     assert_eq!((folder.read(name).as_str(), folder.names()), (OLD, names));
+}
+
+/// Runs `script` in a shell in which `$0` is the command.
+fn shell(folder: &Folder, script: &str) -> Run {
+    let mut shell = Command::new("sh");
+    shell.current_dir(folder.path(".")).args(["-c", script, env!("CARGO_BIN_EXE_fixlift")]);
+    shell.output().unwrap().into()
 }
 
 #[test]
@@ -36,16 +46,9 @@ fn a_failure_keeps_the_old_output() {
 fn a_full_disk_keeps_the_old_output() {
     for name in ["out.csv", "out.parquet", "out.arrow"] {
         keeps(name, |folder| {
-            let script =
-                "trap '' XFSZ; ulimit -f 64; exec \"$0\" eval invoice.ads Charge long.csv -o $1";
-            let mut shell = Command::new("sh");
-            shell.current_dir(folder.path(".")).args([
-                "-c",
-                script,
-                env!("CARGO_BIN_EXE_fixlift"),
-                name,
-            ]);
-            Run::from(shell.output().unwrap()).fails(2, &["cannot write", name, "too large"]);
+            let run = format!("\"$0\" eval invoice.ads Charge long.csv -o {name}");
+            shell(folder, &format!("trap '' XFSZ; ulimit -f 64; exec {run}"))
+                .fails(2, &["cannot write", name, "too large"]);
         });
     }
 }
@@ -127,6 +130,107 @@ fn an_open_descriptor_is_written_to_and_not_replaced() {
         Run::from(command.stdout(log).output().unwrap()).succeeds();
         assert_eq!(folder.read("log"), format!("{OLD}{output}"));
     }
+}
+
+#[test]
+fn a_named_descriptor_shares_its_position_and_may_be_a_socket() {
+    let (folder, (input, output)) = (Folder::new(), invoice_table(3));
+    folder.write("in.csv", input);
+    for (name, number) in [("/dev/stdout", 1), ("/dev/fd/7", 7)] {
+        let run = format!("\"$0\" eval invoice.ads Charge in.csv -o {name}");
+        let script = format!("{{ echo a >&{number}; {run}; echo b >&{number}; }} {number}>log");
+        shell(&folder, &script).succeeds();
+        assert_eq!(folder.read("log"), format!("a\n{output}b\n"));
+    }
+    shell(&folder, "\"$0\" eval invoice.ads Charge in.csv -o /dev/fd/7 7<log")
+        .fails(2, &["cannot write /dev/fd/7"]);
+    folder.run("eval invoice.ads Charge in.csv -o /dev/fd/99").fails(2, &["cannot write"]);
+
+    let (mut ours, theirs) = UnixStream::pair().unwrap();
+    let mut command = folder.command("eval invoice.ads Charge in.csv -o /dev/stdout");
+    Run::from(command.stdout(OwnedFd::from(theirs)).output().unwrap()).succeeds();
+    drop(command);
+    assert_eq!(std::io::read_to_string(&mut ours).unwrap(), output);
+}
+
+#[test]
+fn appending_to_the_input_is_refused() {
+    let (folder, input) = (Folder::new(), invoice_table(3).0);
+    folder.write("in.csv", &input);
+    for rest in ["in.csv >>in.csv", "<in.csv >>in.csv", "in.csv -o /dev/fd/7 7>>in.csv"] {
+        shell(&folder, &format!("\"$0\" eval invoice.ads Charge {rest}"))
+            .fails(2, &["the input is also the output"]);
+        assert_eq!(folder.read("in.csv"), input);
+    }
+}
+
+#[test]
+fn a_loop_of_links_is_not_replaced() {
+    let folder = Folder::new();
+    symlink("loop.csv", folder.path("loop.csv")).unwrap();
+    folder.run("eval invoice.ads Charge invoice.csv -o loop.csv").fails(2, &["symbolic links"]);
+    assert!(folder.path("loop.csv").is_symlink());
+}
+
+/// An ACL as Linux stores it, by which the owner and `user` may read and write.
+fn acl(user: u32) -> Vec<u8> {
+    let (owner, named, group, mask, others) = (0x01_u16, 0x02, 0x04, 0x10, 0x20);
+    let mut bytes = 2_u32.to_le_bytes().to_vec();
+    for (tag, rights) in [(owner, 6_u16), (named, 6), (group, 0), (mask, 6), (others, 0)] {
+        bytes.extend([tag, rights].map(u16::to_le_bytes).as_flattened());
+        bytes.extend(if tag == named { user } else { u32::MAX }.to_le_bytes());
+    }
+    bytes
+}
+
+#[test]
+#[ignore = "needs a temporary folder with POSIX ACLs"]
+fn an_output_keeps_its_acl_and_gains_none_from_its_folder() {
+    const ACCESS: &str = "system.posix_acl_access";
+    let folder = Folder::new();
+    folder.write("listed.csv", OLD).write("plain.csv", OLD);
+    let flags = XattrFlags::empty();
+    setxattr(folder.path("listed.csv"), ACCESS, &acl(1234), flags).unwrap();
+    setxattr(folder.path("."), "system.posix_acl_default", &acl(4321), flags).unwrap();
+    for (name, expected) in [("listed.csv", Some(acl(1234))), ("plain.csv", None)] {
+        folder.run(&format!("eval invoice.ads Charge invoice.csv -o {name}")).succeeds();
+        let mut value = [0; 100];
+        let length = getxattr(folder.path(name), ACCESS, &mut value[..]).ok();
+        assert_eq!(length.map(|length| value[..length].to_vec()), expected);
+    }
+}
+
+#[test]
+#[ignore = "needs root, to act as two users"]
+fn an_output_keeps_its_owner_and_is_refused_to_those_who_may_not_write_it() {
+    assert!(geteuid().is_root());
+    let folder = Folder::new();
+    // The folder of the build may be closed to other users.
+    shell(&folder, "cp \"$0\" fixlift && chmod -R a+rX . && chmod 777 .").succeeds();
+    let replace = |user: u32, (owner, group, mode): (u32, u32, u32)| {
+        let path = folder.write("out.csv", OLD).path("out.csv");
+        chown(&path, Some(owner), Some(group)).unwrap();
+        fs::set_permissions(&path, Permissions::from_mode(mode)).unwrap();
+        let mut command = Command::new(folder.path("fixlift"));
+        command.args("eval invoice.ads Charge invoice.csv -o out.csv".split(' '));
+        let output = command.current_dir(folder.path(".")).uid(user).gid(user).output();
+        let now = fs::metadata(path).unwrap();
+        (Run::from(output.unwrap()), (now.uid(), now.gid(), now.mode() & 0o777))
+    };
+    let (run, access) = replace(0, (1001, 1002, 0o640));
+    assert_eq!((run.status, run.stderr.as_str(), access), (Some(0), "", (1001, 1002, 0o640)));
+
+    let (run, _) = replace(1003, (1001, 1002, 0o664));
+    run.fails(2, &["cannot write out.csv", "Permission denied"]);
+    assert_eq!(folder.read("out.csv"), OLD);
+
+    let (run, access) = replace(1002, (1001, 1002, 0o660));
+    run.remarks("out.csv could not keep its owner");
+    assert_eq!(access, (1002, 1002, 0o660));
+
+    let (run, access) = replace(1001, (1001, 1002, 0o664));
+    run.remarks("out.csv could not keep its group");
+    assert_eq!(access, (1001, 1001, 0o644));
 }
 
 #[test]

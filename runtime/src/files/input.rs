@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::error::Error;
 use super::format::Format;
+use super::identity::Identity;
 
 /// An input that has been opened.
 pub(super) struct Source {
@@ -34,6 +35,13 @@ impl Source {
         }
         let file = File::open(path).map_err(Error::reading(&name))?;
         Ok(Self { name, file: Some(file), format: Format::of(path).unwrap_or(Format::Csv) })
+    }
+
+    pub(super) fn identity(&self) -> Option<Identity> {
+        match &self.file {
+            Some(file) => Identity::of(file),
+            None => Identity::of(io::stdin()),
+        }
     }
 
     /// The name and the file of a source whose extension gave it a format.

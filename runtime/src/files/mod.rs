@@ -5,6 +5,7 @@ mod columnar;
 mod csv;
 mod error;
 mod format;
+mod identity;
 mod input;
 mod job;
 mod output;
@@ -27,13 +28,22 @@ pub fn evaluate(job: &Job, input: Option<&Path>, output: Option<&Path>) -> Resul
     let output_format = output.map(Format::of_output).transpose()?.flatten();
     let source = Source::open(input)?;
     let mut output = Output::create(output, input)?;
+    if output.written_in_place().is_some_and(|written| source.identity() == Some(written)) {
+        let message = "the input is also the output, so the rows written would be read again; \
+                       `-o` with the file's name replaces it safely";
+        return Err(Error::File { name: source.name, message: message.to_owned() });
+    }
     let summary = if source.format.is_columnar() || output_format.is_some_and(Format::is_columnar) {
         columnar::evaluate(job, source, output_format, &mut output)?
     } else {
         let separator = Format::separator_between(source.format, output_format);
         csv::Table::open(job, source.into_stream())?.into_text(separator, &mut output)?
     };
+    let remark = output.remark();
     output.commit()?;
+    if let Some(remark) = remark {
+        job.observer.note(&remark);
+    }
     Ok(summary)
 }
 
