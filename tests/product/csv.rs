@@ -142,6 +142,49 @@ fn a_title_is_not_the_header_even_if_it_lacks_only_columns_with_defaults() {
 }
 
 #[test]
+fn a_row_of_data_is_not_taken_for_the_header() {
+    let same = |column: &str, input: &str| {
+        let command = format!("eval kinds.ads Same_Money --result-only --column X={column}");
+        with_kinds().pipe(&command, input)
+    };
+    let bare = "1|15519|17|24386.67|0.04\n2|6731|36|58958.28|0.09\n3|6|7|10210.96|0.10\n";
+    for (column, input, line) in [
+        ("6", bare, "line 3"),
+        ("1", bare, "line 1"),
+        ("6", "5\n6\n7\n", "line 2"),
+        ("2", "Item,Count\nLamp,1\nDesk,2\nChair,3\n", "line 3"),
+        ("Net", "Kind,Amount\nNet,1\n", "line 2"),
+    ] {
+        same(column, input).fails(2, &[line, "looks like data"]);
+    }
+    for (column, input, note) in [
+        ("1", "0,1,2\n4,5,6\n", "numbers for names"),
+        ("2024", "Item,2023,2024\nLamp,4,5\n", "numbers for names"),
+        ("2024", "Sales,Net,Net\nItem,2023,2024\nLamp,4,5\n", "is on line 2"),
+        ("Net", "Account,4711\nDate,Net\n2024-01-01,5\n", "is on line 2"),
+    ] {
+        let run = same(column, input);
+        assert_eq!(run.stdout, "Same_Money\n5.00\n");
+        run.remarks(note);
+    }
+}
+
+#[test]
+fn any_number_of_empty_rows_is_left_out_at_the_end_and_kept_before_it() {
+    let (header, row) = ("Price,Discount,Tax,Note\n", "1,0,0,a\n");
+    let filler = ",,,\r\n".repeat(100_000) + &",,, \n".repeat(30_000);
+    assert_eq!(
+        eval("--result-only", format!("{header}{row}{filler}")).succeeds(),
+        "Charge\n1.00\n"
+    );
+    eval("", format!("{CLEAN}Total,1,0,0\n{filler}")).remarks("looks like a total");
+
+    let output = eval("--result-only", format!("{header}{filler}{row}{filler}")).succeeds();
+    assert!(output == format!("Charge\n{}1.00\n", "\"\"\n".repeat(130_000)));
+    eval("", format!("{header}{filler}x,0,0,a\n")).fails(2, &["line 130002:"]);
+}
+
+#[test]
 fn a_header_with_a_line_break_can_be_named_as_suggested() {
     let input = "\"Price\nEUR\",Discount,Tax\n1,0,0\n";
     eval("", input).fails(2, &["no column `Price`", "--column Price=\"Price EUR\""]);

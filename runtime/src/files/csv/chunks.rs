@@ -1,5 +1,7 @@
 //! Cuts the input into pieces of whole rows, which threads can take apart on their own.
 
+use std::collections::VecDeque;
+
 use super::decode::{DecodeError, Decoder};
 use super::rows::{Flaw, MAX_ROW_BYTES, count_line_ends, end_of_whole_rows};
 
@@ -10,25 +12,67 @@ pub(super) struct Chunk {
     pub(super) text: Vec<u8>,
     /// How much of the file had been read when this was cut.
     pub(super) bytes_read: u64,
-    pub(super) is_last: bool,
 }
 
 /// Why there is no next chunk, and how many lines after the last one that was.
 pub(super) type Broken = (u64, DecodeError);
 
 pub(super) struct Chunks<'a> {
-    /// `None` after an error.
+    /// `None` after an error and at the end.
     decoder: Option<Decoder<'a>>,
     separator: u8,
     /// Text that has been read; that before `offset` has been handed out.
     text: Vec<u8>,
     offset: usize,
+    bytes_read: u64,
+    /// Pieces of empty rows, each with how often it came in a row. They are handed out only if
+    /// something follows them.
+    held: VecDeque<(Vec<u8>, usize)>,
+    /// What follows them.
+    sequel: Option<Result<Vec<u8>, Broken>>,
 }
 
 impl<'a> Chunks<'a> {
     /// The chunks of `text`, which starts with a row, and of all that `decoder` has left.
     pub(super) fn new(decoder: Decoder<'a>, text: Vec<u8>, separator: u8) -> Self {
-        Self { decoder: Some(decoder), separator, text, offset: 0 }
+        Self {
+            decoder: Some(decoder),
+            separator,
+            text,
+            offset: 0,
+            bytes_read: 0,
+            held: VecDeque::new(),
+            sequel: None,
+        }
+    }
+
+    /// The next piece that has a filled row, or the error. Holds the pieces before it.
+    fn next_filled(&mut self) -> Option<Result<Vec<u8>, Broken>> {
+        let mut decoder = self.decoder.take()?;
+        while self.offset < self.text.len() || !decoder.is_at_end() {
+            let piece = match self.cut(&mut decoder) {
+                Ok(piece) => piece,
+                Err(broken) => return Some(Err(broken)),
+            };
+            self.bytes_read = decoder.bytes_read();
+            if end_of_filled_rows(&piece, self.separator) > 0 {
+                self.decoder = Some(decoder);
+                return Some(Ok(piece));
+            }
+            match self.held.back_mut() {
+                Some((last, times)) if *last == piece => *times += 1,
+                _ => self.held.push_back((piece, 1)),
+            }
+        }
+        None
+    }
+
+    fn next_held(&mut self) -> Option<Vec<u8>> {
+        let (piece, times) = self.held.pop_front()?;
+        if times > 1 {
+            self.held.push_front((piece.clone(), times - 1));
+        }
+        Some(piece)
     }
 
     fn cut(&mut self, decoder: &mut Decoder) -> Result<Vec<u8>, Broken> {
@@ -74,12 +118,11 @@ impl Iterator for Chunks<'_> {
     type Item = Result<Chunk, Broken>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let is_spent = self.offset == self.text.len();
-        let mut decoder = self.decoder.take().filter(|it| !(is_spent && it.is_at_end()))?;
-        Some(self.cut(&mut decoder).map(|text| {
-            let is_last = decoder.is_at_end() && self.offset == self.text.len();
-            Chunk { text, bytes_read: self.decoder.insert(decoder).bytes_read(), is_last }
-        }))
+        if self.sequel.is_none() {
+            self.sequel = Some(self.next_filled()?);
+        }
+        let piece = self.next_held().map(Ok).or_else(|| self.sequel.take())?;
+        Some(piece.map(|text| Chunk { text, bytes_read: self.bytes_read }))
     }
 }
 

@@ -97,6 +97,38 @@ fn best_row(
     Ok(best)
 }
 
+/// Whether the header is more likely a row of data, in which a value happens to be a column's name.
+/// Names can be numbers, such as years, so that alone does not tell.
+pub(super) fn is_data(text: &[u8], header: &Header, bindings: &[Binding]) -> bool {
+    let content = |cell: &Cell| cell.content(text);
+    let is_number = |cell: &Cell| is_number_by_any_mark(content(cell).trim());
+    let is_empty = |cell: &Cell| content(cell).trim().is_empty();
+    if !header.cells.iter().any(is_number) {
+        return false;
+    }
+    // Numbers that name all the columns come in order.
+    if header.cells.iter().all(|cell| is_number(cell) || is_empty(cell)) {
+        let values = header.cells.iter().map(|cell| content(cell).trim().replace(',', "."));
+        let values: Vec<f64> = values.filter_map(|value| value.parse().ok()).collect();
+        if !values.is_sorted_by(|a, b| a < b) && !values.is_sorted_by(|a, b| a > b) {
+            return true;
+        }
+    }
+    let is_named_by_word = (header.cells.iter())
+        .any(|cell| !is_number(cell) && bindings.iter().any(|it| it.matches(&content(cell))));
+    let mut above = Rows::new(&text[..extent(&header.cells).start], header.separator);
+    let mut row = Vec::new();
+    while !above.is_at_end() && above.split(&mut row).is_ok() {
+        let is_like_it = row.iter().zip(&header.cells).any(|(a, b)| is_number(a) && is_number(b));
+        let is_its_header = is_named_by_word && !row.iter().any(is_empty);
+        if row.len() == header.cells.len() && (is_like_it || is_its_header) {
+            return true;
+        }
+        row.clear();
+    }
+    false
+}
+
 /// Whether `separator` also splits the header that starts `text`, and a row like it in which it leaves
 /// a number with a comma whole. Commas would cut `19,99;Lamp` in two, and `Price, net;Item` too.
 pub(super) fn keeps_commas_in_numbers(text: &[u8], separator: u8) -> bool {

@@ -11,7 +11,7 @@ use crate::files::error::Error;
 use crate::files::format::Format;
 use crate::files::input::Stream;
 use crate::files::job::Job;
-use crate::notation::{Certainty, Evidence};
+use crate::notation::{Certainty, Evidence, is_number_by_any_mark};
 use crate::{CellReader, Convention, DecimalMark, ERROR_COLUMN, OnError, same_name};
 
 /// How much of a file is read before its form is settled.
@@ -61,10 +61,17 @@ impl<'a> Table<'a> {
             return Err(Trouble::from(Flaw::TwoSeparators(rival)).at(&name, line_at(header_start)));
         }
         let (evaluator, columns) = job.compile(&name, &headers)?;
+        let line = line_at(header_start);
+        if header::is_data(sample, &header, &job.bindings) {
+            return Err(Trouble::from(Flaw::DataForHeader).at(&name, line));
+        }
         if header.titles > 0 {
-            let line = line_at(header_start);
             job.observer.note(&format!(
                 "the header of {name} is on line {line}; what is above it is left out"
+            ));
+        } else if columns.iter().any(|&column| is_number_by_any_mark(headers[column].trim())) {
+            job.observer.note(&format!(
+                "line {line} of {name} is taken for the header, though it has numbers for names"
             ));
         }
         if !job.result_only {

@@ -39,6 +39,10 @@ pub(super) enum Flaw {
         if *.0 == b'\t' { "tab".to_owned() } else { format!("'{}'", char::from(*.0)) }
     )]
     TwoSeparators(u8),
+    #[error(
+        "this row would be the header, but it looks like data; the first line should name the columns"
+    )]
+    DataForHeader,
 }
 
 fn advice(has_more: bool) -> &'static str {

@@ -66,6 +66,7 @@ struct Product<T> {
     summary: Summary,
     lines: u64,
     bytes_read: u64,
+    ends_in_total: bool,
     trouble: Option<Trouble>,
 }
 
@@ -114,7 +115,7 @@ impl Table<'_> {
         mut write: impl FnMut(T) -> Result<(), Error> + Send,
     ) -> Result<Summary, Error> {
         let Self { form, chunks, mut line, size, .. } = self;
-        let mut summary = Summary::default();
+        let (mut summary, mut ends_in_total) = (Summary::default(), false);
         let work = |chunk: Result<Chunk, Broken>| match chunk {
             Ok(chunk) => form.compute(&chunk, start(chunk.text.len()), &encode),
             Err((lines, error)) => {
@@ -125,9 +126,17 @@ impl Table<'_> {
             write(product.encoded)?;
             line += product.lines;
             summary += product.summary;
+            ends_in_total = product.ends_in_total;
             form.job.observer.progress(Progress::Bytes { done: product.bytes_read, total: size });
             product.trouble.map_or(Ok(()), |trouble| Err(trouble.at(&form.name, line)))
         })?;
+        // A formula of the sums is seldom the sum of the results, but only the user can know.
+        if ends_in_total {
+            let name = &form.name;
+            form.job.observer.note(&format!(
+                "the last row of {name} looks like a total, but is computed as any other"
+            ));
+        }
         Ok(summary)
     }
 }
@@ -155,23 +164,15 @@ impl Form<'_> {
             summary += Summary::of(&outcomes);
             encode(&block, outcomes, &mut encoded);
         }
-        if chunk.is_last && ending.is_none() {
-            self.remark_on_totals(&block);
-        }
         let (end, trouble) = ending.unzip();
         let lines = count_line_ends(&chunk.text[..end.unwrap_or(chunk.text.len())]);
-        Product { encoded, summary, lines, bytes_read: chunk.bytes_read, trouble }
-    }
-
-    /// A formula of the sums is seldom the sum of the results, but only the user can know.
-    fn remark_on_totals(&self, last: &Block) {
-        let Some(label) = last.len().checked_sub(1).map(|row| last.content(row, 0)) else { return };
-        let words = ["total", "totals", "grand total", "sum"];
-        if words.iter().any(|word| same_name(word, label.trim().trim_end_matches(':'))) {
-            let name = &self.name;
-            self.job.observer.note(&format!(
-                "the last row of {name} looks like a total, but is computed as any other"
-            ));
+        Product {
+            encoded,
+            summary,
+            lines,
+            bytes_read: chunk.bytes_read,
+            ends_in_total: ends_in_total(&block),
+            trouble,
         }
     }
 
@@ -199,4 +200,11 @@ impl Form<'_> {
         };
         (block.offset(row, column.unwrap_or(0)), Trouble::Row(fault))
     }
+}
+
+fn ends_in_total(block: &Block) -> bool {
+    let Some(last) = block.len().checked_sub(1) else { return false };
+    let label = block.content(last, 0);
+    let label = label.trim().trim_end_matches(':');
+    ["total", "totals", "grand total", "sum"].iter().any(|word| same_name(word, label))
 }
