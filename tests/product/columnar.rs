@@ -10,7 +10,7 @@ use arrow_array::types::{Decimal128Type, Int8Type, Int32Type};
 use arrow_array::{
     ArrayRef, BooleanArray, Date32Array, Date64Array, Decimal128Array, DictionaryArray,
     FixedSizeListArray, Float64Array, Int32Array, IntervalYearMonthArray, ListArray, RecordBatch,
-    StringArray, StringViewArray, Time32MillisecondArray, Time32SecondArray,
+    RunArray, StringArray, StringViewArray, Time32MillisecondArray, Time32SecondArray,
     TimestampMillisecondArray, TimestampSecondArray,
 };
 use arrow_ipc::reader::FileReader;
@@ -27,13 +27,13 @@ use crate::support::{Folder, Run, charge, invoice_lines, invoice_table, with_kin
 
 const FORMATS: [&str; 2] = ["parquet", "arrow"];
 
-fn decimals(counts: impl IntoIterator<Item = Option<i64>>, digits: u8, scale: i8) -> ArrayRef {
+pub fn decimals(counts: impl IntoIterator<Item = Option<i64>>, digits: u8, scale: i8) -> ArrayRef {
     let array: Decimal128Array = counts.into_iter().map(|count| count.map(i128::from)).collect();
     Arc::new(array.with_precision_and_scale(digits, scale).unwrap())
 }
 
 /// Writes row groups or batches of 9,000 rows.
-fn write(folder: &Folder, name: &str, columns: &[(&str, ArrayRef)]) {
+pub fn write(folder: &Folder, name: &str, columns: &[(&str, ArrayRef)]) {
     let batch = RecordBatch::try_from_iter(columns.iter().cloned()).unwrap();
     let (file, rows) = (File::create(folder.path(name)).unwrap(), batch.num_rows());
     if name.ends_with(".parquet") {
@@ -51,19 +51,18 @@ fn write(folder: &Folder, name: &str, columns: &[(&str, ArrayRef)]) {
     }
 }
 
-fn read(folder: &Folder, name: &str) -> Vec<RecordBatch> {
+pub fn read(folder: &Folder, name: &str) -> Vec<RecordBatch> {
     let file = File::open(folder.path(name)).unwrap();
-    match name.ends_with(".parquet") {
-        true => {
-            ParquetRecordBatchReader::try_new(file, 5000).unwrap().map(Result::unwrap).collect()
-        }
-        false => FileReader::try_new(file, None).unwrap().map(Result::unwrap).collect(),
+    if name.ends_with(".parquet") {
+        ParquetRecordBatchReader::try_new(file, 5000).unwrap().map(Result::unwrap).collect()
+    } else {
+        FileReader::try_new(file, None).unwrap().map(Result::unwrap).collect()
     }
 }
 
 /// Checks that the file has just these columns.
 #[track_caller]
-fn assert_holds(folder: &Folder, name: &str, columns: &[(&str, ArrayRef)]) {
+pub fn assert_holds(folder: &Folder, name: &str, columns: &[(&str, ArrayRef)]) {
     let mut row = 0;
     for batch in read(folder, name) {
         let names: Vec<_> = batch.schema_ref().fields().iter().map(|it| it.name()).collect();
@@ -277,6 +276,15 @@ fn a_dictionary_of_numbers_gives_its_values() {
 }
 
 #[test]
+fn runs_of_numbers_give_their_values() {
+    let (folder, ends) = (with_kinds(), Int32Array::from(vec![2, 3, 4]));
+    let runs = RunArray::try_new(&ends, &decimals([Some(150), None, Some(225)], 12, 2)).unwrap();
+    write(&folder, "in.arrow", &[("X", Arc::new(runs))]);
+    let output = folder.run("eval kinds.ads Scaled in.arrow").succeeds();
+    assert_eq!(output, "X,Scaled\n1.50,3.00\n1.50,3.00\n,\n2.25,4.50\n");
+}
+
+#[test]
 fn a_long_batch_of_views_is_not_written_again_for_each_part() {
     let (folder, rows) = (with_kinds(), 50_000);
     let names = (0..rows).map(|row| format!("the customer with the number {row}"));
@@ -354,7 +362,7 @@ fn a_damaged_file_is_bad_data() {
 }
 
 #[test]
-#[ignore = "needs Python with duckdb, polars and pyarrow"]
+#[ignore = "needs Python with duckdb, pandas, polars and pyarrow"]
 fn duckdb_polars_and_pyarrow_write_inputs_and_read_outputs() {
     let folder = Folder::new();
     let peers = |step: &str| {
@@ -371,6 +379,13 @@ fn duckdb_polars_and_pyarrow_write_inputs_and_read_outputs() {
                 .run(&format!("eval invoice.ads Charge {input} -o out-{input}.{format} {flags}"))
                 .succeeds();
         }
+    }
+    folder.write("same.ads", include_str!("files/same.ads"));
+    folder.write("pandas.parquet", include_bytes!("files/pandas_labels.parquet"));
+    for format in FORMATS {
+        let arguments =
+            format!("eval same.ads Copy pandas.parquet --column X=0 -o labels.{format}");
+        folder.run(&arguments).succeeds();
     }
     assert_eq!(peers("check").lines().count(), 3 * inputs.lines().count());
     assert!(inputs.lines().count() > 10);

@@ -17,4 +17,5 @@ mod programs;
 mod readme;
 mod run;
 mod support;
+mod unusual_files;
 mod verify;

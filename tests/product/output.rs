@@ -24,13 +24,6 @@ fn keeps(name: &str, action: impl FnOnce(&Folder)) {
     assert_eq!((folder.read(name).as_str(), folder.names()), (OLD, names));
 }
 
-/// Runs `script` in a shell in which `$0` is the command.
-fn shell(folder: &Folder, script: &str) -> Run {
-    let mut shell = Command::new("sh");
-    shell.current_dir(folder.path(".")).args(["-c", script, env!("CARGO_BIN_EXE_fixlift")]);
-    shell.output().unwrap().into()
-}
-
 #[test]
 fn a_failure_keeps_the_old_output() {
     let input = invoice_table(10_000).0 + "9999999999,0,1\n";
@@ -47,7 +40,8 @@ fn a_full_disk_keeps_the_old_output() {
     for name in ["out.csv", "out.parquet", "out.arrow"] {
         keeps(name, |folder| {
             let run = format!("\"$0\" eval invoice.ads Charge long.csv -o {name}");
-            shell(folder, &format!("trap '' XFSZ; ulimit -f 64; exec {run}"))
+            folder
+                .shell(&format!("trap '' XFSZ; ulimit -f 64; exec {run}"))
                 .fails(2, &["cannot write", name, "too large"]);
         });
     }
@@ -139,10 +133,11 @@ fn a_named_descriptor_shares_its_position_and_may_be_a_socket() {
     for (name, number) in [("/dev/stdout", 1), ("/dev/fd/7", 7)] {
         let run = format!("\"$0\" eval invoice.ads Charge in.csv -o {name}");
         let script = format!("{{ echo a >&{number}; {run}; echo b >&{number}; }} {number}>log");
-        shell(&folder, &script).succeeds();
+        folder.shell(&script).succeeds();
         assert_eq!(folder.read("log"), format!("a\n{output}b\n"));
     }
-    shell(&folder, "\"$0\" eval invoice.ads Charge in.csv -o /dev/fd/7 7<log")
+    folder
+        .shell("\"$0\" eval invoice.ads Charge in.csv -o /dev/fd/7 7<log")
         .fails(2, &["cannot write /dev/fd/7"]);
     folder.run("eval invoice.ads Charge in.csv -o /dev/fd/99").fails(2, &["cannot write"]);
 
@@ -158,7 +153,8 @@ fn appending_to_the_input_is_refused() {
     let (folder, input) = (Folder::new(), invoice_table(3).0);
     folder.write("in.csv", &input);
     for rest in ["in.csv >>in.csv", "<in.csv >>in.csv", "in.csv -o /dev/fd/7 7>>in.csv"] {
-        shell(&folder, &format!("\"$0\" eval invoice.ads Charge {rest}"))
+        folder
+            .shell(&format!("\"$0\" eval invoice.ads Charge {rest}"))
             .fails(2, &["the input is also the output"]);
         assert_eq!(folder.read("in.csv"), input);
     }
@@ -206,7 +202,7 @@ fn an_output_keeps_its_owner_and_is_refused_to_those_who_may_not_write_it() {
     assert!(geteuid().is_root());
     let folder = Folder::new();
     // The folder of the build may be closed to other users.
-    shell(&folder, "cp \"$0\" fixlift && chmod -R a+rX . && chmod 777 .").succeeds();
+    folder.shell("cp \"$0\" fixlift && chmod -R a+rX . && chmod 777 .").succeeds();
     let replace = |user: u32, (owner, group, mode): (u32, u32, u32)| {
         let path = folder.write("out.csv", OLD).path("out.csv");
         chown(&path, Some(owner), Some(group)).unwrap();

@@ -55,6 +55,14 @@ impl Folder {
         self.pipe(arguments, "")
     }
 
+    /// Runs `script` in a shell in which `$0` is the command.
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> Run {
+        let mut shell = Command::new("sh");
+        shell.current_dir(self.0.path()).args(["-c", script, env!("CARGO_BIN_EXE_fixlift")]);
+        shell.output().unwrap().into()
+    }
+
     /// Runs with `input` on standard input.
     pub fn pipe(&self, arguments: &str, input: impl AsRef<[u8]>) -> Run {
         let mut child = self.command(arguments).spawn().unwrap();

@@ -136,6 +136,9 @@ pub(super) fn convert(
         DataType::Dictionary(_, ref values) => {
             convert(&arrow_cast::cast(array, values).ok()?, cells, take)?;
         }
+        DataType::RunEndEncoded(_, ref values) => {
+            convert(&arrow_cast::cast(array, values.data_type()).ok()?, cells, take)?;
+        }
         DataType::Utf8 => each(array.as_string::<i32>(), text, take),
         DataType::LargeUtf8 => each(array.as_string::<i64>(), text, take),
         DataType::Utf8View => each(array.as_string_view(), text, take),

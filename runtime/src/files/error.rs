@@ -45,6 +45,10 @@ pub enum Error {
 }
 
 impl Error {
+    pub(super) fn file(name: &str, message: impl Into<String>) -> Self {
+        Self::File { name: name.to_owned(), message: message.into() }
+    }
+
     pub(super) fn reading(name: &str) -> impl Fn(io::Error) -> Self {
         move |source| Self::Read { name: name.to_owned(), source }
     }

@@ -31,7 +31,7 @@ pub fn evaluate(job: &Job, input: Option<&Path>, output: Option<&Path>) -> Resul
     if output.written_in_place().is_some_and(|written| source.identity() == Some(written)) {
         let message = "the input is also the output, so the rows written would be read again; \
                        `-o` with the file's name replaces it safely";
-        return Err(Error::File { name: source.name, message: message.to_owned() });
+        return Err(Error::file(&source.name, message));
     }
     let summary = if source.format.is_columnar() || output_format.is_some_and(Format::is_columnar) {
         columnar::evaluate(job, source, output_format, &mut output)?
@@ -91,7 +91,7 @@ mod columnar {
         output: &mut Output,
     ) -> Result<Summary, Error> {
         let name = if source.format.is_columnar() { &source.name } else { output.name() };
-        let message = "this format needs a fixlift built with the feature `parquet`".to_owned();
-        Err(Error::File { name: name.to_owned(), message })
+        let message = "this format needs a fixlift built with the feature `parquet`";
+        Err(Error::file(name, message))
     }
 }

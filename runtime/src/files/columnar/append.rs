@@ -4,9 +4,10 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, RecordBatch};
-use arrow_schema::{DataType, Field, FieldRef, Schema, SchemaRef};
+use arrow_schema::{DataType, Field, FieldRef, Metadata, Schema, SchemaRef};
 use fixlift_ir::text::excerpt;
 
+use super::metadata;
 use crate::arrow::{ResultColumn, marks};
 use crate::files::error::Error;
 use crate::files::job::Job;
@@ -39,9 +40,11 @@ impl Appender {
             let message = format!(
                 "two columns would be named `{name_of_both}`; {mend}, or give --result-only"
             );
-            return Err(Error::File { name: name.to_owned(), message });
+            return Err(Error::file(name, message));
         }
-        let schema = Arc::new(Schema::new_with_metadata(fields, input.metadata().clone()));
+        let notes = input.metadata().iter();
+        let notes = notes.filter_map(|(key, value)| Some((key, metadata::revised(key, value)?)));
+        let schema = Arc::new(Schema::new_with_metadata(fields, notes.collect::<Metadata>()));
         Ok(Self { schema, kept: input.fields().len(), result, has_error_column })
     }
 
@@ -64,12 +67,12 @@ impl Appender {
 
     /// The columns that follow the input's.
     pub(super) fn appended(&self, outcomes: Outcomes) -> impl Iterator<Item = ArrayRef> {
-        let marks = self.has_error_column.then(|| marks(&outcomes.statuses));
+        let marks = if self.has_error_column { Some(marks(&outcomes.statuses)) } else { None };
         std::iter::once(self.result.array(outcomes)).chain(marks)
     }
 
-    pub(super) fn batch(&self, input: &[ArrayRef], outcomes: Outcomes) -> RecordBatch {
-        let columns = input[..self.kept].iter().cloned().chain(self.appended(outcomes));
+    /// The batch of the columns that are kept and those that are appended.
+    pub(super) fn assemble(&self, columns: impl Iterator<Item = ArrayRef>) -> RecordBatch {
         RecordBatch::try_new(Arc::clone(&self.schema), columns.collect())
             .expect("the schema was made for these columns")
     }

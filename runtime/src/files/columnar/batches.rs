@@ -1,66 +1,81 @@
-//! Reads a columnar file one batch at a time.
+//! What every columnar input gives, and every columnar output takes: record batches.
 
-use arrow_array::{RecordBatch, RecordBatchReader};
-use arrow_schema::{Schema, SchemaRef};
+use arrow_array::cast::AsArray;
+use arrow_array::{Array, ArrayRef, OffsetSizeTrait, RecordBatch};
+use arrow_schema::{DataType, SchemaRef};
 
-use super::guard::guarded;
 use crate::files::error::Error;
 
 /// The most rows that a thread works on at once.
 pub(super) const BATCH_ROWS: usize = 8192;
+/// Rows that are long come in batches of about this size.
+pub(super) const BATCH_BYTES: usize = 16 << 20;
 
-pub(in crate::files) struct Batches {
-    pub(super) name: String,
-    pub(super) schema: SchemaRef,
-    /// `None` after an error.
-    reader: Option<Box<dyn RecordBatchReader + Send>>,
-    /// What is left of the file's current batch.
-    rest: RecordBatch,
-    pub(super) total_rows: Option<u64>,
-    pub(super) has_one_dictionary: bool,
-}
+/// The caller asks for no more after an error.
+pub(super) type Batches<'a> = Box<dyn Iterator<Item = Result<RecordBatch, Error>> + Send + 'a>;
 
-impl Batches {
-    pub(super) fn new(
-        name: String,
-        reader: Box<dyn RecordBatchReader + Send>,
-        total_rows: Option<u64>,
-    ) -> Self {
-        let rest = RecordBatch::new_empty(Schema::empty().into());
-        Self {
-            name,
-            schema: reader.schema(),
-            reader: Some(reader),
-            rest,
-            total_rows,
-            has_one_dictionary: false,
-        }
-    }
+/// A columnar input whose schema has been read.
+pub(super) trait BatchSource {
+    fn name(&self) -> &str;
 
-    pub(super) fn schema(&self) -> &Schema {
-        &self.schema
-    }
+    fn schema(&self) -> &SchemaRef;
+
+    /// How many rows there are, if that is known beforehand.
+    fn rows(&self) -> Option<u64>;
 
     /// Whether a dictionary column has the same dictionary in every batch.
-    pub(super) fn has_one_dictionary(&self) -> bool {
-        self.has_one_dictionary
-    }
+    fn has_one_dictionary(&self) -> bool;
+
+    /// Decodes these `columns`, which are in rising order, and no others. It is called once.
+    fn read(&mut self, columns: &[usize]) -> Result<Batches<'_>, Error>;
 }
 
-impl Iterator for Batches {
-    type Item = Result<RecordBatch, Error>;
+/// A columnar output.
+pub(super) trait BatchSink: Send {
+    fn write(&mut self, batch: &RecordBatch) -> Result<(), Error>;
 
-    fn next(&mut self) -> Option<Self::Item> {
-        while self.rest.num_rows() == 0 {
-            let mut reader = self.reader.take()?;
-            match guarded(&self.name, || reader.next().transpose()) {
-                Ok(batch) => (self.rest, self.reader) = (batch?, Some(reader)),
-                Err(error) => return Some(Err(error)),
-            }
+    fn finish(self: Box<Self>) -> Result<(), Error>;
+}
+
+/// How many rows make a batch, where `rows` of them take `bytes`.
+pub(super) fn rows_per_batch(rows: usize, bytes: usize) -> usize {
+    (BATCH_BYTES / bytes.div_ceil(rows.max(1)).max(1)).clamp(1, BATCH_ROWS)
+}
+
+/// About how many bytes the rows take if each has its own copy of its values.
+pub(super) fn plain_bytes(columns: &[ArrayRef]) -> usize {
+    columns.iter().map(|column| plain_bytes_of(column)).fold(0, usize::saturating_add)
+}
+
+fn plain_bytes_of(array: &dyn Array) -> usize {
+    fn items<O: OffsetSizeTrait>(offsets: &[O], items: &dyn Array) -> usize {
+        let (start, end) = (offsets[0].as_usize(), offsets[offsets.len() - 1].as_usize());
+        plain_bytes_of(&items.slice(start, end - start))
+    }
+    fn drawn_from(values: &dyn Array, count: usize) -> usize {
+        plain_bytes_of(values).div_ceil(values.len().max(1)).saturating_mul(count)
+    }
+    fn viewed<O: OffsetSizeTrait>(array: &dyn Array) -> usize {
+        let lists = array.as_list_view::<O>();
+        drawn_from(lists.values(), lists.sizes().iter().map(|size| size.as_usize()).sum())
+    }
+    let rows = array.len();
+    match array.data_type() {
+        DataType::Utf8View => 16 * rows + array.as_string_view().total_buffer_bytes_used(),
+        DataType::BinaryView => 16 * rows + array.as_binary_view().total_buffer_bytes_used(),
+        DataType::List(_) => {
+            items(array.as_list::<i32>().offsets(), array.as_list::<i32>().values())
         }
-        let rows = self.rest.num_rows().min(BATCH_ROWS);
-        let batch = self.rest.slice(0, rows);
-        self.rest = self.rest.slice(rows, self.rest.num_rows() - rows);
-        Some(Ok(batch))
+        DataType::LargeList(_) => {
+            items(array.as_list::<i64>().offsets(), array.as_list::<i64>().values())
+        }
+        DataType::Map(..) => items(array.as_map().offsets(), array.as_map().entries()),
+        DataType::ListView(_) => viewed::<i32>(array),
+        DataType::LargeListView(_) => viewed::<i64>(array),
+        DataType::FixedSizeList(..) => plain_bytes_of(array.as_fixed_size_list().values()),
+        DataType::Struct(_) => plain_bytes(array.as_struct().columns()),
+        DataType::Dictionary(..) => drawn_from(array.as_any_dictionary().values(), rows),
+        DataType::RunEndEncoded(..) => drawn_from(array.as_any_ree().values(), rows),
+        _ => array.to_data().get_slice_memory_size().unwrap_or(0),
     }
 }

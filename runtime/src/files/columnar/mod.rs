@@ -1,31 +1,36 @@
 //! Parquet and Arrow IPC files, in and out.
+//!
+//! A columnar format is a [`BatchSource`] that [`open`] names, and a [`BatchSink`] that [`create`] does.
 
 mod append;
 mod batches;
 mod compute;
+mod gather;
 mod guard;
 mod ipc;
+mod metadata;
+mod nesting;
 mod parquet;
 mod retype;
-mod sink;
 mod text;
 
-use std::sync::Arc;
-
-use arrow_array::{ArrayRef, RecordBatch, StringArray};
+use arrow_array::RecordBatch;
 use arrow_schema::{DataType, Field, Schema};
-use arrow_select::concat::concat_batches;
 
-use super::csv::{Block, RowWriter, Table};
+use super::csv::{RowWriter, Table};
 use super::error::Error;
 use super::format::Format;
 use super::input::Source;
 use super::job::{Job, Summary};
 use super::output::{Output, Sink};
-use crate::{DecimalMark, Outcomes};
+use crate::DecimalMark;
 use append::Appender;
-use batches::Batches;
-use sink::BatchSink;
+use batches::{BatchSink, BatchSource};
+use gather::Gathered;
+use parquet::ParquetFile;
+
+/// Each column of a batch has a cost of its own, so a batch from text takes this much for each.
+const TEXT_BYTES_PER_COLUMN: usize = 2 << 10;
 
 /// Evaluates `source` into `output`, where one or both are columnar.
 pub(super) fn evaluate(
@@ -34,32 +39,54 @@ pub(super) fn evaluate(
     format: Option<Format>,
     output: &mut Output,
 ) -> Result<Summary, Error> {
-    match (source.format, format) {
-        (Format::Csv | Format::Tsv, _) => {
-            from_text(job, Table::open(job, source.into_stream())?, format, output)
-        }
-        (Format::Parquet, Some(Format::Parquet)) => parquet::splice(job, source, output),
-        (_, Some(Format::Parquet | Format::Arrow)) => {
-            to_batches(job, open(source, job)?, format, output)
-        }
-        (_, Some(Format::Tsv)) => to_text(job, open(source, job)?, b'\t', output),
-        (_, Some(Format::Csv) | None) => to_text(job, open(source, job)?, b',', output),
+    let format = format.unwrap_or(Format::Csv);
+    if !source.format.is_columnar() {
+        return from_text(job, Table::open(job, source.into_stream())?, format, output);
+    }
+    if (source.format, format) == (Format::Parquet, Format::Parquet) {
+        let (name, file) = source.into_file();
+        return parquet::splice(job, ParquetFile::open(name, file)?, output);
+    }
+    let source = &mut *open(job, source)?;
+    match format {
+        Format::Csv => to_text(job, source, b',', output),
+        Format::Tsv => to_text(job, source, b'\t', output),
+        Format::Parquet | Format::Arrow => to_batches(job, source, format, output),
     }
 }
 
-fn open(source: Source, job: &Job) -> Result<Batches, Error> {
+fn open<'a>(job: &'a Job, source: Source) -> Result<Box<dyn BatchSource + 'a>, Error> {
     let (format, (name, file)) = (source.format, source.into_file());
     match format {
-        Format::Parquet => parquet::ParquetFile::open(name, file)?.batches(job),
-        _ => ipc::open(name, file),
+        Format::Parquet => {
+            let file = ParquetFile::open(name, file)?;
+            if !job.result_only {
+                file.check_decodes_whole()?;
+            }
+            Ok(Box::new(file))
+        }
+        Format::Arrow => ipc::open(name, file, job.observer),
+        Format::Csv | Format::Tsv => unreachable!("text is not columnar"),
+    }
+}
+
+fn create<'a>(
+    format: Format,
+    schema: &Schema,
+    output: &'a mut Output,
+) -> Result<Box<dyn BatchSink + 'a>, Error> {
+    match format {
+        Format::Parquet => parquet::create(schema, output),
+        Format::Arrow => ipc::create(schema, output),
+        Format::Csv | Format::Tsv => unreachable!("text is not columnar"),
     }
 }
 
 /// The input's columns stay the text that they were, with null for an empty cell.
 fn from_text(
     job: &Job,
-    table: Table,
-    format: Option<Format>,
+    mut table: Table,
+    format: Format,
     output: &mut Output,
 ) -> Result<Summary, Error> {
     let fields = table.headers().iter().zip(1..).map(|(header, place)| match header.trim() {
@@ -67,52 +94,54 @@ fn from_text(
         name => Field::new(name, DataType::Utf8, true),
     });
     let appender = Appender::new(job, &Schema::new(fields.collect::<Vec<_>>()), output.name())?;
-    let mut sink = BatchSink::create(format, appender.schema(), false, output)?;
-    let encode = |block: &Block, outcomes: Outcomes, batches: &mut Vec<RecordBatch>| {
-        let column = |column| -> ArrayRef {
-            let cells = (0..outcomes.statuses.len()).map(|row| block.content(row, column));
-            Arc::new(cells.map(|it| Some(it).filter(|it| !it.is_empty())).collect::<StringArray>())
-        };
-        let kept: Vec<_> = (0..appender.kept()).map(column).collect();
-        batches.push(appender.batch(&kept, outcomes));
-    };
-    let write = |batches: Vec<RecordBatch>| {
-        sink.write(&concat_batches(appender.schema(), &batches).expect("they have this schema"))
-    };
-    let summary = table.run(|_| Vec::new(), encode, write)?;
+    let mut sink = create(format, appender.schema(), output)?;
+    table.widen_chunks(appender.kept() * TEXT_BYTES_PER_COLUMN);
+    let summary = table.run(
+        |_| Gathered::new(&appender),
+        |block, outcomes, gathered| gathered.push(block, outcomes),
+        |gathered| gathered.into_batch().map_or(Ok(()), |batch| sink.write(&batch)),
+    )?;
     sink.finish()?;
     Ok(summary)
 }
 
 fn to_batches(
     job: &Job,
-    batches: Batches,
-    format: Option<Format>,
+    source: &mut dyn BatchSource,
+    format: Format,
     output: &mut Output,
 ) -> Result<Summary, Error> {
-    let appender = Appender::new(job, batches.schema(), output.name())?;
-    let mut sink =
-        BatchSink::create(format, appender.schema(), batches.has_one_dictionary(), output)?;
-    let encode = |batch: &RecordBatch, outcomes| Ok(appender.batch(batch.columns(), outcomes));
-    let summary = batches.run(job, encode, |batch| sink.write(&batch))?;
+    let appender = Appender::new(job, source.schema(), output.name())?;
+    // An IPC file has one dictionary for a column, and that of a row group could outgrow its keys.
+    let schema = if source.has_one_dictionary() {
+        Schema::clone(appender.schema())
+    } else {
+        retype::without_dictionaries(appender.schema())
+    };
+    let mut sink = create(format, &schema, output)?;
+    let encode = |batch: &RecordBatch, outcomes| {
+        let kept = batch.columns()[..appender.kept()].iter().cloned();
+        Ok(appender.assemble(kept.chain(appender.appended(outcomes))))
+    };
+    let summary = compute::run(job, source, encode, |batch| sink.write(&batch))?;
     sink.finish()?;
     Ok(summary)
 }
 
 fn to_text(
     job: &Job,
-    batches: Batches,
+    source: &mut dyn BatchSource,
     separator: u8,
     output: &mut Output,
 ) -> Result<Summary, Error> {
     let writer = RowWriter::new(job, separator, DecimalMark::Point);
-    let kept = if job.result_only { 0 } else { batches.schema().fields().len() };
+    let kept = if job.result_only { 0 } else { source.schema().fields().len() };
     let mut head = Vec::new();
-    batches.schema().fields()[..kept].iter().for_each(|field| writer.cell(field.name(), &mut head));
+    source.schema().fields()[..kept].iter().for_each(|field| writer.cell(field.name(), &mut head));
     writer.end_header(&job.result_name, &mut head);
     let encode = |batch: &RecordBatch, outcomes| text::rows(batch, kept, &outcomes, &writer);
     // The header waits for the rows, so that a missing column leaves no output.
-    let summary = batches.run(job, encode, |text| {
+    let summary = compute::run(job, source, encode, |text| {
         output.put(&std::mem::take(&mut head))?;
         output.put(&text)
     })?;

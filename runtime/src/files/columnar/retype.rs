@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::ByteViewType;
-use arrow_array::{Array, ArrayRef, GenericByteViewArray, UInt64Array, make_array};
+use arrow_array::{Array, ArrayRef, GenericByteViewArray, RecordBatch, UInt64Array, make_array};
 use arrow_cast::{CastOptions, cast_with_options};
 use arrow_schema::{ArrowError, DataType, FieldRef, Schema};
 use arrow_select::take::take;
@@ -54,8 +54,43 @@ pub(super) fn leaves(of: &Schema) -> Vec<DataType> {
     leaves
 }
 
+/// The type of the values, however they are encoded.
 pub(super) fn values_of(ty: &DataType) -> &DataType {
-    if let DataType::Dictionary(_, values) = ty { values } else { ty }
+    match ty {
+        DataType::Dictionary(_, values) => values_of(values),
+        DataType::RunEndEncoded(_, values) => values_of(values.data_type()),
+        _ => ty,
+    }
+}
+
+/// Dictionaries and runs become their values, which may have more of them within.
+pub(super) fn decoded(ty: &DataType, change: &mut dyn FnMut(&DataType) -> DataType) -> DataType {
+    let mut leaf = |leaf: &DataType| {
+        let values = values_of(leaf);
+        Some(if values == leaf { change(leaf) } else { decoded(values, change) })
+    };
+    data_type(ty, &mut leaf).expect("no leaf is refused")
+}
+
+pub(super) fn without_dictionaries(of: &Schema) -> Schema {
+    let plain = |ty: &DataType| decoded(ty, &mut DataType::clone);
+    let plain = schema(of, |leaf: &DataType| match leaf {
+        DataType::RunEndEncoded(_, values) if plain(values.data_type()) == *values.data_type() => {
+            Some(leaf.clone())
+        }
+        _ => Some(plain(leaf)),
+    });
+    plain.expect("no leaf is refused")
+}
+
+/// The batch's columns in the types of `to`.
+pub(super) fn columns(batch: &RecordBatch, to: &Schema) -> Result<Vec<ArrayRef>, ArrowError> {
+    batch
+        .columns()
+        .iter()
+        .zip(to.fields())
+        .map(|(it, field)| column(it, field.data_type()))
+        .collect()
 }
 
 /// The column as one of type `to`. A value that does not fit is an error, not a null.
@@ -80,7 +115,7 @@ pub(super) fn without_other_rows(column: &ArrayRef) -> Result<ArrayRef, ArrowErr
     let without_views = data_type(column.data_type(), &mut |leaf: &DataType| {
         let may_have_views =
             matches!(leaf, DataType::Utf8View | DataType::BinaryView) || leaf.is_nested();
-        (!may_have_views).then_some(DataType::Null)
+        if may_have_views { None } else { Some(DataType::Null) }
     });
     if without_views.is_some() { Ok(Arc::clone(column)) } else { own_text(own_items(column)?) }
 }

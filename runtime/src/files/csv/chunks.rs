@@ -21,6 +21,8 @@ pub(super) struct Chunks<'a> {
     /// `None` after an error and at the end.
     decoder: Option<Decoder<'a>>,
     separator: u8,
+    /// The usual length of a chunk.
+    size: usize,
     /// Text that has been read; that before `offset` has been handed out.
     text: Vec<u8>,
     offset: usize,
@@ -38,12 +40,19 @@ impl<'a> Chunks<'a> {
         Self {
             decoder: Some(decoder),
             separator,
+            size: CHUNK_BYTES,
             text,
             offset: 0,
             bytes_read: 0,
             held: VecDeque::new(),
             sequel: None,
         }
+    }
+
+    /// Makes chunks about `size` long, if that is longer than usual.
+    #[cfg(feature = "columnar")]
+    pub(super) fn widen(&mut self, size: usize) {
+        self.size = size.clamp(CHUNK_BYTES, MAX_ROW_BYTES);
     }
 
     /// The next piece that has a filled row, or the error. Holds the pieces before it.
@@ -76,7 +85,7 @@ impl<'a> Chunks<'a> {
     }
 
     fn cut(&mut self, decoder: &mut Decoder) -> Result<Vec<u8>, Broken> {
-        let mut size = CHUNK_BYTES;
+        let mut size = self.size;
         loop {
             let rest = &self.text[self.offset..];
             if rest.len() < size && !decoder.is_at_end() {

@@ -60,7 +60,6 @@ impl From<Flaw> for Trouble {
 }
 
 /// What became of a chunk, up to its trouble if it has any.
-#[derive(Default)]
 struct Product<T> {
     encoded: T,
     summary: Summary,
@@ -74,6 +73,11 @@ impl Table<'_> {
     #[cfg(feature = "columnar")]
     pub(in crate::files) fn headers(&self) -> &[String] {
         &self.form.headers
+    }
+
+    #[cfg(feature = "columnar")]
+    pub(in crate::files) fn widen_chunks(&mut self, size: usize) {
+        self.chunks.widen(size);
     }
 
     /// Writes the rows and their results as text, with the input's separator unless one is given.
@@ -108,7 +112,7 @@ impl Table<'_> {
 
     /// For each chunk, gives `encode` the blocks and what `start` made of the chunk's length, and
     /// then has that written. The outcomes stop before the row that ends the run.
-    pub(in crate::files) fn run<T: Default>(
+    pub(in crate::files) fn run<T>(
         self,
         start: impl Fn(usize) -> T + Sync,
         encode: impl Fn(&Block, Outcomes, &mut T) + Sync,
@@ -118,9 +122,14 @@ impl Table<'_> {
         let (mut summary, mut ends_in_total) = (Summary::default(), false);
         let work = |chunk: Result<Chunk, Broken>| match chunk {
             Ok(chunk) => form.compute(&chunk, start(chunk.text.len()), &encode),
-            Err((lines, error)) => {
-                Product { lines, trouble: Some(Trouble::Text(error)), ..Product::default() }
-            }
+            Err((lines, error)) => Product {
+                encoded: start(0),
+                summary: Summary::default(),
+                lines,
+                bytes_read: 0,
+                ends_in_total: false,
+                trouble: Some(Trouble::Text(error)),
+            },
         };
         pipeline::run(form.job.threads, chunks, work, |product| {
             write(product.encoded)?;

@@ -1,10 +1,17 @@
 //! Parquet files.
+//!
+//! The `parquet` crate decodes and encodes the values. It trusts what a footer says of the pages, so
+//! [`footer`] and [`pages`] check that first.
 
+mod footer;
+mod pages;
 mod read;
 mod shared_file;
+mod sink;
 mod splice;
+mod thrift;
 mod write;
 
 pub(super) use read::ParquetFile;
+pub(super) use sink::create;
 pub(super) use splice::splice;
-pub(super) use write::with_notes;

@@ -22,6 +22,10 @@ impl SharedFile {
         Ok(Self { file: Arc::new(Mutex::new(file)), position: 0, length })
     }
 
+    pub(super) fn at(&self, position: u64) -> Self {
+        Self { position, ..self.clone() }
+    }
+
     fn locked<T>(&self, at: u64, read: impl FnOnce(&File) -> io::Result<T>) -> io::Result<T> {
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         file.seek(SeekFrom::Start(at))?;
@@ -47,7 +51,7 @@ impl ChunkReader for SharedFile {
     type T = BufReader<Self>;
 
     fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
-        Ok(BufReader::new(Self { position: start, ..self.clone() }))
+        Ok(BufReader::new(self.at(start)))
     }
 
     fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes, ParquetError> {

@@ -1,177 +1,212 @@
-//! From Parquet to Parquet. Only the parameters' columns are decoded and only the new ones encoded;
-//! the input's are copied as they lie in the file, which is both the fastest and the most faithful.
+//! From Parquet to Parquet. Only the parameters' columns are decoded and only the new ones encoded.
+//! The input's are checked and then copied as they lie in the file, which is both the fastest and the
+//! most faithful.
 
-use std::io::{self, BufWriter};
 use std::sync::Arc;
 
-use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowRowGroupWriterFactory, compute_leaves};
-use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowWriter, ProjectionMask, encode_arrow_schema};
-use parquet::column::writer::ColumnCloseResult;
+use arrow_schema::Schema;
+use fixlift_ir::text::excerpt;
+use parquet::arrow::{ARROW_SCHEMA_META_KEY, encode_arrow_schema};
+use parquet::basic::{ColumnOrder, LogicalType, Type as Physical};
 use parquet::errors::ParquetError;
-use parquet::file::metadata::RowGroupMetaData;
-use parquet::file::reader::Length;
-use parquet::file::writer::SerializedFileWriter;
-use parquet::schema::types::{ColumnPath, Type, TypePtr};
+use parquet::file::metadata::{ColumnChunkMetaData, FileMetaData, KeyValue};
+use parquet::file::properties::{EnabledStatistics, WriterPropertiesBuilder};
+use parquet::schema::types::{ColumnDescPtr, ColumnPath, SchemaDescriptor, Type, TypePtr};
 
 use super::read::ParquetFile;
-use super::write::{properties, with_notes};
+use super::write::{Encoder, FileWriter, may_have_nan, properties};
 use crate::files::columnar::append::Appender;
-use crate::files::columnar::compute::{Computer, names};
-use crate::files::columnar::guard::{cannot_write, guarded};
+use crate::files::columnar::batches::BatchSource;
+use crate::files::columnar::compute::Bound;
+use crate::files::columnar::guard::writing;
+use crate::files::columnar::metadata;
 use crate::files::error::Error;
-use crate::files::input::Source;
 use crate::files::job::{Job, Progress, Summary};
 use crate::files::output::{Output, Sink};
 use crate::files::pipeline;
 
-const WRITE_BUFFER_BYTES: usize = 256 << 10;
-
-type Writer<'a> = SerializedFileWriter<BufWriter<&'a mut Output>>;
-
-pub(in crate::files) fn splice(
+pub(in crate::files::columnar) fn splice(
     job: &Job,
-    source: Source,
+    input: ParquetFile,
     output: &mut Output,
 ) -> Result<Summary, Error> {
-    let (name, file) = source.into_file();
-    let (input, output_name) = (ParquetFile::open(name, file)?, output.name().to_owned());
-    let (evaluator, columns) = job.compile(&input.name, &names(input.metadata.schema()))?;
-    let schema = input.noted.as_ref().unwrap_or(input.metadata.schema());
-    let appender = Appender::new(job, schema, &output_name)?;
-    let (encoder, added) = Encoder::new(job, &appender).map_err(cannot_write(&output_name))?;
-    let mut writer =
-        create(&input, &appender, added, output).map_err(cannot_write(&output_name))?;
+    let name = output.name().to_owned();
+    let whole = Appender::new(job, input.noted.as_ref().unwrap_or(input.schema()), &name)?;
+    let (appender, is_copying) = (whole.for_parquet(), whole.kept() > 0);
+    let mut input = input.with_narrow_decimals();
+    let bound = Bound::new(job, &input, false)?;
+    let (computer, _) = bound.computer(&mut input.read(&bound.decoded)?)?;
+    let projection = input.project(&bound.decoded)?;
 
-    let input = input.with_narrow_decimals();
-    let mask = ProjectionMask::roots(input.metadata.parquet_schema(), columns.iter().copied());
-    let row_groups = input.metadata.metadata().row_groups();
-    let mut decoded = input.read((0..row_groups.len()).collect(), mask.clone())?;
-    let first = decoded.next().transpose()?;
-    let computer = Computer::new(
-        job,
-        &input.name,
-        &evaluator,
-        decoded.schema(),
-        ranks(&columns),
-        first.as_ref(),
-    )?;
+    let stored = input.footer.file_metadata();
+    let properties = for_new_columns(job, is_copying);
+    let encoder =
+        writing(&name, || Encoder::new(Arc::clone(appender.schema()), properties.clone().build()))?;
+    let (root, properties) = if is_copying {
+        let root = writing(&name, || extended_root(job, &input, &encoder.root))?;
+        (root, with_notes_of(stored, whole.schema(), properties))
+    } else {
+        (Arc::clone(&encoder.root), properties)
+    };
+    let leaves = SchemaDescriptor::new(Arc::clone(&root));
+    let mut writer = writing(&name, || FileWriter::create(root, properties.build(), output))?;
 
-    let numbered = row_groups.iter().enumerate().scan(0u64, |rows, (index, row_group)| {
-        let before = std::mem::replace(rows, rows.saturating_add_signed(row_group.num_rows()));
-        Some((index, before))
+    let all: Vec<usize> = (0..stored.schema_descr().num_columns()).collect();
+    let (checked, copied) =
+        if is_copying { (&all, &all[..]) } else { (&projection.leaves, &[][..]) };
+    let numbered = input.filled_row_groups().scan(0_u64, |rows, index| {
+        let after = rows.saturating_add_signed(input.footer.row_group(index).num_rows());
+        Some((index, std::mem::replace(rows, after)))
     });
     let work = |(index, rows_before): (usize, u64)| {
-        let mut columns =
-            encoder.factory.create_column_writers(index).map_err(cannot_write(&output_name))?;
+        let row_group = input.row_group(index, checked)?;
+        let mut chunks = writing(&name, || encoder.start())?;
         let mut summary = Summary::default();
-        for batch in input.read(vec![index], mask.clone())? {
+        for batch in row_group.decode(&projection)? {
             let (outcomes, stop) = computer.compute(&batch?, rows_before + summary.rows)?;
             stop.map_or(Ok(()), Err)?;
             summary += Summary::of(&outcomes);
-            let arrays =
-                encoder.appender.appended(outcomes).zip(encoder.appender.schema().fields());
-            for ((array, field), column) in arrays.zip(&mut columns) {
-                let written =
-                    compute_leaves(field, &array).and_then(|leaves| column.write(&leaves[0]));
-                written.map_err(cannot_write(&output_name))?;
-            }
+            let columns: Vec<_> = appender.appended(outcomes).collect();
+            writing(&name, || chunks.write(&columns))?;
         }
-        check(&input, &row_groups[index], summary.rows)?;
-        let chunks: Result<Vec<_>, _> = columns.into_iter().map(|column| column.close()).collect();
-        Ok((index, chunks.map_err(cannot_write(&output_name))?, summary))
+        Ok((row_group, writing(&name, || chunks.close())?, summary))
     };
     let mut total = Summary::default();
     pipeline::run(job.threads, numbered, work, |product: Result<_, Error>| {
-        let (index, chunks, summary) = product?;
-        let copied = Some(&row_groups[index]).filter(|_| appender.kept() > 0);
-        append(&mut writer, &input, copied, chunks).map_err(cannot_write(&output_name))?;
+        let (row_group, encoded, summary) = product?;
+        writing(&name, || {
+            let copies = copied.iter().map(|&leaf| {
+                let chunk = &row_group.chunks[&leaf].metadata;
+                Ok((&input.bytes, copy_of(chunk, stored.column_order(leaf), leaves.column(leaf))?))
+            });
+            writer.append(copies.collect::<Result<Vec<_>, ParquetError>>()?, encoded)
+        })?;
         total += summary;
         job.observer.progress(Progress::Rows { done: total.rows, total: input.rows() });
         Ok::<(), Error>(())
     })?;
-    writer.close().map_err(cannot_write(&output_name))?;
+    writing(&name, || writer.finish())?;
     Ok(total)
 }
 
-/// The place of each of `columns` in a batch that has only those.
-fn ranks(columns: &[usize]) -> Vec<usize> {
-    let mut sorted = columns.to_vec();
-    sorted.sort_unstable();
-    sorted.dedup();
-    columns.iter().map(|column| sorted.partition_point(|other| other < column)).collect()
-}
-
-/// Encodes the new columns.
-struct Encoder {
-    appender: Appender,
-    factory: ArrowRowGroupWriterFactory,
-}
-
-impl Encoder {
-    /// Also gives the Parquet types of those columns.
-    fn new(job: &Job, appender: &Appender) -> Result<(Self, Vec<TypePtr>), ParquetError> {
-        let appender = appender.for_parquet();
-        // Results seldom repeat, and finding that out would take longer than computing them.
-        let result = ColumnPath::new(vec![job.result_name.clone()]);
-        let properties = properties().set_column_dictionary_enabled(result, false).build();
-        let (unused, factory) =
-            ArrowWriter::try_new(io::sink(), Arc::clone(appender.schema()), Some(properties))?
-                .into_serialized_writer()?;
-        Ok((Self { appender, factory }, unused.schema_descr().root_schema().get_fields().to_vec()))
+fn for_new_columns(job: &Job, is_copying: bool) -> WriterPropertiesBuilder {
+    // Results seldom repeat, and finding that out would take longer than computing them.
+    let result = ColumnPath::new(vec![job.result_name.clone()]);
+    let properties = properties().set_column_dictionary_enabled(result, false);
+    if !is_copying {
+        return properties;
     }
+    // The copies have no page indexes, and some readers want them for all columns or for none.
+    properties.set_statistics_enabled(EnabledStatistics::Chunk).set_offset_index_disabled(true)
 }
 
-fn create<'a>(
-    input: &ParquetFile,
-    appender: &Appender,
-    added: Vec<TypePtr>,
-    output: &'a mut Output,
-) -> Result<Writer<'a>, ParquetError> {
-    let metadata = input.metadata.metadata().file_metadata();
-    let (mut fields, mut notes) = (Vec::new(), Vec::new());
-    if appender.kept() > 0 {
-        fields.extend_from_slice(metadata.schema().get_fields());
-        notes.extend(metadata.key_value_metadata().into_iter().flatten().cloned());
-    }
-    fields.extend(added);
-    for note in notes.iter_mut().filter(|note| note.key == ARROW_SCHEMA_META_KEY) {
-        note.value = Some(encode_arrow_schema(appender.schema()));
-    }
-    let root = Type::group_type_builder(metadata.schema().name()).with_fields(fields).build()?;
-    let buffered = BufWriter::with_capacity(WRITE_BUFFER_BYTES, output);
-    SerializedFileWriter::new(buffered, Arc::new(root), Arc::new(with_notes(notes).build()))
-}
-
-/// Columns that are copied are not decoded, so all that can be checked is what is said of them.
-fn check(input: &ParquetFile, row_group: &RowGroupMetaData, rows: u64) -> Result<(), Error> {
-    guarded(&input.name, || {
-        let ends =
-            row_group.columns().iter().map(|it| it.byte_range()).map(|(at, length)| at + length);
-        let is_within = ends.max() <= Some(input.bytes.len());
-        let is_sound = is_within && u64::try_from(row_group.num_rows()) == Ok(rows);
-        if is_sound { Ok(()) } else { Err("a row group is not as the file describes it") }
-    })
-}
-
-fn append(
-    writer: &mut Writer,
-    input: &ParquetFile,
-    copied: Option<&RowGroupMetaData>,
-    added: Vec<ArrowColumnChunk>,
-) -> Result<(), ParquetError> {
-    let mut row_group = writer.next_row_group()?;
-    let rows_written = added[0].close().rows_written;
-    for column in copied.iter().flat_map(|it| it.columns()) {
-        let chunk = ColumnCloseResult {
-            bytes_written: column.byte_range().1,
-            rows_written,
-            metadata: column.clone(),
-            bloom_filter: None,
-            column_index: None,
-            offset_index: None,
+/// The input's notes, for an output with this `schema`. The name of its writer stays too, since
+/// readers go by that to make up for the known faults of the pages.
+fn with_notes_of(
+    input: &FileMetaData,
+    schema: &Schema,
+    properties: WriterPropertiesBuilder,
+) -> WriterPropertiesBuilder {
+    let notes = input.key_value_metadata().into_iter().flatten().filter_map(|note| {
+        let value = match &note.value {
+            Some(_) if note.key == ARROW_SCHEMA_META_KEY => Some(encode_arrow_schema(schema)),
+            Some(value) => Some(metadata::revised(&note.key, value)?),
+            None => None,
         };
-        row_group.append_column(&input.bytes, chunk)?;
+        Some(KeyValue { key: note.key.clone(), value })
+    });
+    let notes: Vec<_> = notes.collect();
+    let properties =
+        properties.set_key_value_metadata(if notes.is_empty() { None } else { Some(notes) });
+    match input.created_by() {
+        Some(writer) => properties.set_created_by(writer.to_owned()),
+        None => properties,
     }
-    added.into_iter().try_for_each(|chunk| chunk.append_to_row_group(&mut row_group))?;
-    row_group.close().map(drop)
+}
+
+/// The input's columns and then those of `added`.
+fn extended_root(job: &Job, input: &ParquetFile, added: &Type) -> Result<TypePtr, ParquetError> {
+    let root = input.footer.file_metadata().schema();
+    let mut fields = Vec::new();
+    for field in root.get_fields() {
+        let known = without_unknown_types(field)?;
+        if known != *field {
+            job.observer.note(&format!(
+                "column `{}` of {} has a logical type that fixlift does not know; it keeps its \
+                 values, but loses that type",
+                excerpt(field.name()),
+                input.name()
+            ));
+        }
+        fields.push(known);
+    }
+    fields.extend_from_slice(added.get_fields());
+    Ok(Arc::new(Type::group_type_builder(root.name()).with_fields(fields).build()?))
+}
+
+/// The `parquet` crate keeps too little of a logical type from the future to write it again.
+fn without_unknown_types(ty: &TypePtr) -> Result<TypePtr, ParquetError> {
+    let info = ty.get_basic_info();
+    let logical = match info.logical_type_ref() {
+        Some(LogicalType::_Unknown { .. }) => None,
+        Some(_) | None if ty.is_primitive() => return Ok(Arc::clone(ty)),
+        known => known.cloned(),
+    };
+    let id = if info.has_id() { Some(info.id()) } else { None };
+    let rebuilt = match &**ty {
+        &Type::PrimitiveType { physical_type, type_length, scale, precision, .. } => {
+            Type::primitive_type_builder(ty.name(), physical_type)
+                .with_repetition(info.repetition())
+                .with_converted_type(info.converted_type())
+                .with_length(type_length)
+                .with_precision(precision)
+                .with_scale(scale)
+                .with_id(id)
+                .build()
+        }
+        Type::GroupType { fields, .. } => Type::group_type_builder(ty.name())
+            .with_repetition(info.repetition())
+            .with_converted_type(info.converted_type())
+            .with_logical_type(logical)
+            .with_fields(fields.iter().map(without_unknown_types).collect::<Result<_, _>>()?)
+            .with_id(id)
+            .build(),
+    };
+    rebuilt.map(Arc::new)
+}
+
+/// What the output says of a chunk that becomes its `leaf`. Readers skip row groups by their bounds,
+/// so those stay only if the input's `order` is the one that the output declares.
+fn copy_of(
+    chunk: &ColumnChunkMetaData,
+    order: ColumnOrder,
+    leaf: ColumnDescPtr,
+) -> Result<ColumnChunkMetaData, ParquetError> {
+    let has_same_order = match order {
+        ColumnOrder::TYPE_DEFINED_ORDER(_) => {
+            chunk.column_type() != Physical::INT96 && chunk.column_descr() == &*leaf
+        }
+        ColumnOrder::IEEE_754_TOTAL_ORDER => !may_have_nan(chunk),
+        ColumnOrder::INT96_TIMESTAMP_ORDER | ColumnOrder::UNDEFINED | ColumnOrder::UNKNOWN => false,
+    };
+    let mut copy = ColumnChunkMetaData::builder(leaf)
+        .set_compression_codec(chunk.compression_codec())
+        .set_encodings_mask(*chunk.encodings_mask())
+        .set_num_values(chunk.num_values())
+        .set_dictionary_page_offset(chunk.dictionary_page_offset())
+        .set_data_page_offset(chunk.data_page_offset())
+        .set_total_compressed_size(chunk.compressed_size())
+        .set_total_uncompressed_size(chunk.uncompressed_size())
+        .set_unencoded_byte_array_data_bytes(chunk.unencoded_byte_array_data_bytes())
+        .set_repetition_level_histogram(chunk.repetition_level_histogram().cloned())
+        .set_definition_level_histogram(chunk.definition_level_histogram().cloned());
+    if let Some(statistics) = chunk.statistics()
+        && has_same_order
+    {
+        copy = copy.set_statistics(statistics.clone());
+    }
+    if let Some(statistics) = chunk.geo_statistics() {
+        copy = copy.set_geo_statistics(Box::new(statistics.clone()));
+    }
+    copy.build()
 }
