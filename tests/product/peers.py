@@ -1,7 +1,8 @@
 """DuckDB, Polars and pyarrow as the writers of fixlift's input and the readers of its output.
 
 `write` puts files of invoice lines in the current folder, and lists them. `check` holds each
-`out-INPUT.FORMAT` there against Python's own decimals, and lists those.
+`out-INPUT.FORMAT` there against Python's own decimals, and lists those. It also has pandas open
+each `labels.FORMAT`.
 """
 
 import random
@@ -84,6 +85,13 @@ def write() -> None:
     local = local.replace_schema_metadata({"owner": "sales"})
     pq.write_table(local, "in-pyarrow-local.parquet")
     feather.write_feather(local, "in-pyarrow-local.arrow")
+    spark = flat.set_column(2, "Sold", flat["Sold"].cast(pa.timestamp("ns")))
+    pq.write_table(spark, "in-pyarrow-int96.parquet", use_deprecated_int96_timestamps=True)
+    pq.write_table(table, "in-pyarrow-checksums.parquet", write_page_checksum=True)
+    with pq.ParquetWriter("in-pyarrow-gaps.parquet", table.schema) as writer:
+        for part in [table[:0], table[:2000], table[:0], table[2000:]]:
+            writer.write_table(part)
+    pq.write_table(table[:0], "in-pyarrow-empty.parquet")
     for name, price, rate in [
         ("narrow", pa.decimal64(12, 2), pa.decimal32(5, 4)),
         ("wide", pa.decimal128(38, 20), pa.decimal128(38, 37)),
@@ -112,20 +120,27 @@ def readings(path: Path) -> Iterator[pa.Table]:
 def check() -> None:
     charges = list(map(charge, PRICES, DISCOUNTS, TAXES))
     for path in Path().glob("out-*"):
+        rows = 0 if "empty" in path.name else ROWS
         tables = list(readings(path))
         for table in tables:
             assert table.schema.field("Charge").type == pa.decimal128(12, 2), path
-            assert table["Charge"].to_pylist() == charges, path
-            assert table["Item"].to_pylist() == ITEMS, path
+            assert table["Charge"].to_pylist() == charges[:rows], path
+            assert table["Item"].to_pylist() == ITEMS[:rows], path
         source = Path(path.stem.removeprefix("out-"))
         if source.suffix == path.suffix == ".parquet":
             for before, after in zip(readings(source), tables, strict=True):
                 assert after.drop_columns("Charge").equals(before), path
+        if "float" in path.name and path.suffix == ".parquet":
+            bounds = pq.read_metadata(path).row_group(0).column(1).statistics
+            assert bounds.max == float(max(it for it in PRICES if it is not None)), path
         if "local" in path.name and path.suffix != ".csv":
             assert tables[0].schema.field("Sold").type.tz == ZONE, path
         if path.name == "out-in-pyarrow-local.arrow.parquet":
             assert pl.read_parquet_metadata(path)["owner"] == "sales"
         print(path)
+    for path in Path().glob("labels.*"):
+        labelled = (pq if path.suffix == ".parquet" else feather).read_table(path).to_pandas()
+        assert list(labelled.columns) == ["0", "1", "Copy"], path
 
 
 if __name__ == "__main__":
