@@ -4,9 +4,10 @@
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Signature, types};
 use fixlift_ir::{Check, Function, Value};
-use fixlift_lowering::{Plan, entry};
+use fixlift_lowering::Plan;
+use fixlift_lowering::entry::{self, Emitted};
 
-use crate::jit::Code;
+use crate::jit::Executable;
 use crate::kernel::{check_columns, check_count};
 use crate::{Column, ColumnMut, CompileError, ShapeError, Target};
 
@@ -21,17 +22,18 @@ pub struct Entries {
 impl Entries {
     /// Compiles both entries of a plan.
     pub fn from_plan(plan: &Plan) -> Result<Self, CompileError> {
-        let compile = |code| Entry::compile(plan.function.name(), code, &plan.target);
+        let compile = |code| Entry::compile(code, plan.target());
         Ok(Self {
-            function: plan.function.clone(),
+            function: plan.function().clone(),
             scalar: compile(entry::scalar(plan))?,
             scalar_places: entry::scalar_places(plan),
             batch: compile(entry::batch(plan))?,
         })
     }
 
-    /// Calls the scalar entry. Arguments outside their subtypes give a meaningless outcome.
-    pub fn call(&self, arguments: &[Value]) -> Result<Result<Value, Check>, ShapeError> {
+    /// Calls the scalar entry, and returns the bits that it stores. Arguments outside their subtypes
+    /// give a meaningless outcome.
+    pub fn call(&self, arguments: &[Value]) -> Result<Result<u128, Check>, ShapeError> {
         check_count(&self.function, arguments.len())?;
         let mut result = 0u128;
         let mut cells: Vec<u128> = (self.function.parameters().iter().zip(arguments))
@@ -44,7 +46,7 @@ impl Entries {
         let status = unsafe { self.scalar.call(&cells) } as u32;
         Ok(match Check::ALL.into_iter().find(|&check| check as u32 == status) {
             Some(check) => Err(check),
-            None => Ok(Value::from_bits(result, self.function.result_subtype().ty().layout())),
+            None => Ok(result),
         })
     }
 
@@ -62,14 +64,15 @@ impl Entries {
 
 /// Code with any signature, and a caller for it that Rust can name.
 struct Entry {
-    code: Code,
-    caller: Code,
+    code: Executable,
+    caller: Executable,
 }
 
 impl Entry {
-    fn compile(name: &str, code: ir::Function, target: &Target) -> Result<Self, CompileError> {
-        let caller = Code::compile(name, caller_of(&code.signature), target)?;
-        Ok(Self { code: Code::compile(name, code, target)?, caller })
+    fn compile(code: Emitted, target: &Target) -> Result<Self, CompileError> {
+        let caller = Emitted { function: caller_of(&code.function.signature), data: Vec::new() };
+        let caller = Executable::new(caller, target)?;
+        Ok(Self { code: Executable::new(code, target)?, caller })
     }
 
     /// # Safety

@@ -8,7 +8,7 @@ use fixlift_lowering::entry::{self, Report};
 use fixlift_lowering::plan::{Arguments, Plan};
 
 use crate::column::RawColumn;
-use crate::jit::Code;
+use crate::jit::Executable;
 use crate::{Column, ColumnMut, CompileError, Target};
 
 /// The failures that one call of the generated code can report.
@@ -50,7 +50,7 @@ pub enum ShapeError {
 /// A function as machine code for this machine. Threads can share it; dropping it frees the code.
 pub struct Kernel {
     function: Function,
-    code: Code,
+    code: Executable,
 }
 
 impl Kernel {
@@ -61,8 +61,8 @@ impl Kernel {
 
     /// Compiles a plan as it is.
     pub fn from_plan(plan: &Plan) -> Result<Self, CompileError> {
-        let code = Code::compile(plan.function.name(), entry::reporting_batch(plan), &plan.target)?;
-        Ok(Self { function: plan.function.clone(), code })
+        let code = Executable::new(entry::reporting_batch(plan), plan.target())?;
+        Ok(Self { function: plan.function().clone(), code })
     }
 
     /// The function that was compiled.

@@ -4,15 +4,15 @@
 //! `fixlift` crate instead.
 
 mod column;
+mod compiled;
 mod entries;
 mod jit;
 mod kernel;
 #[cfg(feature = "objects")]
 pub mod object;
-pub mod offline;
 
 pub use column::{Column, ColumnMut};
+pub use compiled::{CompileError, Compiled};
 pub use entries::Entries;
 pub use fixlift_lowering::{Target, TargetError};
-pub use jit::CompileError;
 pub use kernel::{Kernel, OnFailure, RowFailure, ShapeError};

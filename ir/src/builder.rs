@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crate::{
-    Check, Factor, Function, Kind, Logical, Modes, Node, NodeId, Op, Overflow, Parameter, Rational,
-    Relation, Rounding, Scope, ScopeId, Span, Subtype, Table, Type, Value, model,
+    Body, Check, Factor, Function, Kind, Logical, Modes, Node, NodeId, Op, Output, Overflow,
+    Parameter, Rational, Relation, Rounding, Scope, ScopeId, Span, Subtype, Table, Type, Value,
+    model,
 };
 
 /// Scale factors are multiplied out in machine code. This holds any `Long_Float` value.
@@ -36,6 +37,8 @@ pub enum IllTyped {
     UnbalancedBranch,
     #[error("a table needs an entry")]
     EmptyTable,
+    #[error("a function needs a result")]
+    NoResult,
 }
 
 type Built = Result<NodeId, IllTyped>;
@@ -44,15 +47,14 @@ type Built = Result<NodeId, IllTyped>;
 ///
 /// Where a method takes an optional rounding, `None` stands for the one that the language and the
 /// builder's [`Modes`] give to the result type, and `'Round` is `Some(Rounding::Nearest)`.
-/// No method but [`Builder::check_range`] and [`Builder::finish`] checks a subtype.
+/// No method but [`Builder::check_range`] and those that add a result checks a subtype.
 #[derive(Clone, Debug)]
 pub struct Builder {
     name: String,
     declared_at: Option<Span>,
     modes: Modes,
-    parameters: Vec<Parameter>,
-    nodes: Vec<Node>,
-    scopes: Vec<Scope>,
+    body: Body,
+    results: Vec<Output>,
     is_open: Vec<bool>,
     scope: Option<ScopeId>,
     span: Option<Span>,
@@ -67,9 +69,8 @@ impl Builder {
             name: name.to_owned(),
             declared_at,
             modes,
-            parameters: Vec::new(),
-            nodes: Vec::new(),
-            scopes: Vec::new(),
+            body: Body::default(),
+            results: Vec::new(),
             is_open: Vec::new(),
             scope: None,
             span: None,
@@ -94,14 +95,19 @@ impl Builder {
         self.precomputed.push(span);
     }
 
+    /// The nodes so far.
+    pub fn body(&self) -> &Body {
+        &self.body
+    }
+
     /// The number of nodes so far.
     pub fn node_count(&self) -> usize {
-        self.nodes.len()
+        self.body.nodes.len()
     }
 
     /// A node that this builder made.
     pub fn node(&self, id: NodeId) -> &Node {
-        &self.nodes[id.index()]
+        &self.body.nodes[id.index()]
     }
 
     /// Declares the next parameter.
@@ -109,8 +115,8 @@ impl Builder {
         if self.has_operation {
             return Err(IllTyped::LateParameter);
         }
-        let node = self.push_leaf(Op::Parameter(self.parameters.len()), subtype.ty());
-        self.parameters.push(Parameter {
+        let node = self.push_leaf(Op::Parameter(self.body.parameters.len()), subtype.ty());
+        self.body.parameters.push(Parameter {
             name: name.to_owned(),
             subtype: subtype.clone(),
             node,
@@ -297,9 +303,9 @@ impl Builder {
     /// Opens a branch: until [`Builder::leave`], nodes are evaluated only if `condition` is `holds`.
     pub fn enter(&mut self, condition: NodeId, holds: bool) -> Result<(), IllTyped> {
         self.operands("if", Type::is_boolean, [condition])?;
-        self.scopes.push(Scope { parent: self.scope, condition, holds });
+        self.body.scopes.push(Scope { parent: self.scope, condition, holds });
         self.is_open.push(true);
-        self.scope = Some(ScopeId(self.scopes.len() as u32 - 1));
+        self.scope = Some(ScopeId(self.body.scopes.len() as u32 - 1));
         Ok(())
     }
 
@@ -307,7 +313,7 @@ impl Builder {
     pub fn leave(&mut self) -> Result<(), IllTyped> {
         let scope = self.scope.ok_or(IllTyped::UnbalancedBranch)?;
         self.is_open[scope.index()] = false;
-        self.scope = self.scopes[scope.index()].parent;
+        self.scope = self.body.scopes[scope.index()].parent;
         Ok(())
     }
 
@@ -349,34 +355,44 @@ impl Builder {
         self.push(Op::Lookup { table: Arc::clone(table), index }, ty.clone())
     }
 
-    /// Checks that `result` lies in `subtype` and returns it.
+    /// Checks that `result` lies in `subtype`, and returns it under the function's own name.
     pub fn finish(mut self, result: NodeId, subtype: &Subtype) -> Result<Function, IllTyped> {
+        let name = self.name.clone();
+        self.result(&name, result, subtype)?;
+        self.build()
+    }
+
+    /// Checks that `value` lies in `subtype`, and makes it the next result.
+    pub fn result(&mut self, name: &str, value: NodeId, subtype: &Subtype) -> Result<(), IllTyped> {
         if self.scope.is_some() {
             return Err(IllTyped::UnbalancedBranch);
         }
-        let result = self.check_range(result, subtype)?;
-        let Self { name, declared_at: span, parameters, nodes, scopes, precomputed, .. } = self;
-        Ok(Function {
-            name,
-            span,
-            parameters,
-            nodes,
-            scopes,
-            result,
-            result_subtype: subtype.clone(),
-            precomputed,
-        })
+        let node = self.check_range(value, subtype)?;
+        self.results.push(Output { name: name.to_owned(), subtype: subtype.clone(), node });
+        Ok(())
+    }
+
+    /// The function with the results so far.
+    pub fn build(self) -> Result<Function, IllTyped> {
+        if self.scope.is_some() {
+            return Err(IllTyped::UnbalancedBranch);
+        }
+        if self.results.is_empty() {
+            return Err(IllTyped::NoResult);
+        }
+        let Self { name, declared_at: span, body, results, precomputed, .. } = self;
+        Ok(Function { name, span, body, results, precomputed })
     }
 
     fn push_leaf(&mut self, op: Op, ty: &Type) -> NodeId {
-        self.nodes.push(Node { op, ty: ty.clone(), scope: None, span: self.span.clone() });
-        NodeId(self.nodes.len() as u32 - 1)
+        self.body.nodes.push(Node { op, ty: ty.clone(), scope: None, span: self.span.clone() });
+        NodeId(self.body.nodes.len() as u32 - 1)
     }
 
     fn push(&mut self, op: Op, ty: Type) -> Built {
         self.has_operation = true;
         let id = self.push_leaf(op, &ty);
-        self.nodes[id.index()].scope = self.scope;
+        self.body.nodes[id.index()].scope = self.scope;
         Ok(id)
     }
 
@@ -386,7 +402,7 @@ impl Builder {
 
     /// The type of a node that has a value whenever the next node is evaluated.
     fn visible(&self, id: NodeId) -> Result<&Type, IllTyped> {
-        let node = self.nodes.get(id.index()).filter(|node| self.is_in(node.scope));
+        let node = self.body.nodes.get(id.index()).filter(|node| self.is_in(node.scope));
         node.map(|node| &node.ty).ok_or(IllTyped::NotVisible(id))
     }
 
@@ -395,8 +411,10 @@ impl Builder {
         let is_picked = |scope: &Scope| {
             scope.condition == condition && scope.holds == holds && self.is_in(scope.parent)
         };
-        match self.nodes.get(id.index()) {
-            Some(Node { scope: Some(scope), ty, .. }) if is_picked(&self.scopes[scope.index()]) => {
+        match self.body.nodes.get(id.index()) {
+            Some(Node { scope: Some(scope), ty, .. })
+                if is_picked(&self.body.scopes[scope.index()]) =>
+            {
                 Ok(ty)
             }
             _ => self.visible(id),

@@ -76,7 +76,8 @@ impl Display for Op {
 /// All that is needed to build the function again: its types, then a line for each node.
 impl Display for Function {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "function {} return {}", self.name(), self.result())?;
+        let results = Vec::from_iter(self.results().iter().map(|it| it.node.to_string()));
+        writeln!(f, "function {} return {}", self.name(), results.join(", "))?;
         for ty in self.types() {
             write!(f, "  type {}: {:?}", ty.name(), ty.layout())?;
             match ty.kind() {

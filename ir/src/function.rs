@@ -9,8 +9,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
+use num_traits::ToPrimitive;
 
-use crate::{Overflow, Rational, Rounding, Span, Subtype, Type, Value};
+use crate::{Interval, Overflow, Rational, Rounding, Span, Subtype, Type, Value};
 
 /// Names a node of one function. Operands have lower indices than their users.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -153,6 +154,20 @@ pub struct Table {
     pub written: BTreeMap<usize, Rational>,
 }
 
+impl Table {
+    /// The positions of the indices.
+    pub fn indices(&self) -> Interval {
+        Interval::new(self.first.clone(), &self.first + self.entries.len() - 1)
+    }
+
+    /// The entries whose indices lie in `indices`.
+    pub fn entries_at(&self, indices: &Interval) -> &[Value] {
+        let Some(used) = indices.intersect(&self.indices()) else { return &[] };
+        let offset = |index: BigInt| (index - &self.first).to_usize().expect("it is in the table");
+        &self.entries[offset(used.min)..=offset(used.max)]
+    }
+}
+
 /// What a node computes. The result has the node's type.
 ///
 /// An `overflow` rule is already fitted to that type: always `Trap` for a signed integer and for a
@@ -292,30 +307,26 @@ pub struct Parameter {
     pub default: Option<Value>,
 }
 
-/// A well-typed function of scalars. Only a [`Builder`](crate::Builder) makes one.
+/// A value that a function delivers.
 #[derive(Clone, Debug)]
-pub struct Function {
-    pub(crate) name: String,
-    pub(crate) span: Option<Span>,
+pub struct Output {
+    /// The name of its column.
+    pub name: String,
+    /// The subtype that it lies in.
+    pub subtype: Subtype,
+    /// The node that has the value. It lies in no branch, and has passed the subtype's check.
+    pub node: NodeId,
+}
+
+/// The nodes of a function, which may still be growing.
+#[derive(Clone, Debug, Default)]
+pub struct Body {
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) nodes: Vec<Node>,
     pub(crate) scopes: Vec<Scope>,
-    pub(crate) result: NodeId,
-    pub(crate) result_subtype: Subtype,
-    pub(crate) precomputed: Vec<Span>,
 }
 
-impl Function {
-    /// The name as declared.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The place of the declaration.
-    pub fn span(&self) -> Option<&Span> {
-        self.span.as_ref()
-    }
-
+impl Body {
     /// The parameters in order. Their nodes come before all but constants.
     pub fn parameters(&self) -> &[Parameter] {
         &self.parameters
@@ -341,15 +352,50 @@ impl Function {
     pub fn scopes(&self) -> &[Scope] {
         &self.scopes
     }
+}
+
+/// A well-typed function from scalars to scalars. Only a [`Builder`](crate::Builder) makes one.
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub(crate) name: String,
+    pub(crate) span: Option<Span>,
+    pub(crate) body: Body,
+    pub(crate) results: Vec<Output>,
+    pub(crate) precomputed: Vec<Span>,
+}
+
+impl std::ops::Deref for Function {
+    type Target = Body;
+
+    fn deref(&self) -> &Body {
+        &self.body
+    }
+}
+
+impl Function {
+    /// The name as declared.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The place of the declaration.
+    pub fn span(&self) -> Option<&Span> {
+        self.span.as_ref()
+    }
+
+    /// The results in order.
+    pub fn results(&self) -> &[Output] {
+        &self.results
+    }
 
     /// The node whose value is returned. It has passed the result's range check.
     pub fn result(&self) -> NodeId {
-        self.result
+        self.results[0].node
     }
 
     /// The subtype of the result.
     pub fn result_subtype(&self) -> &Subtype {
-        &self.result_subtype
+        &self.results[0].subtype
     }
 
     /// The places that name a constant or a table whose own computation was rounded. The nodes hold
@@ -362,19 +408,19 @@ impl Function {
     /// Nodes keep their ids. Fails as a call would if the value lies outside the subtype.
     pub fn with_argument(&self, index: usize, value: Value) -> Result<Self, Failure> {
         let mut function = self.clone();
-        let Parameter { subtype, node, .. } = function.parameters.remove(index);
+        let Parameter { subtype, node, .. } = function.body.parameters.remove(index);
         if !subtype.ty().holds(&value) || !subtype.contains(&value) {
             return Err(Failure { check: Check::Range, node });
         }
-        function.nodes[node.index()].op = Op::Constant { value, written: None };
-        for (index, parameter) in function.parameters.iter().enumerate() {
-            function.nodes[parameter.node.index()].op = Op::Parameter(index);
+        function.body.nodes[node.index()].op = Op::Constant { value, written: None };
+        for (index, parameter) in function.body.parameters.iter().enumerate() {
+            function.body.nodes[parameter.node.index()].op = Op::Parameter(index);
         }
         Ok(function)
     }
 }
 
-impl std::ops::Index<NodeId> for Function {
+impl std::ops::Index<NodeId> for Body {
     type Output = Node;
 
     fn index(&self, id: NodeId) -> &Node {
@@ -382,7 +428,7 @@ impl std::ops::Index<NodeId> for Function {
     }
 }
 
-impl std::ops::Index<ScopeId> for Function {
+impl std::ops::Index<ScopeId> for Body {
     type Output = Scope;
 
     fn index(&self, id: ScopeId) -> &Scope {

@@ -8,6 +8,7 @@ mod display;
 mod function;
 pub mod model;
 mod modes;
+pub mod range;
 mod source;
 mod subtype;
 pub mod text;
@@ -17,11 +18,12 @@ pub mod words;
 
 pub use builder::{Builder, IllTyped};
 pub use function::{
-    Check, Factor, Failure, Function, Logical, Node, NodeId, Op, Parameter, Relation, Scope,
-    ScopeId, Table,
+    Body, Check, Factor, Failure, Function, Logical, Node, NodeId, Op, Output, Parameter, Relation,
+    Scope, ScopeId, Table,
 };
 pub use modes::{Modes, Overflow, Rounding};
 pub use num_bigint::BigInt;
+pub use range::Interval;
 pub use source::{Position, SourceFile, Span};
 pub use subtype::{DeclarationError, Subtype};
 pub use types::{AsDeclared, Kind, Layout, Type};

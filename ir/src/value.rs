@@ -47,6 +47,14 @@ impl Value {
         }
     }
 
+    /// The value as code delivers it: of all NaNs, the positive and quiet one with no payload.
+    pub fn canonical(&self) -> Self {
+        match self {
+            Self::Float(float) if float.is_nan() => Self::Float(f64::from_bits(0x7ff8 << 48)),
+            _ => self.clone(),
+        }
+    }
+
     /// The value whose bytes in memory are the low bytes of `bits`.
     pub fn from_bits(bits: u128, layout: Layout) -> Self {
         let unused = 128 - layout.bits();

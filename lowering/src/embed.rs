@@ -5,7 +5,7 @@ use cranelift_frontend::FunctionBuilder;
 use fixlift_ir::{Failure, Function};
 
 pub use crate::emit::value_type;
-use crate::emit::{Row, Tables, emit_row};
+use crate::emit::{Row, Tables, branch_if, emit_row};
 use crate::{Target, plan};
 
 /// What a failed check does.
@@ -31,7 +31,7 @@ pub enum EmbedError {
     OperandType { parameter: String, expected: Type, found: Type },
 }
 
-/// Emits `function` at the builder's position and returns its result.
+/// Emits `function` at the builder's position and returns its results.
 ///
 /// There is an operand for each parameter, of the [`value_type`] of its layout. Each must lie in
 /// its parameter's subtype; if not, the result is meaningless, but no instruction faults.
@@ -45,11 +45,11 @@ pub fn emit(
     function: &Function,
     operands: &[Value],
     mut on_failure: impl FnMut(&mut FunctionBuilder, Failure) -> OnFailure,
-) -> Result<Value, EmbedError> {
+) -> Result<Vec<Value>, EmbedError> {
     check_operands(builder, function, operands)?;
-    let steps = plan::row_steps(function, target);
-    let tables = Tables::copy_to_frame(builder, function, plan::lookups(function, &steps));
-    let row = Row { function, steps: &steps, tables: &tables, marks_nodes: false };
+    let code = plan::row_code(function, target);
+    let tables = Tables::in_frame(builder, function, code.lookups());
+    let row = Row { code: &code, tables: &tables, marks_nodes: false };
     Ok(emit_row(builder, row, operands, &mut |builder, fails, failure| match on_failure(
         builder, failure,
     ) {
@@ -82,12 +82,4 @@ fn check_operands(
         }
     }
     Ok(())
-}
-
-/// Branches to `taken` if `condition` is not zero, and otherwise goes on in a new block.
-pub(crate) fn branch_if(builder: &mut FunctionBuilder, condition: Value, taken: Block) {
-    let next = builder.create_block();
-    builder.ins().brif(condition, taken, &[], next, &[]);
-    builder.seal_block(next);
-    builder.switch_to_block(next);
 }

@@ -211,7 +211,7 @@ fn shared_flags() -> settings::Flags {
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         // `i128` arguments.
         ("enable_llvm_abi_extensions", "true"),
-        // Look-up tables and spills can make a frame larger than the stack's guard page.
+        // Spills can make a frame larger than the stack's guard page.
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
     ] {

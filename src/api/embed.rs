@@ -70,5 +70,6 @@ pub fn emit<'a>(
     fixlift_lowering::embed::emit(builder, &target.0, function, operands, |builder, failure| {
         on_failure(builder, Failure::of(function, failure))
     })
+    .map(|results| results[0])
     .map_err(Error::of(ErrorKind::Arguments))
 }

@@ -87,6 +87,11 @@ impl<'a> Plan<'a> {
         serde_json::to_string_pretty(&Report::new(&self.inner)).expect("a report is plain data")
     }
 
+    /// The vector code of the batch loop before it is encoded, or why there is none.
+    pub fn block(&self) -> String {
+        inspect::block(&self.inner, self.palette)
+    }
+
     /// An entry as optimised Cranelift IR, with each source operation above its instructions.
     pub fn clif(&self, entry: Entry) -> Result<String> {
         inspect::clif(&self.inner, entry.inner(), self.palette)

@@ -64,6 +64,8 @@ pub(super) struct Arguments {
 enum Emit {
     /// What was decided, and why
     Plan,
+    /// The vector code of the batch loop, before it is encoded
+    Block,
     /// Cranelift IR, optimised
     Clif,
     /// The encoded machine code, disassembled
@@ -142,6 +144,7 @@ fn text(plan: &Plan, arguments: &Arguments) -> anyhow::Result<String> {
     };
     Ok(match arguments.emit {
         Emit::Plan => plan.to_string(),
+        Emit::Block => plan.block(),
         Emit::Clif => plan.clif(entry)?,
         Emit::Asm => plan.assembly(entry)?,
     })

@@ -146,7 +146,7 @@ fn summary(tally: Tally) -> String {
     let done = if tally.is_exhaustive {
         format!("exhaustive, every input: {rows} {noun}")
     } else {
-        format!("sampled edges, ties, brinks and random: {rows} {noun}")
+        format!("sampled edges, ties, boundaries and random: {rows} {noun}")
     };
     format!("{done}, {raised} raised{refused}, {fast} on the batch fast path")
 }

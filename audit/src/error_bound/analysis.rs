@@ -82,7 +82,7 @@ impl<'a> Analysis<'a> {
     fn narrowed(&self, node: NodeId, range: &Reals) -> Reals {
         let Some(counts) = (self.known)(self.id, node) else { return range.clone() };
         let small = self.function[node].ty.small();
-        range.clamp(&Reals::new(small * counts.start(), small * counts.end()))
+        range.clamp(&Reals::new(small * counts.min, small * counts.max))
     }
 
     fn settled(&self, Estimate { range, error }: Estimate) -> Estimated {

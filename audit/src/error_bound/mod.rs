@@ -9,10 +9,7 @@ mod analysis;
 mod estimate;
 mod reals;
 
-use std::ops::RangeInclusive;
-
-use fixlift_ir::{Function, NodeId, Rational};
-use num_bigint::BigInt;
+use fixlift_ir::{Function, Interval, NodeId, Rational};
 
 use analysis::{Analysis, Jumps};
 
@@ -69,7 +66,7 @@ pub enum Cause {
 
 /// Gives the counts that the second node can have whenever the first is evaluated and passes its
 /// checks, if more is known of them than the types tell. The two may be one node.
-pub type KnownCounts<'a> = &'a dyn Fn(NodeId, NodeId) -> Option<RangeInclusive<BigInt>>;
+pub type KnownCounts<'a> = &'a dyn Fn(NodeId, NodeId) -> Option<Interval>;
 
 /// Bounds the error of `function`.
 pub fn error_bound(function: &Function, known: KnownCounts<'_>) -> ErrorBound {

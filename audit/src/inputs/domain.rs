@@ -85,7 +85,10 @@ impl Domain {
     fn outliers(&self) -> Vec<Value> {
         let beyond = [&self.first - 1, &self.last + 1].map(|ordinal| self.stored(ordinal));
         if self.layout().is_float() {
-            return beyond.into_iter().chain([-0.0, f64::NAN].map(Value::Float)).collect();
+            return beyond
+                .into_iter()
+                .chain([-0.0, f64::NAN, -f64::NAN].map(Value::Float))
+                .collect();
         }
         let (least, greatest) = match self.layout().is_signed() {
             true => self.layout().signed_range(),

@@ -14,17 +14,18 @@ pub enum Family {
     /// An exact result lies halfway between two multiples of small, on one, or next to either.
     Ties,
     /// An operation is about to overflow, a check to fail, a divisor to vanish or a relation to turn.
-    Brinks,
+    Boundaries,
     /// Each argument has a magnitude of its own, from one bit to all.
     Random,
     /// All rows have like magnitudes and none raises, as in real data. Batch code has its fastest
     /// paths for these.
-    Calm,
+    Typical,
 }
 
 impl Family {
     /// Every family.
-    pub const ALL: [Self; 5] = [Self::Edges, Self::Ties, Self::Brinks, Self::Random, Self::Calm];
+    pub const ALL: [Self; 5] =
+        [Self::Edges, Self::Ties, Self::Boundaries, Self::Random, Self::Typical];
 }
 
 /// Draws rows for one function. The same seed gives the same rows.
@@ -47,9 +48,9 @@ impl<'a> Sampler<'a> {
         match family {
             Family::Edges => self.edge_rows(count),
             Family::Ties => self.gather(count, Self::ties),
-            Family::Brinks => self.gather(count, Self::brinks),
+            Family::Boundaries => self.gather(count, Self::boundaries),
             Family::Random => (0..count).map(|_| self.random_row()).collect(),
-            Family::Calm => self.calm_rows(count),
+            Family::Typical => self.typical_rows(count),
         }
     }
 
@@ -92,7 +93,7 @@ impl<'a> Sampler<'a> {
         self.domains.iter().zip(bits).map(|(it, &bits)| it.random(&mut self.rng, bits)).collect()
     }
 
-    fn calm_rows(&mut self, count: usize) -> Vec<Row> {
+    fn typical_rows(&mut self, count: usize) -> Vec<Row> {
         let mut bits = self.random_magnitudes();
         let (mut rows, mut raised_in_turn) = (Vec::new(), 0);
         for _ in 0..2 * count {

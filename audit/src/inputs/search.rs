@@ -74,18 +74,18 @@ impl Sampler<'_> {
     }
 
     /// Rows on both sides of a place where the outcome, or the way to it, changes.
-    pub(super) fn brinks(&mut self) -> Option<Vec<Row>> {
+    pub(super) fn boundaries(&mut self) -> Option<Vec<Row>> {
         if self.rng.u8(..8) == 0 {
             return self.bisect_failure();
         }
         let node = self.pick_node(|op| op.operands().next().is_some())?;
         let row = self.random_row();
-        let (node, goal) = self.brink_of(node, &row)?;
+        let (node, goal) = self.boundary_of(node, &row)?;
         self.steer(row, node, &goal)
     }
 
     /// A node, and a value of it that is critical for `id`.
-    fn brink_of(&mut self, id: NodeId, row: &Row) -> Option<(NodeId, Rational)> {
+    fn boundary_of(&mut self, id: NodeId, row: &Row) -> Option<(NodeId, Rational)> {
         let node = &self.function[id];
         let upper = self.rng.bool();
         match &node.op {

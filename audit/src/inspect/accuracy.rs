@@ -33,16 +33,15 @@ pub(super) struct Distance {
 pub fn error_bound_of(plan: &Plan) -> ErrorBound {
     let known = |user: NodeId, node: NodeId| {
         let step = plan.step(user);
-        let place = plan.function[user].op.operands().position(|operand| operand == node);
-        let counts = place.map_or(&step.range, |place| &step.operands[place]).as_ref()?;
-        Some(counts.min.clone()..=counts.max.clone())
+        let place = plan.function()[user].op.operands().position(|operand| operand == node);
+        place.map_or(&step.range, |place| &step.operands[place]).clone()
     };
-    error_bound(plan.function, &known)
+    error_bound(plan.function(), &known)
 }
 
 impl Accuracy {
     pub(super) fn new(plan: &Plan) -> Self {
-        let function = plan.function;
+        let function = plan.function();
         let ErrorBound { guaranteed, conditional } = error_bound_of(plan);
         let unless = conditional.iter().flat_map(|conditional| &conditional.unless);
         Self {

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use capstone::arch::{BuildsCapstone, arm64, x86};
 use capstone::{Capstone, CsResult, Insn};
-use cranelift_codegen::CompiledCode;
-use fixlift_backend::{CompileError, offline};
+use fixlift_backend::{CompileError, Compiled};
 use fixlift_lowering::{Architecture, Plan};
 
 use super::locations::{CLOSES_LOOP, COLD, caption, marked, served_node};
@@ -13,14 +12,14 @@ use super::{END_OF_FAST_PATH, Entry, Palette, fast_path_title, styled};
 
 /// The entry's machine code, with each source operation above its instructions.
 pub fn assembly(plan: &Plan, entry: Entry, palette: Palette) -> Result<String, CompileError> {
-    let code = offline::compile(marked(plan, entry), &plan.target)?;
-    let architecture = plan.target.features().architecture;
+    let code = Compiled::new(marked(plan, entry), plan.target())?;
+    let architecture = plan.target().features().architecture;
     let failed = |error| CompileError::Codegen(format!("cannot disassemble: {error}"));
     let disassembler = disassembler(architecture).map_err(failed)?;
-    let bytes = code.code_buffer();
+    let bytes = &code.bytes;
     let instructions = disassembler.disasm_all(bytes, 0).map_err(failed)?;
     let instructions =
-        &instructions[..instructions.partition_point(|it| it.address() < end_of_code(&code))];
+        &instructions[..instructions.partition_point(|it| it.address() < code.end_of_code.into())];
     let (hot, cold) = instructions.split_at(first_cold(&code, instructions));
     let size = |part: &[Insn]| part.iter().map(Insn::len).sum::<usize>();
     let constants = &bytes[size(instructions)..];
@@ -68,14 +67,8 @@ fn disassembler(architecture: Architecture) -> CsResult<Capstone> {
     Ok(disassembler)
 }
 
-/// An offset within or just after the last instruction.
-fn end_of_code(code: &CompiledCode) -> u64 {
-    let located = code.buffer.get_srclocs_sorted().iter().map(|range| range.end);
-    located.chain(code.buffer.traps().iter().map(|trap| trap.offset + 1)).max().unwrap_or(0).into()
-}
-
 /// Cranelift puts cold blocks last. They start after the last jump or return before any of them ends.
-fn first_cold(code: &CompiledCode, instructions: &[Insn]) -> usize {
+fn first_cold(code: &Compiled, instructions: &[Insn]) -> usize {
     let leaves = |it: &Insn| matches!(it.mnemonic(), Some("ret" | "jmp" | "b"));
     let last_hot = first_marked(code, instructions, COLD)
         .and_then(|marked| instructions[..marked].iter().rposition(leaves));
@@ -91,14 +84,14 @@ fn first_cold(code: &CompiledCode, instructions: &[Insn]) -> usize {
 }
 
 /// The index of the first instruction that has `mark`. What has no location has every bit set.
-fn first_marked(code: &CompiledCode, instructions: &[Insn], mark: u32) -> Option<usize> {
-    let mut ranges = code.buffer.get_srclocs_sorted().iter();
-    let range = ranges.find(|range| !range.loc.is_default() && range.loc.bits() & mark != 0)?;
+fn first_marked(code: &Compiled, instructions: &[Insn], mark: u32) -> Option<usize> {
+    let mut locations = code.locations.iter();
+    let (range, _) = locations.find(|(_, it)| !it.is_default() && it.bits() & mark != 0)?;
     Some(instructions.partition_point(|it| it.address() < range.start.into()))
 }
 
 /// The indices of the shortest loop around the branch that closes the fast path.
-fn fast_path(code: &CompiledCode, instructions: &[Insn]) -> Option<Range<usize>> {
+fn fast_path(code: &Compiled, instructions: &[Insn]) -> Option<Range<usize>> {
     let closing = first_marked(code, instructions, CLOSES_LOOP)?;
     let index_of = |address: u64| instructions.partition_point(|it| it.address() < address);
     let jumps = instructions.iter().enumerate().skip(closing);
@@ -112,12 +105,15 @@ fn destination(instruction: &Insn) -> Option<u64> {
     let is_branch = mnemonic.starts_with('j')
         || mnemonic.starts_with("b.")
         || ["b", "cbz", "cbnz", "tbz", "tbnz"].contains(&mnemonic);
-    number(instruction.op_str().filter(|_| is_branch)?.rsplit([' ', '#']).next()?)
+    if !is_branch {
+        return None;
+    }
+    number(instruction.op_str()?.rsplit([' ', '#']).next()?)
 }
 
 struct Listing<'a> {
     plan: &'a Plan<'a>,
-    code: &'a CompiledCode,
+    code: &'a Compiled,
     has_prologue: bool,
     palette: Palette,
 }
@@ -138,18 +134,18 @@ impl Listing<'_> {
     }
 
     fn node_at(&self, address: u64) -> Option<u32> {
-        let ranges = self.code.buffer.get_srclocs_sorted();
-        let ranges = &ranges[ranges.partition_point(|range| u64::from(range.end) <= address)..];
-        let first = ranges.first()?;
-        let is_prologue = self.has_prologue && first.start == 0 && first.loc.is_default();
+        let ranges = &self.code.locations;
+        let ranges = &ranges[ranges.partition_point(|(it, _)| u64::from(it.end) <= address)..];
+        let (first, location) = ranges.first()?;
+        let is_prologue = self.has_prologue && first.start == 0 && location.is_default();
         if is_prologue || address < first.start.into() {
             return None;
         }
-        served_node(self.plan, ranges.iter().map(|range| range.loc))
+        served_node(self.plan, ranges.iter().map(|(_, location)| *location))
     }
 
     fn line(&self, instruction: &Insn) -> String {
-        let encoding = match self.plan.target.features().architecture {
+        let encoding = match self.plan.target().features().architecture {
             Architecture::X86_64 => format!("{:20}", hexadecimal(instruction.bytes().iter())),
             Architecture::Aarch64 => hexadecimal(instruction.bytes().iter().rev()),
         };

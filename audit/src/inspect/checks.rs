@@ -23,7 +23,7 @@ impl CheckReport {
         let verdict = planned.verdict.to_string();
         Self {
             check: planned.check.name(),
-            subtype: match &plan.function[id].op {
+            subtype: match &plan.function()[id].op {
                 Op::CheckRange { subtype, .. } => Some(one_line(subtype.name())),
                 _ => None,
             },
@@ -54,7 +54,7 @@ impl CheckReport {
 
 /// Range analysis may overestimate, so it can say only what it could not rule out.
 fn why_kept(plan: &Plan, id: NodeId, check: Check) -> String {
-    let (node, step) = (&plan.function[id], plan.step(id));
+    let (node, step) = (&plan.function()[id], plan.step(id));
     let reason = match (&node.op, check, &step.fit, &step.unchecked) {
         _ if step.certain_failure() == Some(check) => "it always fails",
         (Op::Require { .. }, ..) => "the condition may be false",

@@ -14,8 +14,8 @@ use super::{END_OF_FAST_PATH, Entry, Palette, fast_path_title, styled};
 /// The emitters leave shifts by zero and unused constants to the optimiser, so their own output
 /// would be twice as long and say no more.
 pub fn clif(plan: &Plan, entry: Entry, palette: Palette) -> Result<String, CompileError> {
-    let mut context = Context::for_function(marked(plan, entry));
-    let optimised = context.optimize(&**plan.target.isa(), &mut ControlPlane::default());
+    let mut context = Context::for_function(marked(plan, entry).function);
+    let optimised = context.optimize(&**plan.target().isa(), &mut ControlPlane::default());
     optimised.map_err(|error| CompileError::Codegen(format!("{error:?}")))?;
     let headings = headings(plan, entry, &context.func);
     let text = context.func.display().to_string();

@@ -4,6 +4,7 @@ use cranelift_codegen::ir::{self, Opcode, SourceLoc};
 use fixlift_ir::words::one_line;
 use fixlift_ir::{Check, Op};
 use fixlift_lowering::Plan;
+use fixlift_lowering::entry::Emitted;
 
 use super::{Entry, source_text};
 
@@ -16,16 +17,18 @@ pub(super) const CLOSES_LOOP: u32 = 1 << 29;
 
 /// The entry with a location on every instruction, so that code can be told from constants and hot from cold.
 /// Locations have no effect on the code.
-pub(super) fn marked(plan: &Plan, entry: Entry) -> ir::Function {
-    let mut function = entry.of(plan);
+pub(super) fn marked(plan: &Plan, entry: Entry) -> Emitted {
+    let Emitted { mut function, data } = entry.of(plan);
     let layout = &function.layout;
     let closing = entry.fast_path(&function).map(|(_, last)| last);
     let instructions: Vec<_> = (layout.blocks())
         .flat_map(|block| {
-            let mark = match layout.is_cold(block) {
-                true => COLD,
-                false if closing == Some(block) => CLOSES_LOOP,
-                false => 0,
+            let mark = if layout.is_cold(block) {
+                COLD
+            } else if closing == Some(block) {
+                CLOSES_LOOP
+            } else {
+                0
             };
             let last = layout.last_inst(block);
             layout.block_insts(block).map(move |it| (it, if Some(it) == last { mark } else { 0 }))
@@ -36,7 +39,7 @@ pub(super) fn marked(plan: &Plan, entry: Entry) -> ir::Function {
         let location = if own.is_default() { inherited(&function, instruction) } else { own };
         function.set_srcloc(instruction, SourceLoc::new(location.bits().min(NO_NODE) | mark));
     }
-    function
+    Emitted { function, data }
 }
 
 /// Storing a value, or gathering its failure bits, goes with the operation that made it.
@@ -56,25 +59,27 @@ fn inherited(function: &ir::Function, instruction: ir::Inst) -> SourceLoc {
 pub(super) fn served_node(plan: &Plan, locations: impl Iterator<Item = SourceLoc>) -> Option<u32> {
     locations.filter(|location| !location.is_default()).find_map(|location| {
         let node = location.bits() & NO_NODE;
-        let Some(mut id) = plan.function.node_at(node as usize) else { return Some(NO_NODE) };
+        let Some(mut id) = plan.function().node_at(node as usize) else { return Some(NO_NODE) };
         // All that is left of a check that was removed is to bring its operand to its width.
-        while let Op::CheckRange { operand, .. } = plan.function[id].op
+        while let Op::CheckRange { operand, .. } = plan.function()[id].op
             && !plan.step(id).keeps(Check::Range)
         {
             id = operand;
         }
-        let is_fetched = matches!(plan.function[id].op, Op::Parameter(_) | Op::Constant { .. });
-        (!is_fetched).then_some(id.index() as u32)
+        let is_fetched = matches!(plan.function()[id].op, Op::Parameter(_) | Op::Constant { .. });
+        if is_fetched { None } else { Some(id.index() as u32) }
     })
 }
 
 /// The comment above the instructions of one node, or of none.
 pub(super) fn caption(plan: &Plan, node: u32) -> String {
-    let Some(id) = plan.function.node_at(node as usize) else { return "; bookkeeping".to_owned() };
-    match &plan.function[id].op {
+    let Some(id) = plan.function().node_at(node as usize) else {
+        return "; bookkeeping".to_owned();
+    };
+    match &plan.function()[id].op {
         Op::CheckRange { operand, subtype } => {
             format!("; {id}  check that {operand} is in {}", one_line(subtype.name()))
         }
-        _ => format!("; {id}  {}", source_text(plan.function, id)),
+        _ => format!("; {id}  {}", source_text(plan.function(), id)),
     }
 }

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod assembly;
+mod block;
 mod checks;
 mod clif;
 mod locations;
@@ -20,6 +21,7 @@ use fixlift_lowering::{Plan, entry};
 
 pub use accuracy::error_bound_of;
 pub use assembly::assembly;
+pub use block::block;
 pub use clif::clif;
 pub use report::Report;
 
@@ -36,7 +38,7 @@ pub enum Entry {
 }
 
 impl Entry {
-    fn of(self, plan: &Plan) -> ir::Function {
+    fn of(self, plan: &Plan) -> entry::Emitted {
         match self {
             Self::Scalar => entry::scalar(plan),
             Self::Batch => entry::batch(plan),
@@ -54,12 +56,12 @@ impl Entry {
 
     fn title(self, plan: &Plan) -> String {
         let entry = if self == Self::Scalar { "scalar" } else { "batch" };
-        format!("{}, {entry} entry, for {}", one_line(plan.function.name()), plan.target)
+        format!("{}, {entry} entry, for {}", one_line(plan.function().name()), plan.target())
     }
 }
 
 fn fast_path_title(plan: &Plan) -> String {
-    format!("; fast path: {}", plan.block)
+    format!("; fast path: {}", plan.fast_path())
 }
 
 const END_OF_FAST_PATH: &str = "; end of the fast path; rows that it leaves are done one at a time";

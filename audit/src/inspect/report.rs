@@ -2,12 +2,15 @@
 
 use fixlift_ir::text::{print, print_exact};
 use fixlift_ir::words::{class, number, one_line, profile};
-use fixlift_ir::{Factor, Function, Kind, NodeId, Op, Rational, Span, Subtype, Type, Value, model};
-use fixlift_lowering::plan::{Block, Division, Fit, Method};
-use fixlift_lowering::{Interval, Plan};
+use fixlift_ir::{
+    Factor, Function, Interval, Kind, NodeId, Op, Rational, Span, Subtype, Type, Value, model,
+};
+use fixlift_lowering::Plan;
+use fixlift_lowering::plan::{Division, Fit, Method};
 use serde::Serialize;
 
 use super::accuracy::Accuracy;
+use super::block::why_scalar;
 use super::checks::CheckReport;
 use super::source_text;
 use super::surprises::{Surprise, surprises};
@@ -25,6 +28,7 @@ pub struct Report {
     pub(super) types: Vec<TypeReport>,
     pub(super) operations: Vec<Operation>,
     pub(super) batch: String,
+    pub(super) why_scalar: Option<String>,
     pub(super) surprises: Vec<Surprise>,
     pub(super) can_raise: bool,
     pub(super) error_bound: Accuracy,
@@ -91,18 +95,19 @@ pub(super) struct Scale {
 impl Report {
     /// Describes a plan.
     pub fn new(plan: &Plan) -> Self {
-        let (function, modes) = (plan.function, plan.target.modes());
+        let (function, modes) = (plan.function(), plan.target().modes());
         Self {
             function: function.name().to_owned(),
             profile: one_line(&profile(function)),
             position: function.span().map(position),
-            target: plan.target.triple().to_string(),
-            cpu: plan.target.cpu().to_owned(),
+            target: plan.target().triple().to_string(),
+            cpu: plan.target().cpu().to_owned(),
             rounding: modes.rounding.name(),
             overflow: modes.overflow.name(),
             types: subtypes(function).iter().map(TypeReport::new).collect(),
             operations: function.nodes().map(|(id, _)| Operation::new(plan, id)).collect(),
-            batch: plan.block.to_string(),
+            batch: plan.fast_path().to_string(),
+            why_scalar: why_scalar(plan),
             surprises: surprises(plan),
             can_raise: plan.can_raise(),
             error_bound: Accuracy::new(plan),
@@ -185,7 +190,7 @@ impl std::fmt::Display for Range {
 
 impl Operation {
     fn new(plan: &Plan, id: NodeId) -> Self {
-        let (function, step) = (plan.function, plan.step(id));
+        let (function, step) = (plan.function(), plan.step(id));
         let node = &function[id];
         let (kind, ty) = match &node.op {
             Op::Parameter(index) => (Role::Parameter, function.parameters()[*index].subtype.name()),
@@ -224,7 +229,7 @@ impl Operation {
                 .as_ref()
                 .filter(|_| has_value)
                 .and_then(|it| Range::of_counts(&node.ty, it)),
-            width: step.width,
+            width: plan.row().width(id),
             method: match &step.fit {
                 Fit::Wrap { .. } | Fit::Reduce { .. } => format!("{}, {}", step.method, step.fit),
                 Fit::Saturate(_) => format!("{}, saturated", step.method),
@@ -251,10 +256,10 @@ fn operation_text(op: &Op) -> String {
 
 /// What the batch loop does at a node, where that differs from the code for one row.
 fn in_batch(plan: &Plan, id: NodeId) -> Vec<String> {
-    let techniques = if let Block::Vector(it) = &plan.block { &it.techniques[..] } else { &[] };
+    let techniques = plan.fast_path().vector().map_or(&[][..], |it| &it.techniques);
     let techniques = (techniques.iter().filter(|(node, ..)| *node == id))
         .map(|(_, technique, lane)| format!("{technique}, in {lane} lanes"));
-    let bits = plan.block.assumptions(id).into_iter().map(|counts| counts.bits()).min();
+    let bits = plan.fast_path().assumptions(id).map(|counts| counts.bits()).min();
     let limit =
         bits.map(|bits| format!("counts of more than {bits} bits may be left to the scalar code"));
     techniques.chain(limit).collect()

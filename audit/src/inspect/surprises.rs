@@ -24,15 +24,15 @@ pub(super) struct Surprise {
 }
 
 pub(super) fn surprises(plan: &Plan) -> Vec<Surprise> {
-    let declared = plan.function.types().filter_map(|ty| Some((ty, ty.as_declared()?)));
+    let declared = plan.function().types().filter_map(|ty| Some((ty, ty.as_declared()?)));
     let of_types = declared.flat_map(|(ty, declared)| {
         let bounds = [("lower", &declared.low), ("upper", &declared.high)];
         small(ty, declared).into_iter().chain(bounds.into_iter().filter_map(|it| bound(ty, it)))
     });
-    let of_nodes = plan.function.nodes().filter_map(|(id, _)| operation(plan, id));
+    let of_nodes = plan.function().nodes().filter_map(|(id, _)| operation(plan, id));
     // A function that is called twice has its surprises twice.
     let mut told = HashSet::new();
-    let all = of_types.chain(of_nodes).chain(plan.function.precomputed().iter().map(precomputed));
+    let all = of_types.chain(of_nodes).chain(plan.function().precomputed().iter().map(precomputed));
     all.filter(|surprise| told.insert(surprise.message.clone())).collect()
 }
 
@@ -73,7 +73,7 @@ fn bound(ty: &Type, (side, written): (&str, &Rational)) -> Option<Surprise> {
 }
 
 fn operation(plan: &Plan, id: NodeId) -> Option<Surprise> {
-    let node = &plan.function[id];
+    let node = &plan.function()[id];
     let (kind, message) = match (&node.op, plan.step(id).certain_failure()) {
         (Op::Constant { value, written: Some(written) }, _) => {
             ("literal_rounded", rounded_literal(written, value, &node.ty))
@@ -81,7 +81,7 @@ fn operation(plan: &Plan, id: NodeId) -> Option<Surprise> {
         // A `raise` is meant to fail.
         (Op::Require { .. }, _) => return None,
         (_, Some(check)) => {
-            let text = source_text(plan.function, id);
+            let text = source_text(plan.function(), id);
             ("always_fails", format!("`{text}` {}", Method::Fails(check)))
         }
         (Op::Lookup { table, .. }, _) => ("literal_rounded", rounded_entries(table, &node.ty)?),

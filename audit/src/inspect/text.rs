@@ -26,6 +26,7 @@ impl Report {
         lines.extend(operation_lines(&self.operations, file, palette));
         lines.push(heading("Batch loop"));
         lines.push(format!("  {}", self.batch));
+        lines.extend(self.why_scalar.iter().map(|why| format!("  not vector code: {why}")));
         if !self.surprises.is_empty() {
             lines.push(heading("Surprises"));
         }

@@ -1,12 +1,12 @@
 //! Runs some rows through each piece of a function's machine code.
 //!
-//! A block that is in doubt for one row is run again by the scalar code, which would hide a fault
+//! A block that falls back for one row is run again by the scalar code, which would hide a fault
 //! in its other rows. So the rows that a block can finish are also run apart from the rest, and
 //! each of the rest is run in one lane of a block of those.
 
 use fixlift_backend::{CompileError, Entries, Kernel, OnFailure, RowFailure, Target};
 use fixlift_ir::{Check, Failure, Function, Layout, NodeId, Op, Value, model};
-use fixlift_lowering::plan::{Arguments, Method, Plan};
+use fixlift_lowering::plan::{Arguments, Plan};
 use fixlift_runtime::{Buffer, bits_of};
 
 use super::{Code, Found, Mismatch, Tally};
@@ -44,14 +44,12 @@ impl Subject {
 
     /// Compiles two plans of one function, of which the first checks its arguments.
     pub fn from_plans(checked: &Plan, trusting: &Plan) -> Result<Self, CompileError> {
-        let mut block_alone = checked.clone();
-        block_alone.steps[checked.function.result().index()].method = Method::Fails(Check::Range);
         Ok(Self {
             kernel: Kernel::from_plan(checked)?,
             entries: Entries::from_plan(trusting)?,
-            block_alone: Kernel::from_plan(&block_alone)?,
-            alone_rows: checked.block.rows() as usize,
-            block_rows: checked.block.rows().max(trusting.block.rows()) as usize,
+            block_alone: Kernel::from_plan(&checked.fast_path_alone())?,
+            alone_rows: checked.fast_path().rows() as usize,
+            block_rows: checked.fast_path().rows().max(trusting.fast_path().rows()) as usize,
         })
     }
 
@@ -65,7 +63,7 @@ impl Subject {
         self.block_rows
     }
 
-    /// Whether the batch loop's block computes `row` without being in doubt.
+    /// Whether the batch loop's block computes `row` without falling back.
     pub fn block_finishes(&self, row: &Row) -> bool {
         self.blocks_finish(&[&self.bits(row)])
     }
@@ -85,7 +83,7 @@ impl Subject {
         let cases = rows.iter().map(|row| self.case(row)).collect::<Compared<Vec<_>>>()?;
         for case in cases.iter().filter(|case| case.is_valid) {
             match self.entries.call(case.row).expect("the row fits the function") {
-                Ok(value) => case.compare_result(Code::Scalar, value)?,
+                Ok(bits) => case.compare_bits(Code::Scalar, bits, self.result_layout())?,
                 Err(check) => case.compare_failure(Code::Scalar, Some(check), None)?,
             }
         }
@@ -124,7 +122,10 @@ impl Subject {
         let case = Case {
             row,
             bits: self.bits(row),
-            expected_bits: expected.as_ref().ok().map(|it| it.to_bits(self.result_layout())),
+            expected_bits: expected
+                .as_ref()
+                .ok()
+                .map(|it| it.canonical().to_bits(self.result_layout())),
             is_valid: !expected.as_ref().is_err_and(is_parameter),
             expected,
         };
@@ -213,18 +214,11 @@ impl Case<'_> {
     }
 
     fn compare_bits(&self, code: Code, bits: u128, layout: Layout) -> Compared {
-        match self.expected_bits == Some(bits) {
-            true => Ok(()),
-            // Any NaN will do for another.
-            false => self.compare_result(code, Value::from_bits(bits, layout)),
+        let used = u128::MAX >> (128 - layout.bits());
+        if self.expected_bits.is_some_and(|expected| (expected ^ bits) & used == 0) {
+            return Ok(());
         }
-    }
-
-    fn compare_result(&self, code: Code, value: Value) -> Compared {
-        match self.expected.as_ref() == Ok(&value) {
-            true => Ok(()),
-            false => Err(self.mismatch(Found::Result(code, value))),
-        }
+        Err(self.mismatch(Found::Result(code, Value::from_bits(bits, layout))))
     }
 
     fn compare_failure(&self, code: Code, check: Option<Check>, node: Option<NodeId>) -> Compared {

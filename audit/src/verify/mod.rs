@@ -74,7 +74,7 @@ impl<'s> Selection<'s> {
         };
         let mut sampler = Sampler::new(self.subject.function(), seed);
         let share = (count - rows.len()) / 8;
-        let shares = [Family::Edges, Family::Ties, Family::Brinks, Family::Calm];
+        let shares = [Family::Edges, Family::Ties, Family::Boundaries, Family::Typical];
         rows.extend(shares.into_iter().flat_map(|family| sampler.rows(family, share)));
         rows.extend(sampler.frontier_rows(2 * share, &|row| self.subject.block_finishes(row)));
         rows.extend(sampler.rows(Family::Random, count - rows.len()));
@@ -126,6 +126,6 @@ pub fn verify(
 pub fn verify_row(subject: &Subject, row: &Row) -> Result<(), Box<Mismatch>> {
     let mut rows = vec![row.clone(); subject.block_rows()];
     subject.compare(&rows)?;
-    rows.extend(Sampler::new(subject.function(), 0).rows(Family::Calm, subject.block_rows()));
+    rows.extend(Sampler::new(subject.function(), 0).rows(Family::Typical, subject.block_rows()));
     subject.compare(&rows).map(drop)
 }

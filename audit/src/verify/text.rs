@@ -12,6 +12,7 @@ use crate::inputs::Row;
 pub fn write_row(row: &Row) -> String {
     let cell = |value: &Value| match value {
         Value::Count(count) => count.to_string(),
+        Value::Float(float) if float.is_nan() && float.is_sign_negative() => "-NaN".to_owned(),
         Value::Float(float) => format!("{float:?}"),
     };
     Vec::from_iter(row.iter().map(cell)).join(",")
@@ -55,6 +56,10 @@ impl Mismatch {
             Err(failure) => raises(function, Some(failure.check), Some(failure.node)),
         };
         let found = match &self.found {
+            Found::Result(code, value) if self.expected.as_ref() == Ok(value) => {
+                let bits = value.to_bits(function.result_subtype().ty().layout());
+                format!("{code} gives another NaN, with the bits {bits:#x}")
+            }
             Found::Result(code, value) => format!("{code} {}", gives(value)),
             Found::Raised(code, check, node) => {
                 format!("{code} {}", raises(function, *check, *node))

@@ -47,7 +47,7 @@ pub(super) fn write(library: &Library, exports: &[Export], target: &Target) -> S
 
 fn subtypes<'a>(exports: &[Export<'a>]) -> Vec<&'a Subtype> {
     let mut subtypes = Vec::new();
-    for function in exports.iter().map(|export| export.plan.function) {
+    for function in exports.iter().map(|export| export.plan.function()) {
         let parameters = function.parameters().iter().map(|parameter| &parameter.subtype);
         for subtype in parameters.chain([function.result_subtype()]) {
             if !subtypes.contains(&subtype) {
@@ -79,7 +79,7 @@ fn description(subtype: &Subtype) -> Vec<String> {
 }
 
 fn declarations(Export { symbol, plan }: &Export, target: &Target) -> String {
-    let function = plan.function;
+    let function = plan.function();
     let result = function.result_subtype().ty().layout();
     let layouts = function.parameters().iter().map(|it| it.subtype.ty().layout());
     let names = names::parameters(function.parameters().iter().map(|it| it.name.as_str()));

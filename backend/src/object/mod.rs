@@ -9,12 +9,10 @@ use fixlift_lowering::{Architecture, Plan, entry};
 use object::write::{MachOBuildVersion, Object, StandardSection, Symbol, SymbolSection};
 use object::{BinaryFormat, Endianness, SectionKind, SymbolFlags, SymbolKind, SymbolScope};
 
-use crate::{CompileError, Target, offline};
+use crate::Target;
+use crate::compiled::{ALIGNMENT, CompileError, Compiled};
 pub use header::c_type;
 use unwind::Frames;
-
-/// Each entry starts a cache line, so that its speed does not depend on its neighbours.
-const ENTRY_ALIGNMENT: u64 = 64;
 
 /// Why there is no object file.
 #[derive(Debug, thiserror::Error)]
@@ -89,9 +87,9 @@ fn write(exports: &[Export], target: &Target) -> Result<Vec<u8>, ObjectError> {
     for Export { symbol, plan } in exports {
         let batch = (names::batch(symbol), entry::batch(plan));
         for (name, function) in [(symbol.clone(), entry::scalar(plan)), batch] {
-            let code = offline::compile(function, target)?;
-            let bytes = code.code_buffer();
-            let value = object.append_section_data(text, bytes, ENTRY_ALIGNMENT);
+            let code = Compiled::new(function, target)?;
+            let bytes = &code.bytes;
+            let value = object.append_section_data(text, bytes, ALIGNMENT);
             let symbol = object.add_symbol(Symbol {
                 name: name.into_bytes(),
                 value,

@@ -3,7 +3,6 @@
 //! `cranelift-object` writes absolute addresses here, which a position-independent program must
 //! patch as it loads, and writes none for Mach-O. These are relative, in both formats.
 
-use cranelift_codegen::CompiledCode;
 use cranelift_codegen::isa::unwind::UnwindInfo;
 use gimli::constants::{DW_EH_PE_absptr, DW_EH_PE_pcrel, DW_EH_PE_sdata4};
 use gimli::write::{
@@ -13,30 +12,28 @@ use object::write::{Object, Relocation, StandardSection, Symbol, SymbolId, Symbo
 use object::{BinaryFormat, RelocationFlags, RelocationKind, SymbolFlags, SymbolKind, SymbolScope};
 
 use super::ObjectError;
-use crate::{CompileError, Target};
+use crate::{CompileError, Compiled, Target};
 
-pub(super) struct Frames<'a> {
-    target: &'a Target,
+pub(super) struct Frames {
     table: FrameTable,
     common: CieId,
     entries: Vec<SymbolId>,
 }
 
-impl<'a> Frames<'a> {
-    pub(super) fn new(target: &'a Target) -> Self {
+impl Frames {
+    pub(super) fn new(target: &Target) -> Self {
         let mut common = target.isa().create_systemv_cie().expect("both architectures have one");
         // The width is the one that each format's own assembler uses.
         let is_elf = target.triple().binary_format == target_lexicon::BinaryFormat::Elf;
         common.fde_address_encoding =
             DW_EH_PE_pcrel | if is_elf { DW_EH_PE_sdata4 } else { DW_EH_PE_absptr };
         let mut table = FrameTable::default();
-        Self { target, common: table.add_cie(common), table, entries: Vec::new() }
+        Self { common: table.add_cie(common), table, entries: Vec::new() }
     }
 
-    pub(super) fn add(&mut self, entry: SymbolId, code: &CompiledCode) -> Result<(), CompileError> {
-        let info = code.create_unwind_info(&**self.target.isa());
-        let Ok(Some(UnwindInfo::SystemV(info))) = info else {
-            return Err(CompileError::Codegen(format!("no unwind information: {info:?}")));
+    pub(super) fn add(&mut self, entry: SymbolId, code: &Compiled) -> Result<(), CompileError> {
+        let Some(UnwindInfo::SystemV(info)) = &code.unwind else {
+            return Err(CompileError::Codegen("the code has no call frame information".to_owned()));
         };
         let address = Address::Symbol { symbol: self.entries.len(), addend: 0 };
         self.table.add_fde(self.common, info.to_fde(address));

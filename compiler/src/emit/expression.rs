@@ -235,6 +235,6 @@ impl<'a> Emitter<'_, 'a> {
             failures.push(failure);
             OnFailure::Branch(block)
         });
-        emitted.expect("each operand has the type of its parameter")
+        emitted.expect("each operand has the type of its parameter")[0]
     }
 }

@@ -175,8 +175,8 @@ impl<'a> Trial<'a> {
             .filter(is_valid)
             .map(|row| (row.clone(), model::evaluate(function, &row)))
             .collect();
-        // A block in doubt goes to the scalar code, so each passing row also fills some of its own.
-        let block = Plan::new(function, target).block.rows() as usize;
+        // A block that falls back goes to the scalar code, so each passing row also fills some of its own.
+        let block = Plan::new(function, target).fast_path().rows() as usize;
         let alone = mixed.iter().flat_map(|it| vec![it; if it.1.is_ok() { 2 * block } else { 1 }]);
         let passing = mixed.iter().filter(|(_, outcome)| outcome.is_ok());
         let rows = alone.chain(&mixed).chain(passing).cloned().collect();

@@ -39,7 +39,7 @@ fn compile(function: &Function, target: &Target) -> CompiledCode {
     let result = emit(&mut builder, target, function, &operands, |_, failure| {
         OnFailure::Trap(trap_code(failure.check))
     });
-    builder.ins().return_(&[result.unwrap()]);
+    builder.ins().return_(&result.unwrap());
     builder.seal_all_blocks();
     builder.finalize(target.isa().frontend_config());
     let mut context = Context::for_function(code);

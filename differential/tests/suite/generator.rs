@@ -36,7 +36,7 @@ fn most_functions_deliver_several_results_and_many_also_raise() {
     assert!(varied > 480 && raising > 150, "of 600, {varied} vary and {raising} raise at times");
 }
 
-/// `Amount (Value * Rate)` with 18 digits each, where blind rows would meet no tie and no brink.
+/// `Amount (Value * Rate)` with 18 digits each, where blind rows would meet no tie and no boundary.
 fn exchange() -> Function {
     let amount = Subtype::decimal("Amount", 4, 18).unwrap();
     let mut builder = Builder::new("Exchange", None, Modes::default());
@@ -60,7 +60,7 @@ fn ties_are_found() {
 #[test]
 fn the_last_row_before_each_check_fails_is_found() {
     let function = exchange();
-    let rows = Sampler::new(&function, 0).rows(Family::Brinks, 600);
+    let rows = Sampler::new(&function, 0).rows(Family::Boundaries, 600);
     let check = |row| model::evaluate(&function, row).err().map(|failure| failure.check);
     let steps: HashSet<_> = (rows.windows(2))
         .filter(|pair| pair[0].iter().zip(&pair[1]).any(|(before, after)| before == after))
@@ -71,8 +71,8 @@ fn the_last_row_before_each_check_fails_is_found() {
 }
 
 #[test]
-fn calm_rows_never_raise() {
+fn typical_rows_never_raise() {
     let function = exchange();
-    let rows = Sampler::new(&function, 0).rows(Family::Calm, 100);
+    let rows = Sampler::new(&function, 0).rows(Family::Typical, 100);
     assert!(rows.len() == 100 && rows.iter().all(|row| model::evaluate(&function, row).is_ok()));
 }

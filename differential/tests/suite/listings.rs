@@ -55,7 +55,7 @@ fn the_loop_of_crossfade_is_vector_code_with_two_branches() {
             Vec::from_iter(code.lines().filter(|it| it.contains("mul") || it.contains("madd")));
         assert!(!multiplies.is_empty(), "{code}");
         assert!(multiplies.iter().all(|it| it.contains("xmm") || it.contains(" v")), "{code}");
-        // One leaves a block that is in doubt, and one closes the loop.
+        // One leaves a block that falls back, and one closes the loop.
         let is_conditional = |it: &&str| {
             ["j", "b.", "cb", "tb"].iter().any(|start| it.starts_with(start))
                 && !["jmp", "tbl"].contains(it)

@@ -4,6 +4,7 @@ mod accuracy;
 mod ada;
 mod against_gnat;
 mod batches;
+mod blocks;
 mod bodies;
 mod called_from_c;
 mod embedded;

@@ -1,4 +1,4 @@
-//! Snapshots of the plan, the Cranelift IR and the assembly of each function in `methods.ads`.
+//! Snapshots of the plan, the block, the Cranelift IR and the assembly of each function in `methods.ads`.
 //!
 //! `INSTA_UPDATE=always cargo test --workspace --test suite methods` writes them again, for
 //! `git diff` to show.
@@ -48,8 +48,8 @@ fn section<'a>(text: &'a str, heading: &str, ends: impl Fn(&str) -> bool) -> Vec
 
 /// The parts of `inspect` that show the method. What changes with any edit is left out: places in
 /// the source, addresses and encodings.
-fn parts(plan: &Plan) -> [String; 3] {
-    let shows_lanes = plan.function.name().starts_with("Lanes");
+fn parts(plan: &Plan) -> [String; 4] {
+    let shows_lanes = plan.function().name().starts_with("Lanes");
     let entry = if shows_lanes { Entry::Batch } else { Entry::Scalar };
     let report = Report::new(plan).to_text(Palette::default());
     let operations = section(&report, "Operations", str::is_empty).into_iter();
@@ -65,6 +65,10 @@ fn parts(plan: &Plan) -> [String; 3] {
         let lines = lines.into_iter().filter(|line| !line.is_empty());
         Vec::from_iter(lines.map(|it| it.split_once("  ; at").map_or(it, |it| it.0).to_owned()))
     };
+    let block = match plan.fast_path().vector() {
+        Some(vector) if shows_lanes => vector.block.to_string(),
+        _ => String::new(),
+    };
     let clif = code(&inspect::clif(plan, entry, Palette::default()).unwrap(), "; ");
     let assembly =
         code(&inspect::assembly(plan, entry, Palette::default()).unwrap(), "; code size");
@@ -74,6 +78,7 @@ fn parts(plan: &Plan) -> [String; 3] {
     };
     [
         Vec::from_iter(operations).join("\n"),
+        block.trim_end().to_owned(),
         clif.join("\n"),
         Vec::from_iter(assembly.iter().map(instruction)).join("\n"),
     ]
@@ -90,7 +95,12 @@ fn snapshots() {
         let [x86, arm] =
             fixed_targets().map(|it| parts(&Plan::new(&function, &it.with_modes(modes))));
         let mut text = String::new();
-        for (title, (x86, arm)) in ["plan", "clif", "asm"].into_iter().zip(x86.iter().zip(&arm)) {
+        for (title, (x86, arm)) in
+            ["plan", "block", "clif", "asm"].into_iter().zip(x86.iter().zip(&arm))
+        {
+            if x86.is_empty() {
+                continue;
+            }
             text += &match x86 == arm {
                 true => format!("== {title}, both targets\n{x86}\n\n"),
                 false => format!("== {title}, x86-64\n{x86}\n\n== {title}, AArch64\n{arm}\n\n"),
@@ -123,14 +133,12 @@ fn every_method_has_a_case() {
         let (mut rows, mut lanes) = (String::new(), String::new());
         for (function, _) in cases() {
             let plan = Plan::new(&function, &target);
-            match &plan.block {
-                fixlift_lowering::plan::Block::Vector(vector)
-                    if function.name().starts_with("Lanes") =>
-                {
+            match plan.fast_path().vector() {
+                Some(vector) if function.name().starts_with("Lanes") => {
                     lanes += &format!("{:?}", vector.techniques);
                 }
                 _ => rows
-                    .extend(plan.steps.iter().map(|it| format!("{:?} {:?} ", it.method, it.fit))),
+                    .extend(plan.steps().iter().map(|it| format!("{:?} {:?} ", it.method, it.fit))),
             }
         }
         for (names, planned) in [(in_a_row, rows), (in_lanes, lanes)] {

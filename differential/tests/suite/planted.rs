@@ -4,19 +4,19 @@ use std::num::NonZero;
 
 use fixlift_audit::verify::{self, Code, Found, Mismatch, Selection, Subject};
 use fixlift_backend::Target;
-use fixlift_ir::{Function, Rounding};
+use fixlift_ir::{Function, Overflow, Rounding};
 use fixlift_lowering::plan::{Arguments, ConstantDivider, Divider, Division, Method, Plan};
 
 use crate::ada::given;
 
 /// Verifies the function once `plant` has changed each of its plans.
-fn verify(function: &Function, plant: impl Fn(&mut Plan, Arguments)) -> Result<(), Box<Mismatch>> {
+fn verify(
+    function: &Function,
+    plant: impl for<'f> Fn(Plan<'f>, Arguments) -> Plan<'f>,
+) -> Result<(), Box<Mismatch>> {
     let target = Target::host().unwrap();
-    let [checked, trusting] = [Arguments::Checked, Arguments::Trusted].map(|arguments| {
-        let mut plan = Plan::with_arguments(function, &target, arguments);
-        plant(&mut plan, arguments);
-        plan
-    });
+    let [checked, trusting] = [Arguments::Checked, Arguments::Trusted]
+        .map(|arguments| plant(Plan::with_arguments(function, &target, arguments), arguments));
     let subject = Subject::from_plans(&checked, &trusting).unwrap();
     let selection = Selection::new(&subject, 2048, 0);
     let verdict = verify::verify(&selection, NonZero::new(2).unwrap(), &|_| {});
@@ -34,19 +34,24 @@ fn faulty_code(verdict: Result<(), Box<Mismatch>>) -> Code {
     }
 }
 
+fn with_block_of<'f>(other: &Function, plan: &Plan<'f>, arguments: Arguments) -> Plan<'f> {
+    let other = Plan::with_arguments(other, plan.target(), arguments);
+    plan.with_block(other.fast_path().vector().expect("it has a block").block.clone()).unwrap()
+}
+
 /// Gives `right` the plan of a function of the same shape: first for one row, then for a block.
 fn is_told_apart(right: &Function, wrong: &Function) {
-    assert_eq!(verify(right, |_, _| {}), Ok(()));
-    let of_wrong = |plan: &Plan, arguments| Plan::with_arguments(wrong, &plan.target, arguments);
-    let in_row = verify(right, |plan, arguments| plan.steps = of_wrong(plan, arguments).steps);
+    assert_eq!(verify(right, |plan, _| plan), Ok(()));
+    let in_row = verify(right, |plan, arguments| {
+        let of_wrong = Plan::with_arguments(wrong, plan.target(), arguments);
+        plan.with_steps(|steps| steps.clone_from_slice(of_wrong.steps()))
+    });
     assert_eq!(faulty_code(in_row), Code::Scalar);
     for (planted_in, code) in
         [(Arguments::Checked, Code::Kernel), (Arguments::Trusted, Code::Batch)]
     {
         let in_block = verify(right, |plan, arguments| {
-            if arguments == planted_in {
-                plan.block = of_wrong(plan, arguments).block;
-            }
+            if arguments == planted_in { with_block_of(wrong, &plan, arguments) } else { plan }
         });
         assert_eq!(faulty_code(in_block), code);
     }
@@ -60,17 +65,19 @@ fn a_reciprocal_that_is_one_too_small() {
             given("type Money is delta 0.01 digits 9; type Rate is delta 1.0E-8 digits 9;")
                 .function(&format!("(A : Money; B : Rate) return Money is ({product})"));
         let verdict = verify(&function, |plan, _| {
-            for step in &mut plan.steps {
-                let Method::Scale(scaling) = &mut step.method else { continue };
-                match &mut scaling.division {
-                    Division::Signed { multiplier, .. } => *multiplier -= 1,
-                    Division::Magnitudes(Divider {
-                        constant: Some(ConstantDivider::Reciprocal { multiplier, .. }),
-                        ..
-                    }) => *multiplier -= 1,
-                    other => panic!("{product} has no reciprocal: {other:?}"),
+            plan.with_steps(|steps| {
+                for step in steps {
+                    let Method::Scale(scaling) = &mut step.method else { continue };
+                    match &mut scaling.division {
+                        Division::Signed { multiplier, .. } => *multiplier -= 1,
+                        Division::Magnitudes(Divider {
+                            constant: Some(ConstantDivider::Reciprocal { multiplier, .. }),
+                            ..
+                        }) => *multiplier -= 1,
+                        other => panic!("{product} has no reciprocal: {other:?}"),
+                    }
                 }
-            }
+            })
         });
         assert_eq!(faulty_code(verdict), Code::Scalar, "{product}");
     }
@@ -104,12 +111,20 @@ fn a_fault_on_one_input_is_found_by_trying_them_all_and_explained() {
             "(A, B : T) return T is (if A = 61 and B = 37 then {result} else A)"
         ))
     });
-    let verdict = verify(&right, |plan, arguments| {
-        let of_wrong = Plan::with_arguments(&wrong, &plan.target, arguments);
-        plan.block = of_wrong.block;
-    });
+    let verdict = verify(&right, |plan, arguments| with_block_of(&wrong, &plan, arguments));
     assert_eq!(
         verdict.unwrap_err().explain(&right),
         ["on (A => 61, B => 37)", "the model gives 0", "but the batch loop of eval gives 1"]
     );
+}
+
+#[test]
+fn a_nan_that_keeps_its_sign() {
+    let function = given("").overflow(Overflow::Wrap).function("(A : Float) return Float is (-A)");
+    assert_eq!(verify(&function, |plan, _| plan), Ok(()));
+    let verdict = verify(&function, |plan, _| {
+        plan.with_steps(|steps| steps.iter_mut().for_each(|step| step.may_be_nan = false))
+    });
+    let [.., found] = verdict.unwrap_err().explain(&function);
+    assert_eq!(found, "but the scalar entry gives another NaN, with the bits 0xffc00000");
 }

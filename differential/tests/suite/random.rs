@@ -11,13 +11,12 @@ use fixlift_backend::Target;
 use fixlift_backend::object::Library;
 use fixlift_differential::{for_all_cases, setting};
 use fixlift_lowering::Plan;
-use fixlift_lowering::plan::Block;
 
 use crate::targets;
 
 const USUAL_ROWS: u64 = 256;
 
-/// A block in doubt falls back on scalar code, so agreement alone says nothing of vector code.
+/// A block can fall back on scalar code, so agreement alone says nothing of vector code.
 #[derive(Debug, Default)]
 struct Reach {
     functions: u64,
@@ -35,7 +34,7 @@ impl Reach {
     fn add(&mut self, plan: &Plan, tally: Tally) {
         self.functions += 1;
         self.rows += tally;
-        if let Block::Vector(vector) = &plan.block
+        if let Some(vector) = plan.fast_path().vector()
             && tally.passed() > 0
         {
             self.vectorised += 1;

@@ -4,9 +4,13 @@
 use fastrand::Rng;
 use fixlift_audit::inputs::Row;
 use fixlift_backend::Target;
+use fixlift_ir::range::Ratio;
 use fixlift_ir::{BigInt, Function, Overflow, Rational, Rounding, Value};
 use fixlift_lowering::Plan;
-use fixlift_lowering::plan::{Block, Method, Ratio};
+use fixlift_lowering::block::{Binary, Block, Lane, LaneOp, Shift, Unary};
+use fixlift_lowering::plan::{
+    ConstantDivider, Divider, Division, Method, Technique, VariableDivider,
+};
 use num_traits::{Signed, Zero};
 
 use crate::ada::given;
@@ -79,22 +83,70 @@ fn boundary_rows(function: &Function, ratio: &Ratio) -> Vec<Row> {
     std::iter::repeat_with(row).take(ROWS).collect()
 }
 
-/// `shortcut` is how the plan's debugging text names what the function must use.
-fn check(shortcut: &str, definitions: &[&str]) {
-    let reference = Target::new(Some("x86_64-unknown-linux-gnu"), Some("x86-64-v3")).unwrap();
+/// What a function must use, or its rows would test something else.
+enum Shortcut {
+    /// In the block.
+    Lanes(Technique, Lane),
+    /// A shift in the block, whose bias is the top bits of the product itself.
+    BiasFromTopBits,
+    /// In the code for one row.
+    Row(fn(&Division) -> bool),
+}
+
+fn takes_bias_from_top_bits(block: &Block) -> bool {
+    let shifts_product = |reg| {
+        let LaneOp::Unary(Unary::Shift(Shift::RightUnsigned, _), shifted) = block[reg].op else {
+            return false;
+        };
+        matches!(
+            block[shifted].op,
+            LaneOp::Binary(Binary::Multiply | Binary::MultiplyWide { .. }, ..)
+        )
+    };
+    let mut operations = block.instructions.iter().map(|it| it.op);
+    operations.any(|op| matches!(op, LaneOp::Binary(Binary::Add, _, bias) if shifts_product(bias)))
+}
+
+fn falls_short(division: &Division) -> Option<bool> {
+    match division {
+        Division::Magnitudes(Divider {
+            constant: Some(ConstantDivider::Long { can_fall_short, .. }),
+            ..
+        }) => Some(*can_fall_short),
+        _ => None,
+    }
+}
+
+fn variable_divider(division: &Division) -> Option<&VariableDivider> {
+    match division {
+        Division::Magnitudes(divider) => divider.variable.as_ref(),
+        _ => None,
+    }
+}
+
+fn check(shortcut: Shortcut, definitions: &[&str]) {
+    // With a fused multiply-add, long products go to floating-point lanes.
+    let cpu = if matches!(shortcut, Shortcut::BiasFromTopBits) { "x86-64-v2" } else { "x86-64-v3" };
+    let reference = Target::new(Some("x86_64-unknown-linux-gnu"), Some(cpu)).unwrap();
+    let own = if reference.runs_on_host() { &reference } else { &targets()[0] };
     for definition in definitions {
         let function = given(TYPES).function(definition);
         let plan = Plan::new(&function, &reference);
-        let scaling = plan.steps.iter().find_map(|step| match &step.method {
+        let scaling = plan.steps().iter().find_map(|step| match &step.method {
             Method::Scale(scaling) => Some(scaling),
             _ => None,
         });
         let scaling = scaling.unwrap();
-        let planned = match &plan.block {
-            Block::Vector(vector) => format!("{:?} {:?}", scaling.division, vector.techniques),
-            Block::Scalar(_) => format!("{:?}", scaling.division),
+        let vector = plan.fast_path().vector();
+        let is_used = match shortcut {
+            Shortcut::Lanes(technique, lane) => vector
+                .is_some_and(|it| it.techniques.iter().any(|it| (it.1, it.2) == (technique, lane))),
+            Shortcut::BiasFromTopBits => {
+                vector.is_some_and(|it| takes_bias_from_top_bits(&it.block))
+            }
+            Shortcut::Row(is_used) => is_used(&scaling.division),
         };
-        assert!(planned.contains(shortcut), "{definition} uses {planned}");
+        assert!(is_used, "{definition} uses {} and {vector:?}", scaling.division);
 
         let rows = boundary_rows(&function, &scaling.ratio);
         let is_ordinary = function.result_subtype().digits().is_none();
@@ -104,7 +156,9 @@ fn check(shortcut: &str, definitions: &[&str]) {
         for (turn, (rounding, overflow)) in modes.into_iter().enumerate() {
             let function = given(TYPES).rounding(rounding).overflow(overflow).function(definition);
             // The first modes also go to the oldest CPU, which has other ways to round.
-            for target in targets().iter().take(if turn == 0 { 2 } else { 1 }) {
+            for target in
+                [own].into_iter().chain(targets().iter().take(if turn == 0 { 2 } else { 0 }))
+            {
                 let tally = compare(&function, target, &rows);
                 let tally = tally.unwrap_or_else(|why| panic!("{definition}, {rounding:?}: {why}"));
                 assert!(tally.in_blocks > ROWS as u64 / 20, "{definition} misses its block");
@@ -116,7 +170,7 @@ fn check(shortcut: &str, definitions: &[&str]) {
 #[test]
 fn products_in_16_bit_lanes() {
     check(
-        "Short",
+        Shortcut::Lanes(Technique::Short, Lane::I16),
         &[
             "(A, B : Q15) return Q15 is (A * B)",
             "(A : Q12; B : Eighth) return Q15 is (A * B)",
@@ -130,14 +184,20 @@ fn products_in_16_bit_lanes() {
 
 #[test]
 fn biases_taken_from_the_top_bits() {
-    check("Shift", &["(A, B : Q7) return Q7 is (A * B)", "(A, B : Q16) return Q16 is (A * B)"]);
+    check(
+        Shortcut::BiasFromTopBits,
+        &["(A : Q7) return Q7 is (A * 0.75)", "(A, B : Q16) return Q16 is (A * B)"],
+    );
 }
 
 #[test]
 fn shifts_in_lanes_that_the_dividend_fills() {
-    check("Shift, I16", &["(A : Q15) return Q15 is (A / 2)", "(A : Q15) return Q7 is (Q7 (A))"]);
     check(
-        "Shift, I32",
+        Shortcut::Lanes(Technique::Shift, Lane::I16),
+        &["(A : Q15) return Q15 is (A / 2)", "(A : Q15) return Q7 is (Q7 (A))"],
+    );
+    check(
+        Shortcut::Lanes(Technique::Shift, Lane::I32),
         &["(A : Q16) return Q16 is (A * 0.125)", "(A : Q28) return Q15 is (Q15 (A))"],
     );
 }
@@ -145,7 +205,7 @@ fn shifts_in_lanes_that_the_dividend_fills() {
 #[test]
 fn signed_reciprocals() {
     check(
-        "Signed",
+        Shortcut::Row(|it| matches!(it, Division::Signed { .. })),
         &[
             "(A : Q32) return Q32 is (A / 3)",
             "(A : Volts) return Volts is (A / 10)",
@@ -181,9 +241,9 @@ fn sums_whose_carry_the_range_check_catches() {
 
 #[test]
 fn ratios_that_floats_give_directly() {
-    check("Direct, F32", &["(A, B : Q7) return Q7 is (A / B)"]);
+    check(Shortcut::Lanes(Technique::Direct, Lane::F32), &["(A, B : Q7) return Q7 is (A / B)"]);
     check(
-        "Direct, F64",
+        Shortcut::Lanes(Technique::Direct, Lane::F64),
         &[
             "(A, B : Q16) return Q16 is (A / B)",
             "(A : Q16) return Q16 is (A * (99_991.0 / 99_989.0))",
@@ -197,7 +257,7 @@ fn ratios_that_floats_give_directly() {
 #[test]
 fn products_confirmed_in_lanes() {
     check(
-        "Confirmed",
+        Shortcut::Lanes(Technique::Confirmed, Lane::F64),
         &[
             "(A : Q32) return Q28 is (A * 16#0.1234_5678_9ABD#)",
             "(A : Q28; B : Q32) return Q28 is (A * B)",
@@ -208,7 +268,7 @@ fn products_confirmed_in_lanes() {
 #[test]
 fn estimates_corrected_in_lanes() {
     check(
-        "Corrected",
+        Shortcut::Lanes(Technique::Corrected, Lane::F64),
         &[
             "(A : Amount; B : Quote) return Amount is (Amount'Round (A * B))",
             "(A : Volts; B : Quote) return Volts is (A * B)",
@@ -220,14 +280,20 @@ fn estimates_corrected_in_lanes() {
 
 #[test]
 fn bounds_that_must_round_alike() {
-    check("Bracket", &["(A : Q16) return Q16 is (A * 0.33333_33333_33333_33333_3)"]);
+    check(
+        Shortcut::Lanes(Technique::Bracket, Lane::F64),
+        &["(A : Q16) return Q16 is (A * 0.33333_33333_33333_33333_3)"],
+    );
 }
 
 #[test]
 fn long_division_by_constants() {
-    check("can_fall_short: false", &["(A, B : Huge) return Huge is (A * B)"]);
     check(
-        "can_fall_short: true",
+        Shortcut::Row(|it| falls_short(it) == Some(false)),
+        &["(A, B : Huge) return Huge is (A * B)"],
+    );
+    check(
+        Shortcut::Row(|it| falls_short(it) == Some(true)),
         &[
             "(A, B : Wider) return Wider is (Wider'Round (A * B))",
             "(A, B : Widest) return Widest is (A * B)",
@@ -238,7 +304,7 @@ fn long_division_by_constants() {
 #[test]
 fn long_division_by_estimated_digits() {
     check(
-        "Estimated",
+        Shortcut::Row(|it| matches!(variable_divider(it), Some(VariableDivider::Estimated { .. }))),
         &[
             "(A, B : Q64) return Q64 is (A / B)",
             "(A, B : Wide) return Wide is (A / B)",
@@ -249,5 +315,8 @@ fn long_division_by_estimated_digits() {
 
 #[test]
 fn quotients_from_pairs_of_floats() {
-    check("Paired", &["(A, B : Q32) return Q32 is (A / B)", "(A, B : Wide) return Q32 is (A / B)"]);
+    check(
+        Shortcut::Row(|it| matches!(variable_divider(it), Some(VariableDivider::Paired { .. }))),
+        &["(A, B : Q32) return Q32 is (A / B)", "(A, B : Wide) return Q32 is (A / B)"],
+    );
 }

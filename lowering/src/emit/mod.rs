@@ -1,28 +1,17 @@
-//! Emitting: from a plan to Cranelift IR. Nothing here chooses a method or drops a check.
+//! Emitting: the row code and the block as Cranelift IR, an instruction at a time.
 //!
-//! Every node is computed whether or not its branch is taken, and in a batch even after a check has
-//! failed. Operands may then lie outside their planned ranges, so no instruction here can fault on
-//! any bits: divisors are forced above zero and table indices are clamped.
+//! Nothing here knows a range, picks a method or drops a check. Where targets need different
+//! Cranelift instructions for one of ours, they differ here.
 
-mod compare;
-mod divide;
-mod estimate;
-mod float;
-mod int;
-mod lanes;
-mod multiply;
-mod paired;
-mod power;
+mod block;
 mod row;
-mod scale;
-mod shift;
 mod tables;
 
-use cranelift_codegen::ir::{InstBuilder, Type, Value, types};
-use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
+use cranelift_codegen::ir::{Block, InstBuilder, Type, Value, types};
+use cranelift_frontend::FunctionBuilder;
 use fixlift_ir::Layout;
 
-pub(crate) use lanes::emit_block;
+pub(crate) use block::emit_block;
 pub(crate) use row::{Row, emit_row};
 pub(crate) use tables::Tables;
 
@@ -37,25 +26,10 @@ pub fn value_type(layout: Layout) -> Type {
     }
 }
 
-/// Scalar arithmetic at the builder's current position.
-struct Emitter<'a, 'f> {
-    builder: &'a mut FunctionBuilder<'f>,
-}
-
-impl<'f> Emitter<'_, 'f> {
-    fn ins(&mut self) -> FuncInstBuilder<'_, 'f> {
-        self.builder.ins()
-    }
-
-    fn word(&mut self, bits: i64) -> Value {
-        self.ins().iconst(types::I64, bits)
-    }
-
-    /// The disjunction of truth values, where `None` is false.
-    fn either(&mut self, left: Option<Value>, right: Option<Value>) -> Option<Value> {
-        match (left, right) {
-            (Some(left), Some(right)) => Some(self.ins().bor(left, right)),
-            _ => left.or(right),
-        }
-    }
+/// Branches to `taken` if `condition` is not zero, and otherwise goes on in a new block.
+pub(crate) fn branch_if(builder: &mut FunctionBuilder, condition: Value, taken: Block) {
+    let next = builder.create_block();
+    builder.ins().brif(condition, taken, &[], next, &[]);
+    builder.seal_block(next);
+    builder.switch_to_block(next);
 }

@@ -11,14 +11,16 @@ use super::parameter_layouts;
 use crate::{Architecture, Plan};
 
 /// For each parameter of [`scalar`](super::scalar)'s signature, its place in the C prototype, where
-/// the result's pointer is last. `None` stands for a register that is not used.
+/// the results' pointers are last. `None` stands for a register that is not used.
 pub fn scalar_places(plan: &Plan) -> Vec<Option<usize>> {
-    let layouts: Vec<_> = parameter_layouts(plan.function).chain([Layout::U64]).collect();
+    let layouts: Vec<_> = parameter_layouts(plan.function())
+        .chain(plan.function().results().iter().map(|_| Layout::U64))
+        .collect();
     let mut places: Vec<_> = (0..layouts.len()).map(Some).collect();
-    let architecture = plan.target.features().architecture;
+    let architecture = plan.target().features().architecture;
     let (registers, pairs_are_even) = match architecture {
         Architecture::X86_64 => (6, false),
-        Architecture::Aarch64 => (8, plan.target.isa().default_call_conv() != AppleAarch64),
+        Architecture::Aarch64 => (8, plan.target().isa().default_call_conv() != AppleAarch64),
     };
     let words = |place: usize| match layouts[place] {
         layout if layout.is_float() => 0,

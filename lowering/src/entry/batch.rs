@@ -1,52 +1,58 @@
 //! The batch loop.
 //!
-//! It runs the plan's block, which has no branch, and stores its results only if it is not in
-//! doubt. So a result may overwrite an argument's column. From a block in doubt, and for the rows
-//! after the last whole block, the code for one row takes over for a stretch. The stretch doubles
-//! while blocks keep failing, so data that defeats the block costs little more than that code.
+//! It runs the plan's fast path, which stores its results only if it does not fall back. So a result
+//! may overwrite an argument's column. After a fall back, and for the rows after the last whole
+//! block, the code for one row takes over for a stretch. The stretch doubles while blocks keep
+//! failing, so data that defeats the fast path costs little more than that code.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self, Block, InstBuilder, Value, types};
+use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use cranelift_frontend::{FunctionBuilder, Variable};
-use fixlift_ir::Layout;
+use fixlift_ir::{Layout, NodeId};
 
-use super::{MEMORY, Report, build, checked_row, parameter_layouts};
-use crate::Plan;
-use crate::embed::branch_if;
-use crate::emit::{Row, Tables, emit_block, emit_row, value_type};
-use crate::plan::lanes::VectorPlan;
-use crate::plan::{Block as BlockPlan, Step, lookups};
+use super::{Emitted, MEMORY, Report, build, checked_row, parameter_layouts, result_layouts};
+use crate::emit::{Row, Tables, branch_if, emit_block, emit_row, value_type};
+use crate::plan::FastPath;
+use crate::row::RowCode;
+use crate::{Plan, block};
 
 const LONGEST_STRETCH: i64 = 1024;
 
-/// `size_t f(const columns *..., result *, size_t rows)`: the number of rows before the first that
+/// `size_t f(const columns *..., results *..., size_t rows)`: the number of rows before the first that
 /// raises.
-pub fn batch(plan: &Plan) -> ir::Function {
-    let count = plan.function.parameters().len();
-    build(plan, vec![types::I64; count + 2], types::I64, |builder, parameters| {
-        let mut batch = Loop::new(builder, plan, &parameters[..=count], parameters[count + 1]);
-        let exits = batch.emit(|_| 0);
-        let done = batch.done;
-        for (_, block) in exits.into_iter().chain([(0, done)]) {
-            batch.builder.switch_to_block(block);
-            let row = batch.builder.use_var(batch.row);
-            batch.builder.ins().return_(&[row]);
-        }
-    })
+pub fn batch(plan: &Plan) -> Emitted {
+    let count = column_count(plan);
+    build(
+        plan,
+        vec![types::I64; count + 1],
+        types::I64,
+        lookups(plan),
+        |builder, tables, parameters| {
+            let mut batch =
+                Loop::new(builder, plan, tables, &parameters[..count], parameters[count]);
+            let exits = batch.emit(|_| 0);
+            let done = batch.done;
+            for (_, block) in exits.into_iter().chain([(0, done)]) {
+                batch.builder.switch_to_block(block);
+                let row = batch.builder.use_var(batch.row);
+                batch.builder.ins().return_(&[row]);
+            }
+        },
+    )
 }
 
 /// `size_t f(void *const columns[], size_t first, size_t rows, Report *reports, size_t room)`, where
-/// the result's column follows the arguments'. It runs rows from `first` on, reports each that
+/// the results' columns follow the arguments'. It runs rows from `first` on, reports each that
 /// raises, stops after `room` of them (at least one), and returns how many it reported.
-pub fn reporting_batch(plan: &Plan) -> ir::Function {
-    build(plan, [types::I64; 5], types::I64, |builder, parameters| {
+pub fn reporting_batch(plan: &Plan) -> Emitted {
+    build(plan, [types::I64; 5], types::I64, lookups(plan), |builder, tables, parameters| {
         let &[table, first, rows, reports, room] = parameters else {
             unreachable!("there are five")
         };
         let column = |index| builder.ins().load(types::I64, MEMORY, table, 8 * index as i32);
-        let columns: Vec<_> = (0..=plan.function.parameters().len()).map(column).collect();
+        let columns: Vec<_> = (0..column_count(plan)).map(column).collect();
         let reported = variable(builder, 0);
-        let mut batch = Loop::new(builder, plan, &columns, rows);
+        let mut batch = Loop::new(builder, plan, tables, &columns, rows);
         batch.builder.def_var(batch.row, first);
         let exits = batch.emit(Report::code);
         let Loop { builder, row, next_row, done, .. } = batch;
@@ -76,6 +82,14 @@ pub fn reporting_batch(plan: &Plan) -> ir::Function {
     })
 }
 
+fn column_count(plan: &Plan) -> usize {
+    plan.function().parameters().len() + plan.function().results().len()
+}
+
+fn lookups(plan: &Plan) -> Vec<NodeId> {
+    plan.row().lookups().chain(plan.fast_path().lookups()).collect()
+}
+
 fn variable(builder: &mut FunctionBuilder, initial: i64) -> Variable {
     let variable = builder.declare_var(types::I64);
     let initial = builder.ins().iconst(types::I64, initial);
@@ -86,8 +100,8 @@ fn variable(builder: &mut FunctionBuilder, initial: i64) -> Variable {
 struct Loop<'a, 'f> {
     builder: &'a mut FunctionBuilder<'f>,
     plan: &'a Plan<'a>,
-    tables: Tables,
-    /// Each argument's column, and then the result's.
+    tables: &'a Tables,
+    /// Each argument's column, and then each result's.
     columns: Vec<(Value, Layout)>,
     rows: Value,
     row: Variable,
@@ -104,14 +118,13 @@ impl<'a, 'f> Loop<'a, 'f> {
     fn new(
         builder: &'a mut FunctionBuilder<'f>,
         plan: &'a Plan<'a>,
+        tables: &'a Tables,
         columns: &[Value],
         rows: Value,
     ) -> Self {
-        let lookups = lookups(plan.function, &plan.steps).chain(plan.block.lookups(plan.function));
-        let layouts =
-            parameter_layouts(plan.function).chain([plan.function.result_subtype().ty().layout()]);
+        let layouts = parameter_layouts(plan.function()).chain(result_layouts(plan.function()));
         Self {
-            tables: Tables::copy_to_frame(builder, plan.function, lookups),
+            tables,
             columns: columns.iter().copied().zip(layouts).collect(),
             row: variable(builder, 0),
             stretch_end: variable(builder, -1),
@@ -126,8 +139,8 @@ impl<'a, 'f> Loop<'a, 'f> {
 
     /// Emits the loop. Returns the empty blocks that failed checks branch to, with their codes.
     fn emit(&mut self, code: fn(fixlift_ir::Failure) -> u32) -> Vec<(u32, Block)> {
-        let [resume, blocks, doubt, single] = [(); 4].map(|()| self.builder.create_block());
-        let block_rows = i64::from(self.plan.block.rows());
+        let [resume, blocks, fall_back, single] = [(); 4].map(|()| self.builder.create_block());
+        let block_rows = i64::from(self.plan.fast_path().rows());
         // A block starts below this row. Signed, as it is negative when there are few rows.
         let block_limit = self.builder.ins().iadd_imm_s(self.rows, 1 - block_rows);
         self.builder.ins().jump(resume, &[]);
@@ -137,9 +150,9 @@ impl<'a, 'f> Loop<'a, 'f> {
         self.go_on_below(block_limit, blocks, after_blocks);
 
         self.builder.switch_to_block(blocks);
-        match &self.plan.block {
-            BlockPlan::Scalar(steps) => self.scalar_block(steps, doubt),
-            BlockPlan::Vector(plan) => self.vector_block(plan, doubt),
+        match self.plan.fast_path() {
+            FastPath::Scalar { code, .. } => self.scalar_block(code, fall_back),
+            FastPath::Vector(plan) => self.vector_block(&plan.block, fall_back),
         }
         self.advance(block_rows);
         self.go_on_below(block_limit, blocks, after_blocks);
@@ -148,15 +161,15 @@ impl<'a, 'f> Loop<'a, 'f> {
         self.builder.def_var(self.stretch_end, self.rows);
         self.go_on_below(self.rows, single, self.done);
 
-        self.builder.switch_to_block(doubt);
-        self.builder.set_cold_block(doubt);
+        self.builder.switch_to_block(fall_back);
+        self.builder.set_cold_block(fall_back);
         self.start_stretch(block_rows);
         self.builder.ins().jump(single, &[]);
 
         self.builder.switch_to_block(single);
         let arguments = self.load_arguments();
-        let (value, exits) = checked_row(self.builder, self.plan, &self.tables, &arguments, code);
-        self.store_result(value);
+        let (values, exits) = checked_row(self.builder, self.plan, self.tables, &arguments, code);
+        self.store_results(values);
         self.builder.ins().jump(self.next_row, &[]);
 
         self.builder.switch_to_block(self.next_row);
@@ -166,30 +179,32 @@ impl<'a, 'f> Loop<'a, 'f> {
         exits.collect()
     }
 
-    fn vector_block(&mut self, plan: &VectorPlan, doubt: Block) {
+    fn vector_block(&mut self, block: &block::Block, fall_back: Block) {
         let addresses = self.addresses();
-        let features = self.plan.target.features();
-        let outcome = emit_block(self.builder, plan, features, &self.tables, &addresses);
-        if let Some(is_in_doubt) = outcome.is_in_doubt {
-            branch_if(self.builder, is_in_doubt, doubt);
+        let features = self.plan.target().features();
+        let outcome = emit_block(self.builder, block, features, self.tables, &addresses);
+        if let Some(falls_back) = outcome.falls_back {
+            branch_if(self.builder, falls_back, fall_back);
         }
-        for (register, offset) in outcome.result.into_iter().zip((0..).step_by(16)) {
-            self.builder.ins().store(MEMORY, register, addresses[addresses.len() - 1], offset);
+        let results = &addresses[self.plan.function().parameters().len()..];
+        for (registers, &address) in outcome.results.into_iter().zip(results) {
+            for (register, offset) in registers.into_iter().zip((0..).step_by(16)) {
+                self.builder.ins().store(MEMORY, register, address, offset);
+            }
         }
     }
 
-    fn scalar_block(&mut self, steps: &[Step], doubt: Block) {
+    fn scalar_block(&mut self, code: &RowCode, fall_back: Block) {
         let arguments = self.load_arguments();
-        let row =
-            Row { function: self.plan.function, steps, tables: &self.tables, marks_nodes: true };
+        let row = Row { code, tables: self.tables, marks_nodes: true };
         let mut any_fails = None;
-        let value = emit_row(self.builder, row, &arguments, &mut |builder, fails, _| {
+        let values = emit_row(self.builder, row, &arguments, &mut |builder, fails, _| {
             any_fails = Some(any_fails.map_or(fails, |any| builder.ins().bor(any, fails)));
         });
         if let Some(any_fails) = any_fails {
-            branch_if(self.builder, any_fails, doubt);
+            branch_if(self.builder, any_fails, fall_back);
         }
-        self.store_result(value);
+        self.store_results(values);
     }
 
     fn start_stretch(&mut self, block_rows: i64) {
@@ -231,7 +246,7 @@ impl<'a, 'f> Loop<'a, 'f> {
     }
 
     fn load_arguments(&mut self) -> Vec<Value> {
-        let layouts = parameter_layouts(self.plan.function);
+        let layouts = parameter_layouts(self.plan.function());
         let columns = self.addresses().into_iter().zip(layouts);
         columns
             .map(|(address, layout)| {
@@ -240,8 +255,10 @@ impl<'a, 'f> Loop<'a, 'f> {
             .collect()
     }
 
-    fn store_result(&mut self, value: Value) {
-        let address = self.addresses().pop().expect("the result has a column");
-        self.builder.ins().store(MEMORY, value, address, 0);
+    fn store_results(&mut self, values: Vec<Value>) {
+        let addresses = self.addresses().split_off(self.plan.function().parameters().len());
+        for (value, address) in values.into_iter().zip(addresses) {
+            self.builder.ins().store(MEMORY, value, address, 0);
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! Whole Cranelift functions for a plan. Each is self-contained: no calls and no relocations.
+//! Whole Cranelift functions for a plan. Each is self-contained: it calls nothing, and its one
+//! symbol is its own data.
 //!
 //! Each instruction's source location is the index of the node that it computes; loads, stores and
 //! loop control have none. What only a failure reaches is in cold blocks.
@@ -12,34 +13,42 @@ use cranelift_codegen::ir::{
     self, AbiParam, Block, InstBuilder, MemFlagsData, Signature, Type, Value, types,
 };
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use fixlift_ir::{Check, Failure, Function, Layout};
+use fixlift_ir::{Check, Failure, Function, Layout, NodeId};
 
 pub use abi::scalar_places;
 pub use batch::{batch, reporting_batch};
 
 use crate::Plan;
-use crate::embed::branch_if;
-use crate::emit::{Row, Tables, emit_row, value_type};
-use crate::plan::lookups;
+use crate::emit::{Row, Tables, branch_if, emit_row, value_type};
 
 /// Pointers need no more than their elements' alignment, which is less than a vector's.
 const MEMORY: MemFlagsData = MemFlagsData::new().with_notrap();
 
-/// `int32_t f(arguments..., result *)`: 0 with the result stored, or the status of the failed check.
-pub fn scalar(plan: &Plan) -> ir::Function {
-    let types: Vec<_> = parameter_layouts(plan.function).map(value_type).collect();
+/// A Cranelift function, and the data that it reads.
+#[derive(Clone, Debug)]
+pub struct Emitted {
+    /// The function. If it has a symbol, that is the start of the data.
+    pub function: ir::Function,
+    /// Its tables, which need an alignment of 16.
+    pub data: Vec<u8>,
+}
+
+/// `int32_t f(arguments..., results *...)`: 0 with the results stored, or the status of the failed
+/// check.
+pub fn scalar(plan: &Plan) -> Emitted {
+    let types: Vec<_> = parameter_layouts(plan.function()).map(value_type).collect();
     let places = scalar_places(plan);
     let types =
         places.iter().map(|place| *place.and_then(|it| types.get(it)).unwrap_or(&types::I64));
-    build(plan, types, types::I32, |builder, parameters| {
+    build(plan, types, types::I32, plan.row().lookups(), |builder, tables, parameters| {
         let placed = places.iter().zip(parameters).filter_map(|(place, &it)| Some(((*place)?, it)));
         let parameters: Vec<_> = BTreeMap::from_iter(placed).into_values().collect();
-        let (result, arguments) = parameters.split_last().expect("the result is a parameter");
-        let tables =
-            Tables::copy_to_frame(builder, plan.function, lookups(plan.function, &plan.steps));
-        let (value, exits) =
-            checked_row(builder, plan, &tables, arguments, |failure| failure.check as u32);
-        builder.ins().store(MEMORY, value, *result, 0);
+        let (arguments, results) = parameters.split_at(plan.function().parameters().len());
+        let (values, exits) =
+            checked_row(builder, plan, tables, arguments, |failure| failure.check as u32);
+        for (value, &address) in values.into_iter().zip(results) {
+            builder.ins().store(MEMORY, value, address, 0);
+        }
         let done = builder.ins().iconst(types::I32, 0);
         builder.ins().return_(&[done]);
         for (status, block) in exits {
@@ -81,13 +90,18 @@ fn parameter_layouts(function: &Function) -> impl Iterator<Item = Layout> {
     function.parameters().iter().map(|parameter| parameter.subtype.ty().layout())
 }
 
+fn result_layouts(function: &Function) -> impl Iterator<Item = Layout> {
+    function.results().iter().map(|result| result.subtype.ty().layout())
+}
+
 fn build(
     plan: &Plan,
     parameters: impl IntoIterator<Item = Type>,
     result: Type,
-    body: impl FnOnce(&mut FunctionBuilder, &[Value]),
-) -> ir::Function {
-    let isa = plan.target.isa();
+    lookups: impl IntoIterator<Item = NodeId>,
+    body: impl FnOnce(&mut FunctionBuilder, &Tables, &[Value]),
+) -> Emitted {
+    let isa = plan.target().isa();
     let mut signature = Signature::new(isa.default_call_conv());
     signature.params.extend(parameters.into_iter().map(AbiParam::new));
     signature.returns.push(AbiParam::new(result));
@@ -102,27 +116,28 @@ fn build(
     builder.switch_to_block(entry);
     builder.seal_block(entry);
     let parameters = builder.block_params(entry).to_vec();
-    body(&mut builder, &parameters);
+    let tables = Tables::in_data(&mut builder, plan.function(), lookups);
+    body(&mut builder, &tables, &parameters);
     builder.seal_all_blocks();
     builder.finalize(isa.frontend_config());
-    function
+    Emitted { function, data: tables.bytes }
 }
 
 /// Emits the code for one row. A failed check branches to an empty cold block, one for each
-/// distinct `code`; these are returned with the result.
+/// distinct `code`; these are returned with the results.
 fn checked_row(
     builder: &mut FunctionBuilder,
     plan: &Plan,
     tables: &Tables,
     arguments: &[Value],
     code: fn(Failure) -> u32,
-) -> (Value, impl Iterator<Item = (u32, Block)> + use<>) {
+) -> (Vec<Value>, impl Iterator<Item = (u32, Block)> + use<>) {
     let mut exits = BTreeMap::new();
-    let row = Row { function: plan.function, steps: &plan.steps, tables, marks_nodes: true };
-    let value = emit_row(builder, row, arguments, &mut |builder, fails, failure| {
+    let row = Row { code: plan.row(), tables, marks_nodes: true };
+    let values = emit_row(builder, row, arguments, &mut |builder, fails, failure| {
         let exit = *exits.entry(code(failure)).or_insert_with(|| builder.create_block());
         builder.set_cold_block(exit);
         branch_if(builder, fails, exit);
     });
-    (value, exits.into_iter())
+    (values, exits.into_iter())
 }

@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::lanes::{Lane, Technique};
-use super::{Block, ConstantDivider, Divider, Division, Fit, Method, VariableDivider, Verdict};
+use super::{
+    ConstantDivider, Divider, Division, FastPath, Fit, Method, Obstacle, Technique,
+    VariableDivider, Verdict,
+};
 
 impl Display for Method {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -125,11 +127,13 @@ impl Display for Verdict {
     }
 }
 
-impl Display for Block {
+impl Display for FastPath {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Scalar(_) => f.write_str("scalar code, one failure test a row"),
-            Self::Vector(plan) => write!(f, "vector code, {} rows to a failure test", plan.rows),
+            Self::Scalar { .. } => f.write_str("scalar code, one failure test a row"),
+            Self::Vector(plan) => {
+                write!(f, "vector code, {} rows to a failure test", plan.block.rows)
+            }
         }
     }
 }
@@ -147,8 +151,14 @@ impl Display for Technique {
     }
 }
 
-impl Display for Lane {
+impl Display for Obstacle {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", if self.is_float() { 'f' } else { 'i' }, self.bits())
+        f.write_str(match self {
+            Self::TooWide => "its values may need more bits than a lane has",
+            Self::NoTechnique => "no way to round this ratio in lanes is exact for its ranges",
+            Self::VariableExponent => "its exponent is variable or negative",
+            Self::NoInstruction => "lanes have no instruction for it",
+            Self::AlwaysFallsBack => "no row that reaches it could pass",
+        })
     }
 }

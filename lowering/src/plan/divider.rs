@@ -1,19 +1,20 @@
 //! How to find `floor (n / (z * D))` for `n >= 0`, a constant `D` and perhaps a variable `z >= 1`.
 
+use fixlift_ir::Interval;
+use fixlift_ir::range::{exact_log2, power_of_two, twos_in};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, ToPrimitive};
 
-use crate::interval::{exact_log2, power_of_two, twos_in};
-use crate::{Features, Interval};
+use crate::Features;
 
 /// The widest divisor that one step of long division takes.
 const LONG_DIVISOR_BITS: u64 = 128;
 /// An estimated digit has this many bits, and leaves a quotient that is three bits longer than its
-/// place. The last digit has fewer. `emit/estimate.rs` has the proof.
+/// place. The last digit has fewer. `words/estimate.rs` has the proof.
 pub(crate) const ESTIMATED_DIGIT_BITS: u32 = 51;
 const LAST_DIGIT_BITS: u32 = 47;
-/// The longest quotient and dividend that pairs of floats serve. `emit/paired.rs` has the proof.
+/// The longest quotient and dividend that pairs of floats serve. `words/paired.rs` has the proof.
 pub(super) const PAIRED_QUOTIENT_BITS: u32 = 96;
 const PAIRED_DIVIDEND_BITS: u64 = 6 * 53;
 
@@ -192,11 +193,16 @@ fn reciprocal(dividend: &BigInt, divisor: &BigInt) -> (BigInt, u32) {
 /// than the next whole number. So the shift, which rounds down, gives one less than the quotient.
 pub(super) fn signed_reciprocal(dividends: &Interval, divisor: &BigInt) -> Option<(i64, u32)> {
     let word = Interval::signed(64);
-    (dividends.is_signed() && word.covers(dividends)).then_some(())?;
+    if !dividends.is_signed() || !word.covers(dividends) {
+        return None;
+    }
     // The lowest word would need a longer multiplier only to make that inequality strict.
     let (multiplier, shift) = reciprocal(&dividends.reach().min(word.max), divisor);
     let excess = &multiplier * divisor - power_of_two(shift);
-    (dividends.reach() * excess <= power_of_two(shift)).then_some((multiplier.to_i64()?, shift))
+    if dividends.reach() * excess > power_of_two(shift) {
+        return None;
+    }
+    Some((multiplier.to_i64()?, shift))
 }
 
 impl VariableDivider {

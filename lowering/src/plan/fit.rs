@@ -1,12 +1,10 @@
-//! How a rounded result is brought into its range.
+//! How a rounded result is brought into its range, and what becomes of its checks.
 
-use fixlift_ir::{Check, Overflow};
+use fixlift_ir::range::exact_log2;
+use fixlift_ir::{Check, Interval, Overflow};
 use num_bigint::BigInt;
-use num_integer::Integer;
 
-use super::{Divider, Verdict};
-use crate::Interval;
-use crate::interval::exact_log2;
+use super::divider::Divider;
 
 /// What is done to a result that may lie outside its range.
 #[derive(Clone, Debug, PartialEq)]
@@ -75,12 +73,7 @@ impl Fit {
 
     /// The counts that come out when those in `unchecked` go in.
     pub(crate) fn range_after(&self, unchecked: &Interval) -> Interval {
-        let wrapped = |bounds: Interval| match unchecked.as_point() {
-            Some(count) => {
-                Interval::point((count - &bounds.min).mod_floor(&bounds.count()) + &bounds.min)
-            }
-            None => bounds,
-        };
+        let wrapped = |bounds: Interval| unchecked.wrapped(&bounds);
         match self {
             Self::Check { bounds, .. } | Self::Saturate(bounds) => unchecked.clamp(bounds),
             Self::Wrap { bits, is_signed: true } => wrapped(Interval::signed(*bits)),
@@ -88,5 +81,41 @@ impl Fit {
             Self::Reduce { modulus, .. } => wrapped(Interval::new(0, modulus - 1)),
             Self::Fits | Self::CheckFinite | Self::CheckFloat { .. } => unchecked.clone(),
         }
+    }
+}
+
+/// A check that the language asks for, and what became of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PlannedCheck {
+    /// The check.
+    pub check: Check,
+    /// Whether it is made.
+    pub verdict: Verdict,
+}
+
+/// Whether a check is made, or why not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// It can fail, and is made.
+    Kept,
+    /// Every value that can arise passes.
+    InRange,
+    /// The divisor is known not to be zero.
+    NonZero,
+    /// The result is known to be finite.
+    Finite,
+    /// The result wraps instead.
+    Wraps,
+    /// The result saturates instead.
+    Saturates,
+    /// An infinity or a NaN is delivered instead.
+    KeepsIeeeValue,
+    /// It is the caller's duty.
+    Trusted,
+}
+
+impl PlannedCheck {
+    pub(super) fn unless(is_needless: bool, check: Check, why: Verdict) -> Self {
+        Self { check, verdict: if is_needless { why } else { Verdict::Kept } }
     }
 }

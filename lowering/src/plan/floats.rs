@@ -1,16 +1,17 @@
 //! Conversions between counts and floating point, each rounded once.
 
-use fixlift_ir::{Layout, Overflow, Rounding, Type};
+use fixlift_ir::range::{Ratio, exact_log2, power_of_two, twos_in};
+use fixlift_ir::{Interval, Layout, Overflow, Rounding, Type};
 use num_bigint::BigInt;
 use num_traits::One;
 
-use super::{Method, Ratio, Scaling};
-use crate::interval::{exact_log2, power_of_two, twos_in};
-use crate::{Features, Interval};
+use super::scaling::{Scaling, divider, wanted_bits};
+use super::step::Method;
+use crate::Features;
 
 /// An IEEE binary format. A finite value is `significand * 2^(max (field, 1) + least_exponent - 1)`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Format {
+pub(crate) struct FloatFormat {
     /// The bits of the significand, with the hidden one.
     pub precision: u32,
     /// What the last bit of a subnormal value is worth, as a power of two.
@@ -19,7 +20,7 @@ pub(crate) struct Format {
     pub special_field: i64,
 }
 
-impl Format {
+impl FloatFormat {
     pub(crate) fn of(layout: Layout) -> Self {
         match layout {
             Layout::F32 => Self { precision: 24, least_exponent: -149, special_field: 0xff },
@@ -45,7 +46,7 @@ pub(super) fn exact_division_format(
     divisor: &BigInt,
     layout: Layout,
 ) -> Option<Layout> {
-    let precision = u64::from(Format::of(layout).precision);
+    let precision = u64::from(FloatFormat::of(layout).precision);
     if dividend.bits() <= precision && divisor.bits() <= precision {
         return Some(layout);
     }
@@ -60,13 +61,12 @@ pub(super) fn from_counts(mut ratio: Ratio, layout: Layout, features: Features) 
         && dividends.signed_bits() <= 64
         && exact_log2(&ratio.denominator).is_some_and(|bits| bits < 126);
     let format = exact_division_format(&dividends.reach(), &divisors.max, layout);
-    if let Some(format) = is_conversion.then_some(layout).or(format) {
+    if let Some(format) = if is_conversion { Some(layout) } else { format } {
         return Method::DivideAsFloats { ratio, format };
     }
 
     // With `b` for bit length, `a / c` lies strictly between 2^(b(a) - b(c) - 1) and 4 times that.
     // So does `N / D`, and their product is placed between 2^56 and 2^60.
-
     ratio.product = normalised(&ratio.product);
     ratio.divisors = ratio.divisors.as_ref().map(normalised);
     let divisor_bits = ratio.divisors.as_ref().map_or(1, Interval::bits);
@@ -81,7 +81,7 @@ pub(super) fn from_counts(mut ratio: Ratio, layout: Layout, features: Features) 
     let common_twos = twos_in(&ratio.numerator).min(twos_in(&ratio.denominator));
     ratio.numerator >>= common_twos;
     ratio.denominator >>= common_twos;
-    Method::PackFloat { divider: ratio.divider(false, None, features), ratio, exponent }
+    Method::PackFloat { divider: divider(&ratio, false, None, features), ratio, exponent }
 }
 
 /// The magnitudes of `range` once they are shifted to the top of their words.
@@ -102,7 +102,7 @@ pub(super) fn to_counts(
     overflow: Overflow,
     features: Features,
 ) -> (Method, Interval) {
-    let format = Format::of(layout);
+    let format = FloatFormat::of(layout);
     let (numerator, denominator) = (ty.small().denom(), ty.small().numer());
     let (multiplier, odd_denominator) =
         (numerator >> twos_in(numerator), denominator >> twos_in(denominator));
@@ -133,7 +133,6 @@ pub(super) fn to_counts(
         divisors: None,
     };
     let unchecked = ratio.rounded(rounding);
-    let scaling =
-        Scaling::new(ratio, rounding, super::planner::wanted_bits(ty, overflow), features);
+    let scaling = Scaling::new(ratio, rounding, wanted_bits(ty, overflow), features);
     (Method::UnpackFloat { multiplier, exponent_offset, longest_shift, scaling }, unchecked)
 }

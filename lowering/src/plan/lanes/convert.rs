@@ -1,9 +1,9 @@
 //! Moving counts and masks between lanes.
 
-use fixlift_ir::Relation;
+use fixlift_ir::{Interval, Relation};
 
-use super::{Binary, Counts, Held, Lane, LaneOp, Reg, Shift, Unary, Vectoriser};
-use crate::Interval;
+use super::{Counts, Held, Obstacle, Planned, Vectoriser};
+use crate::block::{Binary, Lane, LaneOp, Reg, Shift, Unary};
 
 impl Vectoriser<'_> {
     pub(super) fn constant(&mut self, value: impl Into<num_bigint::BigInt>) -> Counts {
@@ -12,15 +12,15 @@ impl Vectoriser<'_> {
     }
 
     /// The counts in `lane`, if it holds them.
-    pub(super) fn in_lane(&mut self, counts: &Counts, lane: Lane) -> Option<Reg> {
+    pub(super) fn in_lane(&mut self, counts: &Counts, lane: Lane) -> Planned<Reg> {
         if !lane.holds(&counts.range) {
-            return None;
+            return Err(Obstacle::TooWide);
         }
         if let Some(value) = counts.range.as_point() {
-            return Some(self.code.number(value, lane));
+            return Ok(self.code.number(value, lane));
         }
         let from = self.lane(counts);
-        Some(match (from.is_float(), lane.is_float()) {
+        Ok(match (from.is_float(), lane.is_float()) {
             _ if from == lane => counts.reg,
             (true, true) => self.code.change(Unary::Convert, counts.reg, lane),
             (false, true) => self.integers_to_floats(counts, lane),

@@ -1,13 +1,13 @@
 //! Rounded ratios in binary64 lanes whose dividends are too long for them. A fused multiply-add
 //! finds the remainder exactly all the same. The symbols are those of [`super::real`].
 
-use fixlift_ir::{Rational, Rounding};
-use num_traits::ToPrimitive;
+use fixlift_ir::range::Ratio;
+use fixlift_ir::{Interval, Rational, Rounding};
 
+use super::real::to_f64;
 use super::scale::Job;
-use super::{Binary, Counts, Lane, Reg, Unary, Vectoriser};
-use crate::Interval;
-use crate::plan::Ratio;
+use super::{Counts, Planned, Vectoriser};
+use crate::block::{Binary, Lane, Reg, Unary};
 
 impl Vectoriser<'_> {
     /// Two floats whose product is exactly `x * y * constant`.
@@ -16,7 +16,7 @@ impl Vectoriser<'_> {
         job: Job,
         factors: &[Counts],
         constant: &Rational,
-    ) -> Option<[Reg; 2]> {
+    ) -> Planned<[Reg; 2]> {
         let a =
             self.real_product(&factors[..factors.len().min(1)], &job.ratio.product, Lane::F64)?;
         let b = match factors.get(1) {
@@ -24,9 +24,9 @@ impl Vectoriser<'_> {
                 let second = self.in_lane(second, Lane::F64)?;
                 self.times(second, constant)
             }
-            None => self.code.float(constant.to_f64()?, Lane::F64),
+            None => self.code.float(to_f64(constant), Lane::F64),
         };
-        Some([a, b])
+        Ok([a, b])
     }
 
     /// For `q = a * b` with exact `a` and `b`, as when `D` is a power of two.
@@ -34,7 +34,7 @@ impl Vectoriser<'_> {
     /// Rounding the product to a float takes it across no whole number, but may take it onto one from
     /// the wrong side. The remainder `a * b - result`, rounded once, then has the wrong sign; where it
     /// is zero, it has none.
-    pub(super) fn confirmed(&mut self, job: Job, factors: &[Counts]) -> Option<Reg> {
+    pub(super) fn confirmed(&mut self, job: Job, factors: &[Counts]) -> Planned<Reg> {
         let lane = Lane::F64;
         let constant =
             Rational::new_raw(job.ratio.numerator.clone(), job.ratio.denominator.clone());
@@ -42,7 +42,7 @@ impl Vectoriser<'_> {
         if job.rounding == Rounding::Even {
             let magic = self.code.float(lane.magic(), lane);
             let biased = self.code.multiply_add(a, b, magic);
-            return Some(self.unbiased(biased));
+            return Ok(self.unbiased(biased));
         }
         let product = self.code.binary(Binary::Multiply, a, b);
         let result = self.round(product, job.rounding);
@@ -57,8 +57,8 @@ impl Vectoriser<'_> {
             _ => remainder,
         };
         let signs = self.code.reinterpret(never_negative, Lane::I64);
-        self.doubt_where(signs);
-        Some(result)
+        self.fall_back_where(signs);
+        Ok(result)
     }
 
     /// For `n = a * b` with exact `a` and `b`, an exact `|d| <= 2^48`, and `|q|` up to 2^51.
@@ -73,7 +73,7 @@ impl Vectoriser<'_> {
         job: Job,
         factors: &[Counts],
         divisor: Option<Reg>,
-    ) -> Option<Reg> {
+    ) -> Planned<Reg> {
         const NUDGE: f64 = 4.0 * f64::EPSILON;
         let lane = Lane::F64;
         let Ratio { numerator, denominator, .. } = job.ratio;
@@ -86,7 +86,7 @@ impl Vectoriser<'_> {
             }
             None => (
                 self.code.number(denominator, lane),
-                self.code.float(1.0 / denominator.to_f64()?, lane),
+                self.code.float(1.0 / to_f64(&denominator.clone().into()), lane),
             ),
         };
 
@@ -126,6 +126,6 @@ impl Vectoriser<'_> {
             }
         };
         let total = self.code.binary(Binary::Add, biased, rest);
-        Some(self.unbiased(total))
+        Ok(self.unbiased(total))
     }
 }

@@ -1,28 +1,28 @@
-//! Checks and assumptions, which both just put a block in doubt.
+//! Checks and assumptions, which both just make a block fall back.
 
-use fixlift_ir::{Relation, Type};
+use fixlift_ir::range::{exact_log2, power_of_two};
+use fixlift_ir::{Interval, Relation, Type};
 use num_traits::{ToPrimitive, Zero};
 
-use super::{Binary, Counts, Held, Lane, Reg, Shift, Unary, Vectoriser};
-use crate::Interval;
-use crate::interval::{exact_log2, power_of_two};
+use super::{Counts, Held, Obstacle, Planned, Vectoriser, integer_lane, passing};
+use crate::block::{Binary, Lane, Reg, Shift, Unary};
 use crate::plan::Fit;
-use crate::plan::alarms::is_plausible;
+use crate::plan::speculate::is_plausible;
 
 impl Vectoriser<'_> {
-    /// Puts the block in doubt if `value` has any of `bits` in a row that evaluates this node.
-    pub(super) fn doubt(&mut self, mut value: Reg, bits: u64) {
+    /// Makes the block fall back if `value` has any of `bits` in a row that evaluates this node.
+    pub(super) fn fall_back_on(&mut self, mut value: Reg, bits: u64) {
         if let Some(scope) = self.function[self.code.node].scope {
             let taken = self.scope_mask(scope.index());
             let taken = self.mask_in(taken, self.code.lane(value));
             value = self.code.binary(Binary::And, value, taken);
         }
-        self.code.doubt(value, bits);
+        self.code.guard(value, bits);
     }
 
-    /// Puts the block in doubt where a mask, or just a sign bit, is set.
-    pub(super) fn doubt_where(&mut self, mask: Reg) {
-        self.doubt(mask, self.code.lane(mask).sign_bit());
+    /// Makes the block fall back where a mask, or just a sign bit, is set.
+    pub(super) fn fall_back_where(&mut self, mask: Reg) {
+        self.fall_back_on(mask, self.code.lane(mask).sign_bit());
     }
 
     fn scope_mask(&mut self, index: usize) -> Reg {
@@ -45,16 +45,16 @@ impl Vectoriser<'_> {
         self.code.unary(Unary::Not, mask)
     }
 
-    /// The counts, with the block in doubt if any lies outside `bounds`.
-    pub(super) fn guard(&mut self, counts: &Counts, bounds: &Interval) -> Option<Counts> {
-        let range = counts.range.intersect(bounds)?;
+    /// The counts, with a fall back if any lies outside `bounds`.
+    pub(super) fn guard(&mut self, counts: &Counts, bounds: &Interval) -> Planned<Counts> {
+        let range = passing(&counts.range, bounds)?;
         if range != counts.range {
             match self.lane(counts).is_float() {
                 true => self.guard_whole_floats(counts, bounds, &range),
                 false => self.guard_integers(counts, bounds, &range),
             }
         }
-        Some(Counts { reg: counts.reg, range })
+        Ok(Counts { reg: counts.reg, range })
     }
 
     /// The counts, assumed to lie within `limit`, if that is plausible for values of `ty`.
@@ -63,10 +63,12 @@ impl Vectoriser<'_> {
         counts: &Counts,
         limit: &Interval,
         ty: &Type,
-    ) -> Option<Counts> {
+    ) -> Planned<Counts> {
         if !limit.covers(&counts.range) {
-            is_plausible(limit, ty).then_some(())?;
-            self.assumptions.push((self.code.node, limit.intersect(&counts.range)?));
+            if !is_plausible(limit, ty) {
+                return Err(Obstacle::TooWide);
+            }
+            self.assumptions.push((self.code.node, passing(limit, &counts.range)?));
         }
         self.guard(counts, limit)
     }
@@ -94,7 +96,7 @@ impl Vectoriser<'_> {
                 counts.reg,
                 bound.clone(),
             );
-            return self.doubt_where(is_outside);
+            return self.fall_back_where(is_outside);
         }
         // `offset = x - min` wraps to at most `span` exactly for the values inside.
         let (half, span) = (power_of_two(lane.bits() - 1), &range.max - &range.min);
@@ -115,7 +117,7 @@ impl Vectoriser<'_> {
             let rest = self.code.binary(Binary::Subtract, max, counts.reg);
             self.code.binary(Binary::Or, offset, rest)
         };
-        self.doubt_where(is_outside);
+        self.fall_back_where(is_outside);
     }
 
     /// For bounds with 2^k members, `x - min` has no bit from `k` up exactly for the values inside.
@@ -125,7 +127,10 @@ impl Vectoriser<'_> {
         } else {
             self.code.with_number(Binary::Subtract, reg, bounds.min.clone())
         };
-        self.doubt(offset, !(bounds.count() - 1u8).to_u64().expect("the lane holds the bounds"));
+        self.fall_back_on(
+            offset,
+            !(bounds.count() - 1u8).to_u64().expect("the lane holds the bounds"),
+        );
     }
 
     /// `range` must lie within the lanes' whole numbers; the lanes themselves may hold anything.
@@ -154,23 +159,23 @@ impl Vectoriser<'_> {
         self.guard_floats(counts.reg, first, last);
     }
 
-    /// Puts the block in doubt unless each value is from `first` to `last`, which a NaN is not.
+    /// Makes the block fall back unless each value is from `first` to `last`, which a NaN is not.
     pub(super) fn guard_floats(&mut self, reg: Reg, first: f64, last: f64) {
         let size = if first == -last { self.code.unary(Unary::Abs, reg) } else { reg };
         let is_above = self.code.with_float(Binary::Exceeds, size, last);
-        self.doubt_where(is_above);
+        self.fall_back_where(is_above);
         if first != -last {
             let is_below = self.code.with_float(
                 Binary::Compare { relation: Relation::Less, is_signed: true },
                 reg,
                 first,
             );
-            self.doubt_where(is_below);
+            self.fall_back_where(is_below);
         }
     }
 
     /// Applies a step's fit to exact counts.
-    pub(super) fn fit(&mut self, counts: &Counts, fit: &Fit) -> Option<Counts> {
+    pub(super) fn fit(&mut self, counts: &Counts, fit: &Fit) -> Planned<Counts> {
         match fit {
             Fit::Check { bounds, .. } => self.guard(counts, bounds),
             Fit::Saturate(bounds) => {
@@ -182,7 +187,7 @@ impl Vectoriser<'_> {
             Fit::Wrap { .. } | Fit::Reduce { .. }
                 if fit.range_after(&counts.range).covers(&counts.range) =>
             {
-                Some(counts.clone())
+                Ok(counts.clone())
             }
             Fit::Wrap { bits, is_signed } => {
                 let reg = if self.lane(counts).is_float() {
@@ -190,15 +195,15 @@ impl Vectoriser<'_> {
                 } else {
                     counts.reg
                 };
-                let lane = Lane::integer(self.code.lane(reg).bits().max(*bits))?;
+                let lane = integer_lane(self.code.lane(reg).bits().max(*bits))?;
                 let reg = self.in_lane(&Counts { reg, range: counts.range.clone() }, lane)?;
-                Some(self.wrap(reg, *bits, *is_signed))
+                Ok(self.wrap(reg, *bits, *is_signed))
             }
             Fit::Reduce { modulus, .. } => {
                 let modulus = self.constant(modulus.clone());
                 self.remainder(counts, &modulus, true)
             }
-            Fit::Fits | Fit::CheckFinite | Fit::CheckFloat { .. } => Some(counts.clone()),
+            Fit::Fits | Fit::CheckFinite | Fit::CheckFloat { .. } => Ok(counts.clone()),
         }
     }
 

@@ -1,17 +1,18 @@
 //! Each kind of node in lanes.
 
-use fixlift_ir::{Check, Logical, NodeId, Op, Relation, Rounding, Table, Type, Value};
+use fixlift_ir::range::Ratio;
+use fixlift_ir::{Check, Interval, Logical, NodeId, Op, Relation, Rounding, Table, Type, Value};
 use num_bigint::BigInt;
 use num_traits::Signed;
 
 use super::scale::Job;
-use super::{Binary, Counts, Held, Lane, LaneOp, Reg, Shift, Unary, Vectoriser};
-use crate::Interval;
-use crate::plan::alarms::is_plausible;
-use crate::plan::{Fit, Method, Ratio, Step};
+use super::{Counts, Held, Obstacle, Planned, Vectoriser, integer_lane, passing};
+use crate::block::{Binary, Half, Lane, LaneOp, Reg, Shift, Unary};
+use crate::plan::speculate::is_plausible;
+use crate::plan::{Fit, Method, Step};
 
 impl<'a> Vectoriser<'a> {
-    pub(super) fn node(&mut self, step: &Step) -> Option<Held> {
+    pub(super) fn node(&mut self, step: &Step) -> Planned<Held> {
         let node = &self.function[self.code.node];
         let lane = Lane::of(node.ty.layout());
         let operands = node
@@ -21,8 +22,10 @@ impl<'a> Vectoriser<'a> {
             .map(|(operand, range)| self.operand(operand, range.as_ref()));
         let operands: Vec<Held> = operands.collect();
         let held = match (&step.method, &node.op) {
-            (Method::Fails(_), _) => return None,
-            (Method::Constant(_), _) if step.keeps(Check::DivisionByZero) => return None,
+            (Method::Fails(_), _) => return Err(Obstacle::AlwaysFallsBack),
+            (Method::Constant(_), _) if step.keeps(Check::DivisionByZero) => {
+                return Err(Obstacle::AlwaysFallsBack);
+            }
             (Method::Constant(Value::Count(count)), _) => {
                 Held::Counts(self.constant(count.clone()))
             }
@@ -50,67 +53,76 @@ impl<'a> Vectoriser<'a> {
             }
             _ => Held::Counts(self.counted_node(&node.op, &operands, step)?),
         };
-        Some(narrowed(held, step.range.as_ref()))
+        Ok(narrowed(held, step.range.as_ref()))
     }
 
     fn operand(&self, node: NodeId, range: Option<&Interval>) -> Held {
         narrowed(self.values[node.index()].clone(), range)
     }
 
-    fn parameter(&mut self, index: usize, ty: &Type, step: &Step) -> Option<Held> {
+    fn parameter(&mut self, index: usize, ty: &Type, step: &Step) -> Planned<Held> {
         let lane = Lane::of(ty.layout());
         let Some(range) = step.unchecked.clone() else {
             let value = self.code.push(LaneOp::Load(index), lane);
-            return Some(self.fit_float(value, &step.fit));
+            return Ok(self.fit_float(value, &step.fit));
         };
         if ty.layout().bits() <= 64 {
             let reg = self.code.push(LaneOp::Load(index), lane);
             let mut counts = Counts { reg, range };
-            if let Some(limit) = headroom(ty, step).filter(|_| self.policy.assumes_headroom) {
+            if self.policy.assumes_headroom
+                && let Some(limit) = headroom(ty, step)
+            {
                 self.assumptions.push((self.code.node, limit.clone()));
                 counts = self.guard(&counts, &limit)?;
             }
             return self.fit(&counts, &step.fit).map(Held::Counts);
         }
         let one_word = Interval::signed(64);
-        is_plausible(&one_word, ty).then_some(())?;
+        if !is_plausible(&one_word, ty) {
+            return Err(Obstacle::TooWide);
+        }
         self.assumptions.push((self.code.node, one_word.clone()));
         // The low word is the whole value if the high word is minus its top bit.
-        let [low, high] = [0, 1].map(|word| self.code.push(LaneOp::LoadWord(index, word), lane));
+        let [low, high] = [Half::Low, Half::High]
+            .map(|half| self.code.push(LaneOp::LoadWord { parameter: index, half }, lane));
         let top_bit = self.code.shift(Shift::RightUnsigned, low, 63);
         let excess = if ty.layout().is_signed() { Binary::Add } else { Binary::Or };
         let excess = self.code.binary(excess, high, top_bit);
-        self.doubt(excess, u64::MAX);
-        self.fit(&Counts { reg: low, range: range.intersect(&one_word)? }, &step.fit)
+        self.fall_back_on(excess, u64::MAX);
+        self.fit(&Counts { reg: low, range: passing(&range, &one_word)? }, &step.fit)
             .map(Held::Counts)
     }
 
-    fn look_up(&mut self, table: &Table, index: &Held, step: &Step) -> Option<Held> {
+    fn look_up(&mut self, table: &Table, index: &Held, step: &Step) -> Planned<Held> {
         let layout = self.function[self.code.node].ty.layout();
-        (layout.bits() <= 64).then_some(())?;
+        if layout.bits() > 64 {
+            return Err(Obstacle::TooWide);
+        }
         let last = table.entries.len() - 1;
         let index = self.counts_of(index);
-        let index = self.guard(&index, &Interval::new(table.first.clone(), &table.first + last))?;
+        let index = self.guard(&index, &table.indices())?;
         let index = self.in_lane(&index, Lane::I32)?;
         let offset = self.code.with_number(Binary::Subtract, index, table.first.clone());
-        // A row that is in doubt, or does not take this branch, may have any index.
+        // A row that falls back, or does not take this branch, may have any index.
         let offset = self.code.with_number(Binary::Min { is_signed: false }, offset, last);
-        let reg = self.code.push(LaneOp::Gather(self.code.node, offset), Lane::of(layout));
-        Some(match step.range.clone() {
+        let reg = self
+            .code
+            .push(LaneOp::Gather { table: self.code.node, offsets: offset }, Lane::of(layout));
+        Ok(match step.range.clone() {
             Some(range) => Held::Counts(Counts { reg, range }),
             None => Held::Float(reg),
         })
     }
 
-    fn select(&mut self, operands: &[Held]) -> Option<Held> {
+    fn select(&mut self, operands: &[Held]) -> Planned<Held> {
         let condition = self.mask_of(&operands[0]);
         if let LaneOp::Splat(bits) = self.code.op(condition) {
-            return Some(operands[if bits == 0 { 2 } else { 1 }].clone());
+            return Ok(operands[if bits == 0 { 2 } else { 1 }].clone());
         }
         if self.function[self.code.node].ty.is_boolean() {
             let masks = [condition, self.mask_of(&operands[1]), self.mask_of(&operands[2])];
             let [condition, then, otherwise] = self.masks_alike(masks);
-            return Some(Held::Mask(match (self.code.op(then), self.code.op(otherwise)) {
+            return Ok(Held::Mask(match (self.code.op(then), self.code.op(otherwise)) {
                 (_, LaneOp::Splat(0)) => self.code.binary(Binary::And, condition, then),
                 (LaneOp::Splat(1..), _) => self.code.binary(Binary::Or, condition, otherwise),
                 _ => self.code.select(condition, then, otherwise),
@@ -118,18 +130,18 @@ impl<'a> Vectoriser<'a> {
         }
         if let [_, Held::Float(then), Held::Float(otherwise)] = *operands {
             let condition = self.mask_in(condition, self.code.lane(then));
-            return Some(Held::Float(self.code.select(condition, then, otherwise)));
+            return Ok(Held::Float(self.code.select(condition, then, otherwise)));
         }
         let [then, otherwise] = [1, 2].map(|place| self.counts_of(&operands[place]));
         let ([a, b], _) = self.comparable(&then, &otherwise)?;
         let condition = self.mask_in(condition, self.code.lane(a));
-        Some(Held::Counts(Counts {
+        Ok(Held::Counts(Counts {
             reg: self.code.select(condition, a, b),
             range: then.range.union(&otherwise.range),
         }))
     }
 
-    fn compare(&mut self, relation: Relation, operands: &[Held]) -> Option<Reg> {
+    fn compare(&mut self, relation: Relation, operands: &[Held]) -> Planned<Reg> {
         let ([left, right], is_signed) = match *operands {
             [Held::Float(left), Held::Float(right)] => ([left, right], true),
             _ => {
@@ -137,10 +149,10 @@ impl<'a> Vectoriser<'a> {
                 self.comparable(&left, &right)?
             }
         };
-        Some(self.code.binary(Binary::Compare { relation, is_signed }, left, right))
+        Ok(self.code.binary(Binary::Compare { relation, is_signed }, left, right))
     }
 
-    fn counted_node(&mut self, op: &Op, operands: &[Held], step: &Step) -> Option<Counts> {
+    fn counted_node(&mut self, op: &Op, operands: &[Held], step: &Step) -> Planned<Counts> {
         let fit = &step.fit;
         if let (Op::Convert { rounding, .. }, [Held::Float(value)]) = (op, operands) {
             return self.floats_to_counts(*value, *rounding, fit);
@@ -155,8 +167,7 @@ impl<'a> Vectoriser<'a> {
                 return self.sum(&zero, first, true, fit);
             }
             Op::Not { .. } => {
-                let all_set =
-                    self.constant(self.function[self.code.node].ty.last().count()?.clone());
+                let all_set = self.constant(self.base_range().max);
                 return self.sum(&all_set, first, true, fit);
             }
             Op::Multiply { rounding, .. }
@@ -164,7 +175,7 @@ impl<'a> Vectoriser<'a> {
             | Op::Convert { rounding, .. } => {
                 return self.scale_node(counts, *rounding, step);
             }
-            Op::Power { .. } => return self.integer_power(first, last.range.as_point()?, step),
+            Op::Power { .. } => return self.integer_power(first, &last.range, step),
             Op::CheckRange { .. } | Op::Require { .. } => first.clone(),
             Op::Abs { .. } => self.abs(first)?,
             Op::Min { .. } => self.extreme(first, last, true)?,
@@ -174,24 +185,33 @@ impl<'a> Vectoriser<'a> {
             Op::Logical { operator, .. } => {
                 let bits = first.range.union(&last.range).bits();
                 let [left, right] =
-                    [first, last].map(|counts| self.in_lane(counts, Lane::integer(bits)?));
+                    [first, last].map(|counts| self.in_lane(counts, integer_lane(bits)?));
                 Counts {
                     reg: self.code.binary(bitwise(*operator), left?, right?),
                     range: Interval::unsigned(bits),
                 }
             }
-            _ => return None,
+            Op::Parameter(_)
+            | Op::Constant { .. }
+            | Op::Adjacent { .. }
+            | Op::Compare { .. }
+            | Op::Select { .. }
+            | Op::Lookup { .. } => unreachable!("{op} does not compute counts from counts"),
         };
         self.fit(&exact, fit)
     }
 
+    fn base_range(&self) -> Interval {
+        Interval::of_type(&self.function[self.code.node].ty).expect("the result has counts")
+    }
+
     /// The node's ratio for these operands, which may be narrower than the step's, and their types.
-    fn ratio(&self, operands: Vec<Counts>) -> Option<(Ratio, Vec<(Counts, &'a Type)>)> {
+    fn ratio(&self, operands: Vec<Counts>) -> Planned<(Ratio, Vec<(Counts, &'a Type)>)> {
         let function = self.function;
         let ranges: Vec<_> = operands.iter().map(|counts| Some(counts.range.clone())).collect();
         let types = function[self.code.node].op.operands().map(|operand| &function[operand].ty);
-        Some((
-            Ratio::new(function, self.code.node, &ranges)?,
+        Ok((
+            Ratio::new(function, self.code.node, &ranges).ok_or(Obstacle::AlwaysFallsBack)?,
             operands.into_iter().zip(types).collect(),
         ))
     }
@@ -201,7 +221,7 @@ impl<'a> Vectoriser<'a> {
         operands: Vec<Counts>,
         rounding: Rounding,
         step: &Step,
-    ) -> Option<Counts> {
+    ) -> Planned<Counts> {
         let (ratio, operands) = self.ratio(operands)?;
         let checks_divisor = step.keeps(Check::DivisionByZero);
         self.scale(Job {
@@ -213,9 +233,14 @@ impl<'a> Vectoriser<'a> {
         })
     }
 
-    /// Every product on the way gets the result's base range; only a false alarm can come of that.
-    fn integer_power(&mut self, base: &Counts, exponent: &BigInt, step: &Step) -> Option<Counts> {
-        let bounds = Interval::of_type(&self.function[self.code.node].ty)?;
+    /// Every product on the way gets the result's base range; that can only cause a fall back.
+    fn integer_power(
+        &mut self,
+        base: &Counts,
+        exponent: &Interval,
+        step: &Step,
+    ) -> Planned<Counts> {
+        let bounds = self.base_range();
         let fit = match &step.method {
             Method::Power { reduce: Some(reduce), .. } => reduce.clone(),
             _ => Fit::Check { bounds, check: Check::Overflow },
@@ -231,26 +256,28 @@ impl<'a> Vectoriser<'a> {
     fn repeated_squaring<T: Clone>(
         &mut self,
         mut square: T,
-        exponent: &BigInt,
-        multiply: impl Fn(&mut Self, &T, &T) -> Option<T>,
-    ) -> Option<Option<T>> {
-        (!exponent.is_negative()).then_some(())?;
+        exponent: &Interval,
+        multiply: impl Fn(&mut Self, &T, &T) -> Planned<T>,
+    ) -> Planned<Option<T>> {
+        let Some(exponent) = exponent.as_point().filter(|it| !it.is_negative()) else {
+            return Err(Obstacle::VariableExponent);
+        };
         let mut product = None;
         for bit in 0..exponent.bits() {
             if bit > 0 {
                 square = multiply(self, &square, &square)?;
             }
             if exponent.bit(bit) {
-                product =
-                    Some(product.map_or(Some(square.clone()), |product| {
-                        multiply(self, &product, &square)
-                    })?);
+                product = Some(match product {
+                    Some(product) => multiply(self, &product, &square)?,
+                    None => square.clone(),
+                });
             }
         }
-        Some(product)
+        Ok(product)
     }
 
-    fn float_node(&mut self, op: &Op, operands: &[Held], step: &Step) -> Option<Reg> {
+    fn float_node(&mut self, op: &Op, operands: &[Held], step: &Step) -> Planned<Reg> {
         let layout = self.function[self.code.node].ty.layout();
         let Held::Float(first) = operands[0] else {
             let counts = operands.iter().map(|operand| self.counts_of(operand)).collect();
@@ -258,7 +285,7 @@ impl<'a> Vectoriser<'a> {
             return self.counts_to_floats(&ratio, &operands, layout);
         };
         let last = if let Some(Held::Float(last)) = operands.last() { *last } else { first };
-        Some(match op {
+        Ok(match op {
             Op::CheckRange { .. } => first,
             Op::Negate { .. } => self.code.unary(Unary::Negate, first),
             Op::Abs { .. } => self.code.unary(Unary::Abs, first),
@@ -280,38 +307,48 @@ impl<'a> Vectoriser<'a> {
                 self.code.select(is_nan, last, picked)
             }
             Op::Power { .. } => {
-                let exponent = step.operands[1].as_ref()?.as_point()?;
+                let exponent = step.operands[1].as_ref().expect("an exponent has counts");
                 let power = self.repeated_squaring(first, exponent, |this, a, b| {
-                    Some(this.code.binary(Binary::Multiply, *a, *b))
+                    Ok(this.code.binary(Binary::Multiply, *a, *b))
                 })?;
                 power.unwrap_or_else(|| self.code.float(1.0, Lane::of(layout)))
             }
-            _ => return None,
+            Op::Adjacent { .. } => return Err(Obstacle::NoInstruction),
+            Op::Parameter(_)
+            | Op::Constant { .. }
+            | Op::Modulo { .. }
+            | Op::Remainder { .. }
+            | Op::Compare { .. }
+            | Op::Logical { .. }
+            | Op::Not { .. }
+            | Op::Select { .. }
+            | Op::Require { .. }
+            | Op::Lookup { .. } => unreachable!("{op} does not compute a float from floats"),
         })
     }
 
-    /// The result in the lanes of its column.
-    pub(super) fn result(&mut self, step: &Step) -> Option<Vec<Reg>> {
-        let layout = self.function.result_subtype().ty().layout();
+    /// The node in hand, which is a result, in the lanes of its column.
+    pub(super) fn result(&mut self, step: &Step) -> Planned<Vec<Reg>> {
+        let layout = self.function[self.code.node].ty.layout();
         let lane = Lane::of(layout);
-        let counts = match self.values[self.function.result().index()].clone() {
-            Held::Float(value) if !step.may_be_nan => return Some(vec![value]),
+        let counts = match self.values[self.code.node.index()].clone() {
+            Held::Float(value) if !step.may_be_nan => return Ok(vec![value]),
             // As in scalar code, every NaN leaves as the same one.
             Held::Float(value) => {
                 let (is_nan, nan) = (
                     self.code.compare(Relation::NotEqual, value, value),
                     self.code.float(f64::NAN, lane),
                 );
-                return Some(vec![self.code.select(is_nan, nan, value)]);
+                return Ok(vec![self.code.select(is_nan, nan, value)]);
             }
             Held::Mask(mask) => {
                 let bytes = self.mask_in(mask, lane);
-                return Some(vec![self.code.unary(Unary::Negate, bytes)]);
+                return Ok(vec![self.code.unary(Unary::Negate, bytes)]);
             }
             Held::Counts(counts) => counts,
         };
         let low = self.in_lane(&counts, lane)?;
-        Some(match layout.bits() {
+        Ok(match layout.bits() {
             128 if counts.range.is_signed() => vec![low, self.sign_mask(low)],
             128 => vec![low, self.code.splat(0, lane)],
             _ => vec![low],
@@ -327,15 +364,18 @@ pub(super) fn headroom(ty: &Type, step: &Step) -> Option<Interval> {
     let is_roomy = layout.is_signed()
         && (32..=64).contains(&layout.bits())
         && ty.small() * limit.reach() >= BigInt::from(2).into();
-    let range = step.range.as_ref().filter(|range| range.has_zero() && !limit.covers(range))?;
-    limit.intersect(range).filter(|_| is_roomy)
+    let range = step.range.as_ref()?;
+    if !is_roomy || !range.has_zero() || limit.covers(range) {
+        return None;
+    }
+    limit.intersect(range)
 }
 
 /// `held`, with what the scalar plan knows of its range.
 fn narrowed(held: Held, known: Option<&Interval>) -> Held {
     match (held, known) {
         (Held::Counts(Counts { reg, range }), Some(known)) => {
-            // Rows outside the lanes' own range are in doubt already, so any range serves for them.
+            // Rows outside the lanes' own range fall back already, so any range serves for them.
             Held::Counts(Counts { reg, range: known.intersect(&range).unwrap_or(range) })
         }
         (held, _) => held,

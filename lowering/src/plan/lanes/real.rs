@@ -5,24 +5,25 @@
 //! is the relative error of one operation, 2^-precision. A *boundary* is a multiple of one half.
 //! Unless `q` is on a boundary, it is at least `1 / 2d` from each, or relatively `1 / 2n`.
 
-use fixlift_ir::{Rational, Relation, Rounding, Type};
+use fixlift_ir::range::{Ratio, exact_log2, power_of_two, twos_in};
+use fixlift_ir::{Interval, Rational, Relation, Rounding, Type};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::scale::Job;
-use super::{Binary, Counts, Lane, Reg, Technique, Unary, Vectoriser};
-use crate::interval::{exact_log2, power_of_two, twos_in};
-use crate::plan::alarms::is_plausible;
-use crate::plan::{Fit, Ratio};
-use crate::{Architecture, Interval};
+use super::{Counts, Obstacle, Planned, Technique, Vectoriser, passing};
+use crate::Architecture;
+use crate::block::{Binary, Lane, Reg, Unary};
+use crate::plan::Fit;
+use crate::plan::speculate::is_plausible;
 
 /// [`Technique::Corrected`] needs `|d| <= 2^48`.
 const CORRECTED_DIVISOR_BITS: u32 = 48;
-/// [`Technique::Confirmed`] and [`Technique::Bracket`] doubt up to one row in `2^49 / |q|`, and are
+/// [`Technique::Confirmed`] and [`Technique::Bracket`] fall back on up to one row in `2^49 / |q|`, and are
 /// used for quotients up to this size.
-const DOUBTED_QUOTIENT_BITS: u32 = 40;
-/// [`Technique::Bracket`] also doubts every `q` on a boundary, which such denominators make rare.
+const GUARDED_QUOTIENT_BITS: u32 = 40;
+/// [`Technique::Bracket`] also falls back on every `q` on a boundary, which such denominators make rare.
 const BRACKET_DENOMINATOR_BITS: u64 = 20;
 /// [`Technique::Direct`] assumes a short dividend for a variable divisor, if it can have this many bits.
 const ASSUMED_DIVIDEND_BITS: u64 = 40;
@@ -36,7 +37,7 @@ fn direct_limit(lane: Lane) -> BigInt {
 
 /// The signed range of the most bits whose magnitudes are at most `reach`.
 fn signed_within(reach: &BigInt) -> Option<Interval> {
-    reach.is_positive().then(|| Interval::signed(reach.bits() as u32))
+    if reach.is_positive() { Some(Interval::signed(reach.bits() as u32)) } else { None }
 }
 
 pub(super) fn is_exact_in_f64(value: &BigInt) -> bool {
@@ -53,8 +54,10 @@ impl Job<'_> {
     fn direct_dividend(&self) -> Option<BigInt> {
         let Ratio { factors, numerator, denominator, .. } = self.ratio;
         let room = direct_limit(Lane::F64) - denominator;
-        (factors.len() == 1 && room.is_positive() && !numerator.is_zero())
-            .then(|| room / numerator.abs())
+        if factors.len() != 1 || !room.is_positive() || numerator.is_zero() {
+            return None;
+        }
+        Some(room / numerator.abs())
     }
 
     /// The results for which `technique` is right in binary64, whatever else the operands could give.
@@ -70,7 +73,7 @@ impl Job<'_> {
                 }
             }
             Technique::Confirmed | Technique::Bracket => {
-                Some(Interval::signed(DOUBTED_QUOTIENT_BITS + 1))
+                Some(Interval::signed(GUARDED_QUOTIENT_BITS + 1))
             }
             _ => Some(Lane::F64.whole_numbers()),
         }
@@ -99,12 +102,12 @@ impl Job<'_> {
     }
 
     /// The results that are not certain to fail the check.
-    fn passing(&self) -> Option<Interval> {
+    fn passing(&self) -> Planned<Interval> {
         let rounded = self.ratio.rounded(self.rounding);
         if let Fit::Check { bounds, .. } = self.fit {
-            rounded.intersect(bounds)
+            passing(&rounded, bounds)
         } else {
-            Some(rounded)
+            Ok(rounded)
         }
     }
 
@@ -117,8 +120,7 @@ impl Job<'_> {
         let is_enough = |limit: Option<Interval>, range: &Interval, ty| {
             limit.is_some_and(|limit| limit.covers(range) || is_plausible(&limit, ty))
         };
-        self.passing()
-            .is_some_and(|passing| is_enough(self.quotient_limit(technique), &passing, ty))
+        self.passing().is_ok_and(|passing| is_enough(self.quotient_limit(technique), &passing, ty))
             && self.places().all(|place| {
                 let (counts, ty) = &self.operands[place];
                 is_enough(self.operand_limit(technique, place), &counts.range, ty)
@@ -167,14 +169,18 @@ impl Vectoriser<'_> {
         job: Job,
         technique: Technique,
         lane: Lane,
-    ) -> Option<Counts> {
+    ) -> Planned<Counts> {
         let mut operands = Vec::new();
         for place in job.places() {
             let (counts, ty) = &job.operands[place];
-            operands.push(self.assume(counts, &job.operand_limit(technique, place)?, ty)?);
+            operands.push(self.assume(
+                counts,
+                &job.operand_limit(technique, place).ok_or(Obstacle::NoTechnique)?,
+                ty,
+            )?);
         }
         let divisor = match job.ratio.divisor {
-            Some(_) => Some(self.in_lane(&operands.pop()?, lane)?),
+            Some(_) => Some(self.in_lane(&operands.pop().expect("it has a place"), lane)?),
             None => None,
         };
         let reg = match technique {
@@ -193,16 +199,19 @@ impl Vectoriser<'_> {
         }
 
         let rounded = Counts { reg, range: job.ratio.rounded(job.rounding) };
-        let limit = job.quotient_limit(technique)?;
+        let limit = job.quotient_limit(technique).ok_or(Obstacle::NoTechnique)?;
         let is_guarded = job.passing()? != rounded.range || !limit.covers(&rounded.range);
         // A zero divisor gives an infinity or a NaN, which any guard on the result catches.
-        if let Some(divisor) = divisor.filter(|_| job.checks_divisor && !is_guarded) {
+        if let Some(divisor) = divisor
+            && job.checks_divisor
+            && !is_guarded
+        {
             let is_zero = self.code.with_float(
                 Binary::Compare { relation: Relation::Equal, is_signed: true },
                 divisor,
                 0.0,
             );
-            self.doubt_where(is_zero);
+            self.fall_back_where(is_zero);
         }
         self.settle(&rounded, &limit, job.fit)
     }
@@ -216,7 +225,7 @@ impl Vectoriser<'_> {
         let converts = rounding == Rounding::Truncate
             && self.features.architecture == Architecture::X86_64
             && (self.policy.narrows || !self.features.rich_vectors)
-            && job.passing().is_some_and(fits);
+            && job.passing().is_ok_and(fits);
         match converts {
             true => self.code.change(Unary::TruncateToInteger, quotient, Lane::I32),
             false => self.round(quotient, rounding),
@@ -224,14 +233,13 @@ impl Vectoriser<'_> {
     }
 
     /// The conversion gives its lowest value for all that it cannot hold, as from a zero divisor.
-    fn settle_converted(&mut self, reg: Reg, job: Job) -> Option<Counts> {
+    fn settle_converted(&mut self, reg: Reg, job: Job) -> Planned<Counts> {
         let (faithful, range) = (Interval::symmetric(i32::MAX), job.ratio.rounded(job.rounding));
         let counts = match faithful.covers(&range) && !job.checks_divisor {
             true => Counts { reg, range },
             false => {
-                let passing = job.passing()?;
                 let any = Counts { reg, range: Interval::signed(32) };
-                self.guard(&any, &passing.intersect(&faithful)?)?
+                self.guard(&any, &passing(&job.passing()?, &faithful)?)?
             }
         };
         self.fit(&counts, job.fit)
@@ -243,10 +251,10 @@ impl Vectoriser<'_> {
         rounded: &Counts,
         limit: &Interval,
         fit: &Fit,
-    ) -> Option<Counts> {
+    ) -> Planned<Counts> {
         let ty = &self.function[self.code.node].ty;
         match fit {
-            Fit::Check { bounds, .. } if limit.covers(&rounded.range.intersect(bounds)?) => {
+            Fit::Check { bounds, .. } if limit.covers(&passing(&rounded.range, bounds)?) => {
                 self.guard(rounded, bounds)
             }
             _ => {
@@ -262,9 +270,9 @@ impl Vectoriser<'_> {
         factors: &[Counts],
         product: &Interval,
         lane: Lane,
-    ) -> Option<Reg> {
+    ) -> Planned<Reg> {
         match factors {
-            [] => Some(self.code.float(1.0, lane)),
+            [] => Ok(self.code.float(1.0, lane)),
             [only] => self.in_lane(only, lane),
             [left, right, ..]
                 if lane == Lane::F64
@@ -278,7 +286,7 @@ impl Vectoriser<'_> {
             }
             [left, right, ..] => {
                 let (a, b) = (self.in_lane(left, lane)?, self.in_lane(right, lane)?);
-                Some(self.code.binary(Binary::Multiply, a, b))
+                Ok(self.code.binary(Binary::Multiply, a, b))
             }
         }
     }
@@ -389,11 +397,11 @@ impl Vectoriser<'_> {
             self.round(bound, rounding)
         });
         let differ = self.code.compare(Relation::NotEqual, inner, outer);
-        self.doubt_where(differ);
+        self.fall_back_where(differ);
         outer
     }
 }
 
-fn to_f64(value: &Rational) -> f64 {
+pub(super) fn to_f64(value: &Rational) -> f64 {
     value.to_f64().expect("the constant is within binary64's range")
 }

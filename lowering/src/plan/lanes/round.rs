@@ -1,15 +1,15 @@
 //! Rounding floats to whole numbers in lanes, and the conversions between floats and counts.
 
-use fixlift_ir::{Layout, Relation, Rounding, Type};
+use fixlift_ir::range::{Ratio, exact_log2, power_of_two, twos_in};
+use fixlift_ir::{Interval, Layout, Relation, Rounding, Type};
 use num_traits::{One, ToPrimitive};
 
 use super::real::is_exact_in_f64;
-use super::{Binary, Counts, Lane, Reg, Shift, Technique, Unary, Vectoriser};
-use crate::Interval;
-use crate::interval::{exact_log2, power_of_two, twos_in};
-use crate::plan::alarms::is_plausible;
+use super::{Counts, Obstacle, Planned, Technique, Vectoriser};
+use crate::block::{Binary, Lane, Reg, Shift, Unary};
+use crate::plan::Fit;
 use crate::plan::floats::exact_division_format;
-use crate::plan::{Fit, Ratio};
+use crate::plan::speculate::is_plausible;
 
 impl Vectoriser<'_> {
     /// Each float rounded to a whole number, if it is among the lanes' whole numbers. One beyond
@@ -56,14 +56,18 @@ impl Vectoriser<'_> {
         value: Reg,
         rounding: Rounding,
         fit: &Fit,
-    ) -> Option<Counts> {
+    ) -> Planned<Counts> {
         let per_unit = self.function[self.code.node].ty.small().recip();
-        let factor = Some(per_unit.numer())
-            .filter(|factor| per_unit.is_integer() && is_exact_in_f64(factor))?;
+        let factor = per_unit.numer();
+        if !per_unit.is_integer() || !is_exact_in_f64(factor) {
+            return Err(Obstacle::NoTechnique);
+        }
         let odd_bits = factor.bits() - u64::from(twos_in(factor));
         let is_exact =
             odd_bits == 1 || u64::from(self.code.lane(value).precision()) + odd_bits <= 53;
-        (is_exact || self.features.fused_multiply_add).then_some(())?;
+        if !is_exact && !self.features.fused_multiply_add {
+            return Err(Obstacle::NoTechnique);
+        }
         self.techniques.push((self.code.node, Technique::Direct, Lane::F64));
 
         let value = self.change_format(value, Lane::F64);
@@ -106,13 +110,13 @@ impl Vectoriser<'_> {
     }
 
     /// The floats nearest to a ratio of counts, by one division of exact operands. A zero divisor
-    /// puts the block in doubt.
+    /// makes the block fall back.
     pub(super) fn counts_to_floats(
         &mut self,
         ratio: &Ratio,
         operands: &[(Counts, &Type)],
         layout: Layout,
-    ) -> Option<Reg> {
+    ) -> Planned<Reg> {
         let Ratio { factors, divisor, numerator, denominator, .. } = ratio;
         let inverse =
             exact_log2(denominator).filter(|bits| *bits < 100).map(|bits| 0.5f64.powi(bits as i32));
@@ -124,7 +128,7 @@ impl Vectoriser<'_> {
             // The conversion is the one rounding.
             let integers = self.in_lane(&operands[only].0, Lane::I32)?;
             let floats = self.code.change(Unary::Convert, integers, Lane::F32);
-            return Some(self.code.with_float(Binary::Multiply, floats, inverse));
+            return Ok(self.code.with_float(Binary::Multiply, floats, inverse));
         }
 
         let limit = Lane::F64.whole_numbers();
@@ -144,7 +148,8 @@ impl Vectoriser<'_> {
         // Dividing by a power of two loses nothing, however large it is.
         let divisor_reach =
             if inverse.is_some() { divisor_reach / denominator } else { divisor_reach };
-        let format = exact_division_format(&assumed_reach, &divisor_reach, layout)?;
+        let format = exact_division_format(&assumed_reach, &divisor_reach, layout)
+            .ok_or(Obstacle::NoTechnique)?;
         let lane = if held.iter().chain(&variable).all(|it| Lane::of(format).holds(&it.range))
             && inverse.is_none()
         {
@@ -154,17 +159,22 @@ impl Vectoriser<'_> {
         };
         self.techniques.push((self.code.node, Technique::Direct, lane));
 
-        is_exact_in_f64(numerator).then_some(())?;
+        if !is_exact_in_f64(numerator) {
+            return Err(Obstacle::NoTechnique);
+        }
         let product = self.real_product(&held, &ratio.product, lane)?;
         let dividend = self.times(product, &numerator.clone().into());
         if reach > assumed_reach {
             // A dividend that was rounded is too large to pass.
             let results = Interval::symmetric(&assumed_reach / denominator);
-            (results.reach() >= power_of_two(10)
-                || is_plausible(&results, &self.function[self.code.node].ty))
-            .then_some(())?;
+            if results.reach() < power_of_two(10)
+                && !is_plausible(&results, &self.function[self.code.node].ty)
+            {
+                return Err(Obstacle::TooWide);
+            }
             self.assumptions.push((self.code.node, Interval::symmetric(assumed_reach.clone())));
-            self.guard_floats(dividend, -assumed_reach.to_f64()?, assumed_reach.to_f64()?);
+            let limit = assumed_reach.to_f64().expect("a BigInt converts");
+            self.guard_floats(dividend, -limit, limit);
         }
         let quotient = match (variable, inverse) {
             (None, Some(inverse)) => self.code.with_float(Binary::Multiply, dividend, inverse),
@@ -176,13 +186,13 @@ impl Vectoriser<'_> {
                     z,
                     0.0,
                 );
-                self.doubt_where(is_zero);
+                self.fall_back_where(is_zero);
                 let divisor = self.times(z, &denominator.clone().into());
                 self.code.binary(Binary::Divide, dividend, divisor)
             }
         };
         // An exact zero has no sign, but floating-point lanes may have given it one.
         let quotient = self.code.with_float(Binary::Add, quotient, 0.0);
-        Some(self.change_format(quotient, Lane::of(layout)))
+        Ok(self.change_format(quotient, Lane::of(layout)))
     }
 }

@@ -1,14 +1,14 @@
 //! Products, quotients, remainders and powers of counts in lanes: the choice of technique, and the
 //! one that stays in integers.
 
-use fixlift_ir::{Rounding, Type};
+use fixlift_ir::range::{Ratio, exact_log2, power_of_two};
+use fixlift_ir::{Interval, Rounding, Type};
 use num_bigint::BigInt;
 use num_traits::{One, Signed};
 
-use super::{Binary, Counts, Lane, Reg, Shift, Technique, Vectoriser};
-use crate::Interval;
-use crate::interval::{exact_log2, power_of_two};
-use crate::plan::{Fit, Ratio};
+use super::{Counts, Obstacle, Planned, Technique, Vectoriser, integer_lane, passing};
+use crate::block::{Binary, Lane, Reg, Shift};
+use crate::plan::Fit;
 
 /// A ratio to be rounded in lanes.
 #[derive(Clone, Copy)]
@@ -18,7 +18,7 @@ pub(super) struct Job<'a> {
     pub operands: &'a [(Counts, &'a Type)],
     pub rounding: Rounding,
     pub fit: &'a Fit,
-    /// Whether a zero divisor must put the block in doubt.
+    /// Whether a zero divisor must make the block fall back.
     pub checks_divisor: bool,
 }
 
@@ -36,9 +36,9 @@ fn with_bias(dividends: &Interval, bits: u32, rounding: Rounding) -> Interval {
 
 impl Vectoriser<'_> {
     /// The rounded ratio, with its fit.
-    pub(super) fn scale(&mut self, job: Job) -> Option<Counts> {
+    pub(super) fn scale(&mut self, job: Job) -> Planned<Counts> {
         let Ratio { divisor, denominator, numerator, factors, .. } = job.ratio;
-        let shift = exact_log2(denominator).filter(|_| divisor.is_none());
+        let shift = if divisor.is_none() { exact_log2(denominator) } else { None };
         let is_trivial = shift == Some(0) && factors.len() < 2 && exact_log2(numerator).is_some();
         let by_shift = shift.and_then(|bits| Some((bits, self.shift_lane(job, bits)?)));
         let outgrows_short_lanes = by_shift.is_none_or(|(_, lane)| lane != Lane::I16);
@@ -48,14 +48,13 @@ impl Vectoriser<'_> {
         {
             return self.scale_short(job, &estimate);
         }
-        let real = self
-            .real_technique(job)
-            .filter(|_| by_shift.is_none() || (self.policy.prefers_floats && !is_trivial));
-        if let Some((technique, lane)) = real {
+        if (by_shift.is_none() || (self.policy.prefers_floats && !is_trivial))
+            && let Some((technique, lane)) = self.real_technique(job)
+        {
             self.techniques.push((self.code.node, technique, lane));
             return self.scale_in_floats(job, technique, lane);
         }
-        let (bits, lane) = by_shift?;
+        let (bits, lane) = by_shift.ok_or(Obstacle::NoTechnique)?;
         if let (&[only], 0, true) = (&factors[..], bits, numerator.is_one()) {
             return self.fit(&job.operands[only].0, job.fit);
         }
@@ -75,7 +74,7 @@ impl Vectoriser<'_> {
         Lane::integer(operands.fold(needed.max(16), u32::max))
     }
 
-    fn scale_by_shift(&mut self, job: Job, bits: u32, lane: Lane) -> Option<Counts> {
+    fn scale_by_shift(&mut self, job: Job, bits: u32, lane: Lane) -> Planned<Counts> {
         let Ratio { factors, numerator, product, .. } = job.ratio;
         let mut terms: Vec<Counts> =
             factors.iter().map(|&place| job.operands[place].0.clone()).collect();
@@ -98,7 +97,7 @@ impl Vectoriser<'_> {
         let dividend = Counts { reg: dividend, range: job.ratio.dividends() };
         match job.fit {
             Fit::Wrap { bits: kept, is_signed } if bits == 0 && *kept <= lane.bits() => {
-                Some(self.wrap(dividend.reg, *kept, *is_signed))
+                Ok(self.wrap(dividend.reg, *kept, *is_signed))
             }
             _ if bits == 0 => self.fit(&dividend, job.fit),
             _ => self.round_by_shift(&dividend, bits, job),
@@ -106,14 +105,14 @@ impl Vectoriser<'_> {
     }
 
     /// The product modulo the size of `lane`, which holds `left`, and `right` unless it is a constant.
-    fn multiply(&mut self, left: &Counts, right: &Counts, lane: Lane) -> Option<Reg> {
+    fn multiply(&mut self, left: &Counts, right: &Counts, lane: Lane) -> Planned<Reg> {
         if let Some(bits) =
             right.range.as_point().and_then(exact_log2).filter(|bits| *bits < lane.bits())
         {
             let reg = self.in_lane(left, lane)?;
-            return Some(self.code.shift(Shift::Left, reg, bits));
+            return Ok(self.code.shift(Shift::Left, reg, bits));
         }
-        let (both, half) = (left.range.union(&right.range), Lane::integer(lane.bits() / 2)?);
+        let (both, half) = (left.range.union(&right.range), integer_lane(lane.bits() / 2)?);
         let is_wide_already = |counts: &Counts| {
             counts.range.as_point().is_none() && self.lane(counts).bits() >= lane.bits()
         };
@@ -124,7 +123,7 @@ impl Vectoriser<'_> {
         // Without SSE4.1 only the unsigned product of 32-bit lanes is one instruction.
         if half.holds(&both) && widening_pays {
             let (a, b) = (self.in_lane(left, half)?, self.in_lane(right, half)?);
-            return Some(self.code.binary(
+            return Ok(self.code.binary(
                 Binary::MultiplyWide { is_signed: both.is_signed() },
                 a,
                 b,
@@ -135,12 +134,12 @@ impl Vectoriser<'_> {
             Some(value) => self.code.number(value, lane),
             None => self.in_lane(right, lane)?,
         };
-        Some(self.code.binary(Binary::Multiply, a, b))
+        Ok(self.code.binary(Binary::Multiply, a, b))
     }
 
     /// The biases are those of the scalar code. The check comes before the shift, so that lanes
     /// which are about to be narrowed need no arithmetic shift.
-    fn round_by_shift(&mut self, dividend: &Counts, bits: u32, job: Job) -> Option<Counts> {
+    fn round_by_shift(&mut self, dividend: &Counts, bits: u32, job: Job) -> Planned<Counts> {
         let lane = self.lane(dividend);
         let (unit, is_signed) = (power_of_two(bits), dividend.range.is_signed());
         let before_shift =
@@ -156,9 +155,10 @@ impl Vectoriser<'_> {
                 // Where the top `bits` bits all copy the sign, they are the bias. Where they do not,
                 // the dividend is twice as far out as the check allows, and fails it with any bias.
                 let top_is_sign = dividend.range.signed_bits() + bits <= lane.bits() + 1
-                    || checked.as_ref().filter(|_| has_room).is_some_and(|checked| {
-                        checked.signed_bits() + bits <= lane.bits() && checked.bits() > bits + 1
-                    });
+                    || has_room
+                        && checked.as_ref().is_some_and(|checked| {
+                            checked.signed_bits() + bits <= lane.bits() && checked.bits() > bits + 1
+                        });
                 let signs = if top_is_sign { dividend.reg } else { self.sign_mask(dividend.reg) };
                 Some(self.code.shift(Shift::RightUnsigned, signs, lane.bits() - bits))
             }
@@ -190,7 +190,7 @@ impl Vectoriser<'_> {
             && !bounds.covers(&range)
         {
             biased = self.guard(&biased, checked)?;
-            range = range.intersect(bounds)?;
+            range = passing(&range, bounds)?;
         }
         let shift =
             if biased.range.is_signed() { Shift::RightSigned } else { Shift::RightUnsigned };
@@ -198,13 +198,13 @@ impl Vectoriser<'_> {
         self.fit(&Counts { reg, range }, job.fit)
     }
 
-    /// `left mod right` or `left rem right`. A zero divisor puts the block in doubt.
+    /// `left mod right` or `left rem right`. A zero divisor makes the block fall back.
     pub(super) fn remainder(
         &mut self,
         left: &Counts,
         right: &Counts,
         is_modulo: bool,
-    ) -> Option<Counts> {
+    ) -> Planned<Counts> {
         if let Some(bits) = right.range.as_point().and_then(exact_log2)
             && (is_modulo || !left.range.is_signed())
         {
@@ -219,13 +219,15 @@ impl Vectoriser<'_> {
         let constant = right.range.as_point();
         let ratio = Ratio {
             factors: vec![0],
-            divisor: constant.is_none().then_some(1),
+            divisor: if constant.is_none() { Some(1) } else { None },
             numerator: constant.map_or(BigInt::one(), BigInt::signum),
             denominator: constant.map_or(BigInt::one(), BigInt::abs),
             product: left.range.clone(),
-            divisors: constant.is_none().then(|| right.range.clone()),
+            divisors: if constant.is_none() { Some(right.range.clone()) } else { None },
         };
-        ratio.denominator.is_positive().then_some(())?;
+        if !ratio.denominator.is_positive() {
+            return Err(Obstacle::AlwaysFallsBack);
+        }
         let rounding = if is_modulo { Rounding::Floor } else { Rounding::Truncate };
         let job = Job {
             ratio: &ratio,
@@ -234,8 +236,9 @@ impl Vectoriser<'_> {
             fit: &Fit::Fits,
             checks_divisor: right.range.has_zero(),
         };
-        let (technique, lane) =
-            self.real_technique(job).filter(|(technique, _)| *technique == Technique::Direct)?;
+        let Some((technique @ Technique::Direct, lane)) = self.real_technique(job) else {
+            return Err(Obstacle::NoTechnique);
+        };
         self.techniques.push((self.code.node, technique, lane));
         let quotient = self.scale_in_floats(job, technique, lane)?;
 
@@ -244,11 +247,11 @@ impl Vectoriser<'_> {
         let taken = self.code.binary(Binary::Multiply, quotient?, b?);
         let signs = if is_modulo { &right.range } else { &left.range }.union(&Interval::point(0));
         let range = signs.clamp(&Interval::symmetric(right.range.reach() - 1));
-        Some(Counts { reg: self.code.binary(Binary::Subtract, a?, taken), range })
+        Ok(Counts { reg: self.code.binary(Binary::Subtract, a?, taken), range })
     }
 
     /// `left * right` for two integers of the node's type, with `fit`.
-    pub(super) fn product(&mut self, left: &Counts, right: &Counts, fit: &Fit) -> Option<Counts> {
+    pub(super) fn product(&mut self, left: &Counts, right: &Counts, fit: &Fit) -> Planned<Counts> {
         let function = self.function;
         let ty = &function[self.code.node].ty;
         let magnitudes = left.range.abs();

@@ -3,16 +3,15 @@
 //! One instruction gives `a * b / 2^15` to the nearest. That makes an estimate `q0` less than 1 from
 //! the exact `q`, and the low 16 bits of the remainder then tell on which side of `q0` it lies.
 
-use fixlift_ir::{Relation, Rounding};
+use fixlift_ir::range::{Ratio, exact_log2, power_of_two};
+use fixlift_ir::{Interval, Relation, Rounding};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed};
 
 use super::scale::Job;
-use super::{Binary, Counts, Lane, Reg, Shift, Technique, Vectoriser};
-use crate::Interval;
-use crate::interval::{exact_log2, power_of_two};
-use crate::plan::Ratio;
+use super::{Counts, Planned, Technique, Vectoriser, passing};
+use crate::block::{Binary, Lane, Reg, Shift};
 
 const FRACTION_BITS: u32 = 15;
 
@@ -36,7 +35,9 @@ impl Vectoriser<'_> {
             && numerator.abs() < *denominator
             && *denominator <= power_of_two(FRACTION_BITS)
             && factors.iter().all(|factor| lanes.covers(&factor.range));
-        applies.then_some(())?;
+        if !applies {
+            return None;
+        }
         let lift = exact_log2(denominator).map(|bits| FRACTION_BITS - bits);
         match (&factors[..], lift) {
             (&[only], Some(lift)) => Some(Estimate::Product {
@@ -59,7 +60,7 @@ impl Vectoriser<'_> {
         }
     }
 
-    pub(super) fn scale_short(&mut self, job: Job, estimate: &Estimate) -> Option<Counts> {
+    pub(super) fn scale_short(&mut self, job: Job, estimate: &Estimate) -> Planned<Counts> {
         self.techniques.push((self.code.node, Technique::Short, Lane::I16));
         let (lanes, rounded) = (Interval::signed(16), job.ratio.rounded(job.rounding));
         let (nearest, remainder) = match estimate {
@@ -67,7 +68,7 @@ impl Vectoriser<'_> {
                 let (a, b) = (self.in_lane(left, Lane::I16)?, self.in_lane(right, Lane::I16)?);
                 let a = self.code.shift(Shift::Left, a, *lift);
                 if !lanes.covers(&rounded) {
-                    self.doubt_both_lowest(a, b);
+                    self.guard_both_lowest(a, b);
                 }
                 // Twice the remainder is from -2^15 to below 2^15, and is `2ab` modulo 2^16.
                 let low_bits = self.code.binary(Binary::Multiply, a, b);
@@ -90,15 +91,15 @@ impl Vectoriser<'_> {
             }
         };
         let reg = self.round_by_remainder(nearest, remainder, job);
-        self.fit(&Counts { reg, range: rounded.intersect(&lanes)? }, job.fit)
+        self.fit(&Counts { reg, range: passing(&rounded, &lanes)? }, job.fit)
     }
 
     /// `-2^15` squared is the one product whose quotient does not fit the lanes.
-    fn doubt_both_lowest(&mut self, a: Reg, b: Reg) {
+    fn guard_both_lowest(&mut self, a: Reg, b: Reg) {
         let greater = self.code.binary(Binary::Max { is_signed: true }, a, b);
         let lowest = self.code.splat(Lane::I16.sign_bit(), Lane::I16);
         let are_lowest = self.code.compare(Relation::Equal, greater, lowest);
-        self.doubt_where(are_lowest);
+        self.fall_back_where(are_lowest);
     }
 
     /// A mask is -1 where it is set. Truncation is the median of the floor, the ceiling and zero.

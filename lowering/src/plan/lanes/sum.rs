@@ -1,11 +1,11 @@
 //! Sums, differences, magnitudes, minima and maxima of counts in lanes.
 
-use fixlift_ir::Relation;
+use fixlift_ir::{Interval, Relation};
 
-use super::{Binary, Counts, Lane, Reg, Unary, Vectoriser};
-use crate::Interval;
+use super::{Counts, Obstacle, Planned, Vectoriser, passing};
+use crate::block::{Binary, Lane, Reg, Unary};
 use crate::plan::Fit;
-use crate::plan::alarms::wraps_outside;
+use crate::plan::speculate::wraps_outside;
 
 impl Vectoriser<'_> {
     /// `left + right` or `left - right`, with its fit.
@@ -15,7 +15,7 @@ impl Vectoriser<'_> {
         right: &Counts,
         subtracts: bool,
         fit: &Fit,
-    ) -> Option<Counts> {
+    ) -> Planned<Counts> {
         let op = if subtracts { Binary::Subtract } else { Binary::Add };
         let exact = if subtracts { &left.range - &right.range } else { &left.range + &right.range };
         let operands = left.range.union(&right.range);
@@ -42,10 +42,10 @@ impl Vectoriser<'_> {
         let all = Interval::signed(lane.bits());
         match fit {
             Fit::Wrap { bits, is_signed } if *bits <= lane.bits() => {
-                Some(self.wrap(wrapped, *bits, *is_signed))
+                Ok(self.wrap(wrapped, *bits, *is_signed))
             }
-            _ if !all.covers(&operands) => None,
-            Fit::Saturate(bounds) if *bounds == all => Some(Counts {
+            _ if !all.covers(&operands) => Err(Obstacle::TooWide),
+            Fit::Saturate(bounds) if *bounds == all => Ok(Counts {
                 reg: self.saturating([a, b], wrapped, subtracts),
                 range: exact.clamp(&all),
             }),
@@ -60,13 +60,13 @@ impl Vectoriser<'_> {
                 if wraps_outside(&exact, lane.bits(), &bounds) {
                     let guarded = self.guard(&Counts { reg: wrapped, range: all }, &bounds)?;
                     return self.fit(
-                        &Counts { reg: wrapped, range: guarded.range.intersect(&exact)? },
+                        &Counts { reg: wrapped, range: passing(&guarded.range, &exact)? },
                         fit,
                     );
                 }
                 let overflows = self.overflow_signs([a, b], wrapped, subtracts, &right.range);
-                self.doubt_where(overflows);
-                self.fit(&Counts { reg: wrapped, range: exact.intersect(&all)? }, fit)
+                self.fall_back_where(overflows);
+                self.fit(&Counts { reg: wrapped, range: passing(&exact, &all)? }, fit)
             }
         }
     }
@@ -117,9 +117,9 @@ impl Vectoriser<'_> {
     }
 
     /// The exact magnitude: that of the lowest value fits the same lanes as an unsigned number.
-    pub(super) fn abs(&mut self, counts: &Counts) -> Option<Counts> {
+    pub(super) fn abs(&mut self, counts: &Counts) -> Planned<Counts> {
         if !counts.range.is_signed() {
-            return Some(counts.clone());
+            return Ok(counts.clone());
         }
         let range = counts.range.abs();
         let lane = self
@@ -127,7 +127,7 @@ impl Vectoriser<'_> {
             .filter(|lane| lane.holds(&range))
             .unwrap_or(Lane::I64);
         let reg = self.in_lane(counts, lane)?;
-        Some(Counts { reg: self.code.unary(Unary::Abs, reg), range })
+        Ok(Counts { reg: self.code.unary(Unary::Abs, reg), range })
     }
 
     pub(super) fn extreme(
@@ -135,14 +135,14 @@ impl Vectoriser<'_> {
         left: &Counts,
         right: &Counts,
         is_min: bool,
-    ) -> Option<Counts> {
+    ) -> Planned<Counts> {
         for (lower, upper) in [(left, right), (right, left)] {
             if lower.range.max <= upper.range.min {
-                return Some(if is_min { lower } else { upper }.clone());
+                return Ok(if is_min { lower } else { upper }.clone());
             }
         }
         let ([a, b], is_signed) = self.comparable(left, right)?;
-        Some(match is_min {
+        Ok(match is_min {
             true => Counts {
                 reg: self.code.binary(Binary::Min { is_signed }, a, b),
                 range: left.range.lesser(&right.range),
@@ -155,10 +155,14 @@ impl Vectoriser<'_> {
     }
 
     /// Both operands in the same lanes, and whether those compare as signed.
-    pub(super) fn comparable(&mut self, left: &Counts, right: &Counts) -> Option<([Reg; 2], bool)> {
+    pub(super) fn comparable(
+        &mut self,
+        left: &Counts,
+        right: &Counts,
+    ) -> Planned<([Reg; 2], bool)> {
         let range = left.range.union(&right.range);
-        let lane = self.common_lane(&[left, right], &range)?;
-        Some((
+        let lane = self.common_lane(&[left, right], &range).ok_or(Obstacle::TooWide)?;
+        Ok((
             [self.in_lane(left, lane)?, self.in_lane(right, lane)?],
             range.signed_bits() <= lane.bits(),
         ))

@@ -13,21 +13,21 @@
 //! Rounded to nearest, it is the floor or one more, and the sign of the remainder tells which.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
+use fixlift_ir::range::power_of_two;
+use fixlift_ir::{Interval, Layout};
 
-use super::Emitter;
+use super::Words;
 use super::divide::Quotient;
 use super::int::Int;
-use crate::Interval;
-use crate::interval::power_of_two;
-use crate::plan::ESTIMATED_DIGIT_BITS;
-use crate::plan::lanes::Lane;
+use crate::block::Lane;
+use crate::plan::divider::ESTIMATED_DIGIT_BITS;
+use crate::row::Value;
 
 /// `1 - 10e`.
 const JUST_BELOW_ONE: f64 = 1.0 - 5.0 * f64::EPSILON;
 pub(super) const MAGIC: f64 = Lane::F64.magic();
 
-impl Emitter<'_, '_> {
+impl Words {
     /// `dividend / divisor`, which lies in `quotients`.
     pub(super) fn divide_by_estimates(
         &mut self,
@@ -39,15 +39,16 @@ impl Emitter<'_, '_> {
     ) -> Quotient {
         let found = quotients.clamp(&Interval::unsigned(quotient_bits));
         let so_far = Interval::new(0, found.max.clone());
-        let (almost_one, size) = (self.ins().f64const(JUST_BELOW_ONE), self.approximate(divisor));
-        let reciprocal = self.ins().fdiv(almost_one, size);
+        let (almost_one, size) =
+            (self.code.fconst(Layout::F64, JUST_BELOW_ONE), self.approximate(divisor));
+        let reciprocal = self.code.fdiv(almost_one, size);
 
         let (mut remainder, mut quotient) = (dividend.clone(), self.constant(0));
         let mut first_digit = None;
         for &place in &places[..places.len() - 1] {
             let estimate = self.estimate(&remainder, reciprocal, place);
-            let half = self.ins().f64const(0.5);
-            let lowered = self.ins().fsub(estimate, half);
+            let half = self.code.fconst(Layout::F64, 0.5);
+            let lowered = self.code.fsub(estimate, half);
             let digit = self.nearest_digit(lowered);
             first_digit.get_or_insert(digit.low());
 
@@ -76,13 +77,13 @@ impl Emitter<'_, '_> {
         let taken = self.placed_product(estimate, 0, divisor, remainders.words());
         let remainder = self.subtract_within(dividend, &taken, remainders);
         let sign = self.sign_mask(&remainder).expect("the range has negative members");
-        Int::new(vec![sign], Interval::new(-1, 0))
+        self.minus_one_if(sign)
     }
 
     /// Whether a first digit is above 3/4 of `2^bits`. That of a quotient which needs more bits is,
     /// since larger estimates have larger patterns up to infinity; that of one up to 5/8 is not.
     pub(super) fn is_too_long(&mut self, first_digit: Value, bits: u32) -> Value {
-        self.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, first_digit, 3 << (bits - 2))
+        self.code.icmp_imm(IntCC::UnsignedGreaterThan, first_digit, 3 << (bits - 2))
     }
 
     /// About `remainder * reciprocal / 2^place`.
@@ -93,27 +94,28 @@ impl Emitter<'_, '_> {
         let factor = match place - dropped {
             0 => reciprocal,
             bits => {
-                let unit = self.ins().f64const(0.5f64.powi(bits as i32));
-                self.ins().fmul(reciprocal, unit)
+                let unit = self.code.fconst(Layout::F64, 0.5f64.powi(bits as i32));
+                self.code.fmul(reciprocal, unit)
             }
         };
-        self.ins().fmul(size, factor)
+        self.code.fmul(size, factor)
     }
 
     fn nearest_digit(&mut self, estimate: Value) -> Int {
-        let magic = self.ins().f64const(MAGIC);
-        let biased = self.ins().fadd(estimate, magic);
-        Int::new(vec![self.unbias(biased, MAGIC)], Interval::unsigned(ESTIMATED_DIGIT_BITS))
+        let magic = self.code.fconst(Layout::F64, MAGIC);
+        let biased = self.code.fadd(estimate, magic);
+        let words = vec![self.unbias(biased, MAGIC)];
+        self.int(words, Interval::unsigned(ESTIMATED_DIGIT_BITS))
     }
 
     /// What was added to `magic` to give `biased`, in units of their last bit.
     pub(super) fn unbias(&mut self, biased: Value, magic: f64) -> Value {
-        let bits = self.ins().bitcast(types::I64, MemFlagsData::new(), biased);
-        self.ins().iadd_imm_s(bits, -(magic.to_bits() as i64))
+        let bits = self.code.bitcast(Layout::I64, biased);
+        self.code.iadd_imm(bits, -(magic.to_bits() as i64))
     }
 
     pub(super) fn float_of_word(&mut self, word: Value) -> Value {
-        self.ins().fcvt_from_sint(types::F64, word)
+        self.code.fcvt_from_sint(Layout::F64, word)
     }
 
     /// The low `words` of `digit * 2^place * divisor`.
@@ -141,17 +143,17 @@ impl Emitter<'_, '_> {
 
         let (mut digits, mut carry) = (Vec::new(), None);
         for word in self.resize(magnitude, count) {
-            let digit = carry.map_or(word, |carry| self.ins().iadd(word, carry));
-            let signs = self.ins().bor(digit, word);
-            carry = Some(self.ins().ushr_imm_u(signs, 63));
+            let digit = carry.map_or(word, |carry| self.code.iadd(word, carry));
+            let signs = self.code.bor(digit, word);
+            carry = Some(self.code.ushr_imm(signs, 63));
             digits.push(self.float_of_word(digit));
         }
         let top = digits.pop().expect("there is a word");
-        let top = if is_tight { self.ins().fabs(top) } else { top };
+        let top = if is_tight { self.code.fabs(top) } else { top };
         digits.into_iter().rfold(top, |higher, digit| {
-            let base = self.ins().f64const(2f64.powi(64));
-            let raised = self.ins().fmul(higher, base);
-            self.ins().fadd(raised, digit)
+            let base = self.code.fconst(Layout::F64, 2f64.powi(64));
+            let raised = self.code.fmul(higher, base);
+            self.code.fadd(raised, digit)
         })
     }
 }

@@ -1,13 +1,13 @@
 //! Comparisons of integers of any length, and choices between them.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value, types};
+use fixlift_ir::{Interval, Layout};
 
-use super::Emitter;
+use super::Words;
 use super::int::{Int, word_of};
-use crate::Interval;
+use crate::row::Value;
 
-impl Emitter<'_, '_> {
+impl Words {
     /// The truth of `left condition right`, for a signed condition code.
     pub(super) fn compare(&mut self, condition: IntCC, left: &Int, right: &Int) -> Value {
         let range = left.range.union(&right.range);
@@ -47,34 +47,31 @@ impl Emitter<'_, '_> {
         right: &[Value],
     ) -> Value {
         if left.len() > 1 && matches!(condition, IntCC::Equal | IntCC::NotEqual) {
-            let differences: Vec<_> = left
-                .iter()
-                .zip(right)
-                .map(|(&left, &right)| self.ins().bxor(left, right))
-                .collect();
+            let differences: Vec<_> =
+                left.iter().zip(right).map(|(&left, &right)| self.code.bxor(left, right)).collect();
             let any = self.any_bits(&differences);
-            return self.ins().icmp_imm_u(condition, any, 0);
+            return self.code.icmp_imm(condition, any, 0);
         }
         let split = left.len().saturating_sub(2);
         let (left_top, right_top) = (self.join(&left[split..]), self.join(&right[split..]));
-        let by_top = self.ins().icmp(condition, left_top, right_top);
+        let by_top = self.code.icmp(condition, left_top, right_top);
         if split == 0 {
             return by_top;
         }
         let tops_agree = self.compare_words(IntCC::Equal, &left[split..], &right[split..]);
         let by_rest = self.compare_words(condition.unsigned(), &left[..split], &right[..split]);
-        self.ins().select(tops_agree, by_rest, by_top)
+        self.code.select(tops_agree, by_rest, by_top)
     }
 
     /// A word that is zero only if all of `words` are.
     pub(super) fn any_bits(&mut self, words: &[Value]) -> Value {
-        words[1..].iter().fold(words[0], |any, &word| self.ins().bor(any, word))
+        words[1..].iter().fold(words[0], |any, &word| self.code.bor(any, word))
     }
 
     /// Whether `int` lies outside `bounds`; `None` if it never does.
     pub(super) fn is_outside(&mut self, int: &Int, bounds: &Interval) -> Option<Value> {
         let Some(bounds) = bounds.intersect(&int.range) else {
-            return Some(self.ins().iconst(types::I8, 1));
+            return Some(self.code.iconst(Layout::I8, 1));
         };
         let (can_be_below, can_be_above) = (int.range.min < bounds.min, int.range.max > bounds.max);
         if int.words.len() > 1
@@ -89,7 +86,7 @@ impl Emitter<'_, '_> {
             let bits = 64 * bounds.words() as u32;
             let any =
                 if bounds.is_signed() { Interval::signed(bits) } else { Interval::unsigned(bits) };
-            let short = Int::new(int.words[..bounds.words()].to_vec(), any);
+            let short = self.int(int.words[..bounds.words()].to_vec(), any);
             let extended = self.resize(&short, int.words.len());
             let is_long = self.compare_words(
                 IntCC::NotEqual,
@@ -123,8 +120,9 @@ impl Emitter<'_, '_> {
     ) -> Int {
         let [then, otherwise] = [then, otherwise].map(|int| self.resize(int, range.words()));
         // Word by word: Cranelift can turn an `i128` select into an `smax`, which it cannot lower.
-        let pick = |(then, otherwise)| self.ins().select(condition, then, otherwise);
-        Int::new(then.into_iter().zip(otherwise).map(pick).collect(), range)
+        let pick = |(then, otherwise)| self.code.select(condition, then, otherwise);
+        let words = then.into_iter().zip(otherwise).map(pick).collect();
+        self.int(words, range)
     }
 
     pub(super) fn min(&mut self, left: &Int, right: &Int) -> Int {

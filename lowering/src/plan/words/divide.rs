@@ -5,13 +5,13 @@
 //! normalised when its top bit is set.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value, types};
+use fixlift_ir::{Interval, Layout};
 use num_bigint::BigInt;
 
-use super::Emitter;
+use super::Words;
 use super::int::Int;
-use crate::Interval;
 use crate::plan::{ConstantDivider, Divider, VariableDivider};
+use crate::row::Value;
 
 /// The outcome of a division.
 pub(super) struct Quotient {
@@ -28,7 +28,7 @@ struct LongDivisor {
     can_fall_short: bool,
 }
 
-impl Emitter<'_, '_> {
+impl Words {
     /// `dividend / (variable * constant)`, where `variable` is a magnitude that counts as at least 1.
     pub(super) fn divide(
         &mut self,
@@ -51,7 +51,7 @@ impl Emitter<'_, '_> {
         match method {
             VariableDivider::Hardware { bits } => {
                 let word = self.divide_word(quotient.value.low(), divisor.low(), *bits);
-                Quotient { value: Int::new(vec![word], range), is_too_large: None }
+                Quotient { value: self.int(vec![word], range), is_too_large: None }
             }
             VariableDivider::Paired { quotient_bits } => {
                 self.divide_by_pairs(&quotient.value, &divisor, *quotient_bits, range)
@@ -63,13 +63,13 @@ impl Emitter<'_, '_> {
     }
 
     fn divide_word(&mut self, dividend: Value, divisor: Value, bits: u32) -> Value {
-        let ty = if bits == 32 { types::I32 } else { types::I64 };
+        let ty = if bits == 32 { Layout::I32 } else { Layout::I64 };
         let [dividend, divisor] = [dividend, divisor]
-            .map(|word| if bits == 32 { self.ins().ireduce(ty, word) } else { word });
-        let one = self.ins().iconst(ty, 1);
-        let divisor = self.ins().umax(divisor, one);
-        let quotient = self.ins().udiv(dividend, divisor);
-        if bits == 32 { self.ins().uextend(types::I64, quotient) } else { quotient }
+            .map(|word| if bits == 32 { self.code.ireduce(ty, word) } else { word });
+        let one = self.code.iconst(ty, 1);
+        let divisor = self.code.umax(divisor, one);
+        let quotient = self.code.udiv(dividend, divisor);
+        if bits == 32 { self.code.uextend(Layout::I64, quotient) } else { quotient }
     }
 
     fn divide_by_constant(
@@ -141,15 +141,15 @@ impl Emitter<'_, '_> {
         let dividend = [&[next], remainder].concat();
         let product = self.multiply_wide(*reciprocal, dividend[divisor.len()]);
         let top = self.join(&dividend[divisor.len() - 1..]);
-        let estimate = self.ins().iadd(product, top);
-        let [fraction, below] = self.split(estimate);
-        let digit = self.ins().iadd_imm_u(below, 1);
+        let estimate = self.code.iadd(product, top);
+        let [fraction, below] = self.code.isplit(estimate);
+        let digit = self.code.iadd_imm(below, 1);
 
         // Only the low words of `dividend - digit * divisor` are needed. `digit` may have wrapped,
         // which changes the product by a multiple of 2^64: harmless for one word, not for two.
         let rest = if divisor.len() == 1 {
-            let taken = self.ins().imul(digit, divisor[0]);
-            vec![self.ins().isub(next, taken)]
+            let taken = self.code.imul(digit, divisor[0]);
+            vec![self.code.isub(next, taken)]
         } else {
             let taken = self.multiply_within(
                 &Int::unsigned(divisor),
@@ -164,7 +164,7 @@ impl Emitter<'_, '_> {
         } else {
             IntCC::UnsignedGreaterThanOrEqual
         };
-        let is_too_large = self.ins().icmp(too_large, rest[divisor.len() - 1], fraction);
+        let is_too_large = self.code.icmp(too_large, rest[divisor.len() - 1], fraction);
         let restored = self.add_words(&rest, divisor, false);
         let (digit, rest) = self.select_outcome(is_too_large, (below, &restored), (digit, &rest));
         if !can_fall_short {
@@ -172,8 +172,7 @@ impl Emitter<'_, '_> {
         }
 
         let is_too_small = self.compare_words(IntCC::UnsignedGreaterThanOrEqual, &rest, divisor);
-        let (above, reduced) =
-            (self.ins().iadd_imm_u(digit, 1), self.add_words(&rest, divisor, true));
+        let (above, reduced) = (self.code.iadd_imm(digit, 1), self.add_words(&rest, divisor, true));
         self.select_outcome(is_too_small, (above, &reduced), (digit, &rest))
     }
 
@@ -183,7 +182,7 @@ impl Emitter<'_, '_> {
         then: (Value, &[Value]),
         otherwise: (Value, &[Value]),
     ) -> (Value, Vec<Value>) {
-        let mut select = |then, otherwise| self.ins().select(condition, then, otherwise);
+        let mut select = |then, otherwise| self.code.select(condition, then, otherwise);
         (
             select(then.0, otherwise.0),
             then.1.iter().zip(otherwise.1).map(|(&a, &b)| select(a, b)).collect(),

@@ -1,12 +1,11 @@
 //! Exact integers, in as many 64-bit words as their ranges need.
 
-use cranelift_codegen::ir::{InstBuilder, Value, types};
-use fixlift_ir::Layout;
+use fixlift_ir::{Interval, Layout};
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-use super::{Emitter, value_type};
-use crate::Interval;
+use super::Words;
+use crate::row::Value;
 
 /// An integer at run time. It has `range.words()` words, lowest first, and is two's complement if
 /// the range is signed.
@@ -17,14 +16,9 @@ pub(super) struct Int {
 }
 
 impl Int {
-    pub fn new(words: Vec<Value>, range: Interval) -> Self {
-        debug_assert_eq!(words.len(), range.words());
-        Self { words, range }
-    }
-
     /// Any bits, as an unsigned number.
     pub fn unsigned(words: &[Value]) -> Self {
-        Self::new(words.to_vec(), Interval::unsigned(64 * words.len() as u32))
+        Self { words: words.to_vec(), range: Interval::unsigned(64 * words.len() as u32) }
     }
 
     pub fn low(&self) -> Value {
@@ -41,25 +35,38 @@ pub(super) fn word_of(value: &BigInt, index: usize) -> u64 {
     ((value >> (64 * index)) & BigInt::from(u64::MAX)).to_u64().expect("the mask leaves one word")
 }
 
-impl Emitter<'_, '_> {
+impl Words {
+    /// The integer that `words` hold, which counts toward the node's width.
+    pub(super) fn int(&mut self, words: Vec<Value>, range: Interval) -> Int {
+        debug_assert_eq!(words.len(), range.words());
+        self.width = self.width.max(range.bits());
+        Int { words, range }
+    }
+
     pub(super) fn constant(&mut self, value: impl Into<BigInt>) -> Int {
         let range = Interval::point(value);
-        Int::new(self.constant_words(&range.min, range.words()), range)
+        let words = self.constant_words(&range.min, range.words());
+        self.int(words, range)
     }
 
     pub(super) fn constant_words(&mut self, value: &BigInt, count: usize) -> Vec<Value> {
         (0..count).map(|index| self.word(word_of(value, index) as i64)).collect()
     }
 
+    /// A sign mask as the number that it spells: -1 or 0.
+    pub(super) fn minus_one_if(&mut self, mask: Value) -> Int {
+        self.int(vec![mask], Interval::new(-1, 0))
+    }
+
     /// The integer that a value of this layout holds.
     pub(super) fn widen(&mut self, value: Value, layout: Layout) -> Int {
         let words = match layout.bits() {
-            128 => self.split(value).to_vec(),
+            128 => self.code.isplit(value).to_vec(),
             64 => vec![value],
-            _ if layout.is_signed() => vec![self.ins().sextend(types::I64, value)],
-            _ => vec![self.ins().uextend(types::I64, value)],
+            _ if layout.is_signed() => vec![self.code.sextend(Layout::I64, value)],
+            _ => vec![self.code.uextend(Layout::I64, value)],
         };
-        Int::new(words, Interval::of_layout(layout))
+        Int { words, range: Interval::of_layout(layout) }
     }
 
     /// The low bits of `int` as a value of this layout.
@@ -70,7 +77,7 @@ impl Emitter<'_, '_> {
                 self.join(&words)
             }
             64 => int.low(),
-            _ => self.ins().ireduce(value_type(layout), int.low()),
+            _ => self.code.ireduce(layout, int.low()),
         }
     }
 
@@ -78,13 +85,9 @@ impl Emitter<'_, '_> {
     pub(super) fn join(&mut self, words: &[Value]) -> Value {
         match *words {
             [word] => word,
-            [low, high] => self.ins().iconcat(low, high),
+            [low, high] => self.code.iconcat(low, high),
             _ => unreachable!("Cranelift has no integer of {} words", words.len()),
         }
-    }
-
-    pub(super) fn split(&mut self, pair: Value) -> [Value; 2] {
-        self.ins().isplit(pair).into()
     }
 
     /// The low `count` words of `int`, extended as far as needed.
@@ -105,15 +108,22 @@ impl Emitter<'_, '_> {
     pub(super) fn assume(&mut self, int: &Int, range: Interval) -> Int {
         match range.as_point() {
             Some(value) => self.constant(value.clone()),
-            None => Int::new(self.resize(int, range.words()), range),
+            None => {
+                let words = self.resize(int, range.words());
+                self.int(words, range)
+            }
         }
     }
 
     /// All ones if `int` is negative, else zero. `None` if it never is.
     pub(super) fn sign_mask(&mut self, int: &Int) -> Option<Value> {
-        int.range.is_signed().then(|| match int.range.max.is_negative() {
-            true => self.word(-1),
-            false => self.ins().sshr_imm_u(int.top(), 63),
+        if !int.range.is_signed() {
+            return None;
+        }
+        Some(if int.range.max.is_negative() {
+            self.word(-1)
+        } else {
+            self.code.sshr_imm(int.top(), 63)
         })
     }
 
@@ -128,13 +138,15 @@ impl Emitter<'_, '_> {
     /// A sum that is known to lie in `range`; higher words are never computed.
     pub(super) fn add_within(&mut self, left: &Int, right: &Int, range: Interval) -> Int {
         let [left, right] = [left, right].map(|int| self.resize(int, range.words()));
-        Int::new(self.add_words(&left, &right, false), range)
+        let words = self.add_words(&left, &right, false);
+        self.int(words, range)
     }
 
     /// A difference that is known to lie in `range`; higher words are never computed.
     pub(super) fn subtract_within(&mut self, left: &Int, right: &Int, range: Interval) -> Int {
         let [left, right] = [left, right].map(|int| self.resize(int, range.words()));
-        Int::new(self.add_words(&left, &right, true), range)
+        let words = self.add_words(&left, &right, true);
+        self.int(words, range)
     }
 
     /// The sum or difference of equally many words, modulo their size. Words go in pairs, because
@@ -150,20 +162,20 @@ impl Emitter<'_, '_> {
         for (left_part, right_part) in left.chunks(2).zip(right.chunks(2)) {
             let is_last = words.len() + left_part.len() == left.len();
             let mut total = self.join(left_part);
-            let ty = self.builder.func.dfg.value_type(total);
-            let carry_in = carry.take().map(|carry| self.ins().uextend(ty, carry));
+            let ty = self.code.layout(total);
+            let carry_in = carry.take().map(|carry| self.code.uextend(ty, carry));
             for term in [Some(self.join(right_part)), carry_in].into_iter().flatten() {
                 let carry_out;
                 (total, carry_out) = match (is_last, subtracts) {
-                    (true, false) => (self.ins().iadd(total, term), None),
-                    (true, true) => (self.ins().isub(total, term), None),
-                    (false, false) => some_second(self.ins().uadd_overflow(total, term)),
-                    (false, true) => some_second(self.ins().usub_overflow(total, term)),
+                    (true, false) => (self.code.iadd(total, term), None),
+                    (true, true) => (self.code.isub(total, term), None),
+                    (false, false) => some_second(self.code.uadd_overflow(total, term)),
+                    (false, true) => some_second(self.code.usub_overflow(total, term)),
                 };
                 carry = self.either(carry, carry_out);
             }
             match ty {
-                types::I128 => words.extend(self.split(total)),
+                Layout::I128 => words.extend(self.code.isplit(total)),
                 _ => words.push(total),
             }
         }
@@ -175,15 +187,17 @@ impl Emitter<'_, '_> {
         let Some(mask) = mask else { return self.assume(int, range) };
         // `-x = !x + 1`, and `!x - mask` adds that one.
         let words = self.resize(int, range.words());
-        let flipped: Vec<_> = words.into_iter().map(|word| self.ins().bxor(word, mask)).collect();
-        Int::new(self.add_words(&flipped, &vec![mask; flipped.len()], true), range)
+        let flipped: Vec<_> = words.into_iter().map(|word| self.code.bxor(word, mask)).collect();
+        let words = self.add_words(&flipped, &vec![mask; flipped.len()], true);
+        self.int(words, range)
     }
 
     pub(super) fn abs(&mut self, int: &Int) -> Int {
         match int.words[..] {
             _ if int.range.as_point().is_some() => self.constant(int.range.reach()),
             [word] if int.range.is_signed() => {
-                Int::new(vec![self.ins().iabs(word)], int.range.abs())
+                let words = vec![self.code.iabs(word)];
+                self.int(words, int.range.abs())
             }
             _ => {
                 let mask = self.sign_mask(int);
@@ -195,7 +209,8 @@ impl Emitter<'_, '_> {
     /// `int` where `mask` is all ones, and zero where it is zero.
     pub(super) fn masked(&mut self, int: &Int, mask: Value) -> Int {
         let range = int.range.union(&Interval::point(0));
-        Int::new(int.words.iter().map(|&word| self.ins().band(word, mask)).collect(), range)
+        let words = int.words.iter().map(|&word| self.code.band(word, mask)).collect();
+        self.int(words, range)
     }
 
     /// The low `bits` of `int`, as a signed or an unsigned number.
@@ -205,12 +220,12 @@ impl Emitter<'_, '_> {
         let top = words.last_mut().expect("there is a word");
         let unused = i64::from(64 * range.words() as u32 - bits);
         if is_signed {
-            let raised = self.ins().ishl_imm_u(*top, unused);
-            *top = self.ins().sshr_imm_u(raised, unused);
+            let raised = self.code.ishl_imm(*top, unused);
+            *top = self.code.sshr_imm(raised, unused);
         } else {
-            *top = self.ins().band_imm_u(*top, word_of(&range.max, range.words() - 1) as i64);
+            *top = self.code.band_imm(*top, word_of(&range.max, range.words() - 1) as i64);
         }
-        Int::new(words, range)
+        self.int(words, range)
     }
 }
 

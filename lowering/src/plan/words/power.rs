@@ -1,17 +1,16 @@
 //! Exponentiation by repeated squaring, unrolled over the bits that the exponent can have.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{InstBuilder, Value};
-use fixlift_ir::Layout;
+use fixlift_ir::{Interval, Layout};
 
-use super::Emitter;
+use super::Words;
 use super::divide::Quotient;
 use super::int::Int;
 use super::scale::Unchecked;
-use crate::Interval;
 use crate::plan::Fit;
+use crate::row::Value;
 
-impl Emitter<'_, '_> {
+impl Words {
     /// The product of `base^(2^k)` over the set bits `k` of `exponent`, lowest first.
     fn repeated_squaring<T: Clone>(
         &mut self,
@@ -31,7 +30,7 @@ impl Emitter<'_, '_> {
                 Some(true) => multiply(self, &product, &square),
                 None => {
                     let (is_set, more) = (
-                        self.ins().band_imm_u(exponent.low(), 1 << bit),
+                        self.code.band_imm(exponent.low(), 1 << bit),
                         multiply(self, &product, &square),
                     );
                     select(self, is_set, &more, &product)
@@ -86,19 +85,19 @@ impl Emitter<'_, '_> {
         layout: Layout,
         unchecked: &Interval,
     ) -> Unchecked {
-        let parity = self.ins().band_imm_u(exponent.low(), 1);
+        let parity = self.code.band_imm(exponent.low(), 1);
         let longest = match exponent.range.as_point() {
             Some(exponent) => self.constant(layout.bits() + u32::from(exponent.bit(0))),
-            None => Int::new(
-                vec![self.ins().iadd_imm_u(parity, i64::from(layout.bits()))],
-                Interval::new(layout.bits(), layout.bits() + 1),
-            ),
+            None => {
+                let longest = self.code.iadd_imm(parity, i64::from(layout.bits()));
+                self.int(vec![longest], Interval::new(layout.bits(), layout.bits() + 1))
+            }
         };
         let shortened = self.min(exponent, &longest);
         let (magnitude, cap) = (self.abs(base), self.constant(unchecked.reach().max(1.into())));
         let value = self
             .integer_squaring(magnitude, &shortened, bits, |this, product| this.min(product, &cap));
-        let sign = self.sign_mask(base).map(|sign| self.ins().select(parity, sign, parity));
+        let sign = self.sign_mask(base).map(|sign| self.code.select(parity, sign, parity));
         Unchecked::Quotient { quotient: Quotient { value, is_too_large: None }, sign }
     }
 
@@ -110,28 +109,28 @@ impl Emitter<'_, '_> {
         bits: u32,
         layout: Layout,
     ) -> Value {
-        let (one, magnitude) = (self.float(1.0, layout), self.abs(exponent));
+        let (one, magnitude) = (self.code.fconst(layout, 1.0), self.abs(exponent));
         let positive_power = |this: &mut Self, base| {
             let multiply =
-                |this: &mut Self, left: &Value, right: &Value| this.ins().fmul(*left, *right);
+                |this: &mut Self, left: &Value, right: &Value| this.code.fmul(*left, *right);
             this.repeated_squaring(
                 [one, base],
                 &magnitude,
                 bits,
                 multiply,
-                |this, condition, then, otherwise| this.ins().select(condition, *then, *otherwise),
+                |this, condition, then, otherwise| this.code.select(condition, *then, *otherwise),
             )
         };
         let power = positive_power(self, base);
         if !exponent.range.is_signed() {
             return power;
         }
-        let (last, reciprocal) = (self.ins().fdiv(one, power), self.ins().fdiv(one, base));
+        let (last, reciprocal) = (self.code.fdiv(one, power), self.code.fdiv(one, base));
         let first = positive_power(self, reciprocal);
-        let (size, infinity) = (self.ins().fabs(power), self.float(f64::INFINITY, layout));
-        let is_infinite = self.ins().fcmp(FloatCC::Equal, size, infinity);
-        let inverse = self.ins().select(is_infinite, first, last);
+        let (size, infinity) = (self.code.fabs(power), self.code.fconst(layout, f64::INFINITY));
+        let is_infinite = self.code.fcmp(FloatCC::Equal, size, infinity);
+        let inverse = self.code.select(is_infinite, first, last);
         let is_negative = self.compare_to(IntCC::SignedLessThan, exponent, 0);
-        self.ins().select(is_negative, inverse, power)
+        self.code.select(is_negative, inverse, power)
     }
 }

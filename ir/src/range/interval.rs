@@ -3,9 +3,11 @@
 use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
 
-use fixlift_ir::{Layout, Subtype, Type};
 use num_bigint::BigInt;
+use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
+
+use crate::{Layout, Subtype, Type};
 
 /// The integers from `min` to `max`. Never empty.
 ///
@@ -20,64 +22,68 @@ pub struct Interval {
 }
 
 /// 2^`exponent`.
-pub(crate) fn power_of_two(exponent: u32) -> BigInt {
+pub fn power_of_two(exponent: u32) -> BigInt {
     BigInt::one() << exponent
 }
 
 /// The exponent of a positive `value`, if it is a power of two.
-pub(crate) fn exact_log2(value: &BigInt) -> Option<u32> {
+pub fn exact_log2(value: &BigInt) -> Option<u32> {
     let zeros = value.trailing_zeros()?;
     (value.is_positive() && zeros + 1 == value.bits()).then_some(zeros as u32)
 }
 
 /// The number of factors of two in `value`, which is not zero.
-pub(crate) fn twos_in(value: &BigInt) -> u32 {
+pub fn twos_in(value: &BigInt) -> u32 {
     value.trailing_zeros().expect("the value is not zero") as u32
 }
 
 impl Interval {
-    pub(crate) fn new(min: impl Into<BigInt>, max: impl Into<BigInt>) -> Self {
+    /// `min ..= max`, where `min <= max`.
+    pub fn new(min: impl Into<BigInt>, max: impl Into<BigInt>) -> Self {
         let (min, max) = (min.into(), max.into());
         debug_assert!(min <= max);
         Self { min, max }
     }
 
-    pub(crate) fn point(value: impl Into<BigInt>) -> Self {
+    /// Just `value`.
+    pub fn point(value: impl Into<BigInt>) -> Self {
         let value = value.into();
         Self { min: value.clone(), max: value }
     }
 
     /// `-limit ..= limit`.
-    pub(crate) fn symmetric(limit: impl Into<BigInt>) -> Self {
+    pub fn symmetric(limit: impl Into<BigInt>) -> Self {
         let limit = limit.into();
         Self::new(-&limit, limit)
     }
 
-    pub(crate) fn signed(bits: u32) -> Self {
+    /// All that `bits` bits hold in two's complement.
+    pub fn signed(bits: u32) -> Self {
         Self::new(-power_of_two(bits - 1), power_of_two(bits - 1) - 1)
     }
 
-    pub(crate) fn unsigned(bits: u32) -> Self {
+    /// All that `bits` bits hold without a sign.
+    pub fn unsigned(bits: u32) -> Self {
         Self::new(0, power_of_two(bits) - 1)
     }
 
     /// The smallest interval that has all of `values`, of which there is at least one.
-    pub(crate) fn hull(values: impl IntoIterator<Item = BigInt>) -> Self {
+    pub fn hull(values: impl IntoIterator<Item = BigInt>) -> Self {
         values.into_iter().map(Self::point).reduce(|all, one| all.union(&one)).expect("a value")
     }
 
     /// Whatever the bits of an integer layout can hold.
-    pub(crate) fn of_layout(layout: Layout) -> Self {
+    pub fn of_layout(layout: Layout) -> Self {
         if layout.is_signed() { Self::signed(layout.bits()) } else { Self::unsigned(layout.bits()) }
     }
 
     /// The base range, unless the type is floating-point.
-    pub(crate) fn of_type(ty: &Type) -> Option<Self> {
+    pub fn of_type(ty: &Type) -> Option<Self> {
         ty.base_counts().map(|(first, last)| Self::new(first.clone(), last.clone()))
     }
 
     /// The subtype's range, unless it is floating-point or null.
-    pub(crate) fn of_subtype(subtype: &Subtype) -> Option<Self> {
+    pub fn of_subtype(subtype: &Subtype) -> Option<Self> {
         let (first, last) = subtype.counts().filter(|(first, last)| first <= last)?;
         Some(Self::new(first.clone(), last.clone()))
     }
@@ -108,73 +114,90 @@ impl Interval {
     }
 
     /// The bits that every member needs in two's complement.
-    pub(crate) fn signed_bits(&self) -> u32 {
+    pub fn signed_bits(&self) -> u32 {
         let bits =
             |value: &BigInt| if value.is_negative() { (!value).bits() } else { value.bits() };
         bits(&self.min).max(bits(&self.max)) as u32 + 1
     }
 
     /// The 64-bit words that hold every member.
-    pub(crate) fn words(&self) -> usize {
+    pub fn words(&self) -> usize {
         self.bits().div_ceil(64) as usize
     }
 
     /// The number of members.
-    pub(crate) fn count(&self) -> BigInt {
+    pub fn count(&self) -> BigInt {
         &self.max - &self.min + 1
     }
 
-    pub(crate) fn has_zero(&self) -> bool {
+    /// Whether zero is a member.
+    pub fn has_zero(&self) -> bool {
         !self.min.is_positive() && !self.max.is_negative()
     }
 
-    pub(crate) fn union(&self, other: &Self) -> Self {
+    /// The smallest interval that covers both.
+    pub fn union(&self, other: &Self) -> Self {
         Self::new((&self.min).min(&other.min).clone(), (&self.max).max(&other.max).clone())
     }
 
-    pub(crate) fn intersect(&self, other: &Self) -> Option<Self> {
+    /// The members of both, if there are any.
+    pub fn intersect(&self, other: &Self) -> Option<Self> {
         let (min, max) = ((&self.min).max(&other.min), (&self.max).min(&other.max));
         (min <= max).then(|| Self::new(min.clone(), max.clone()))
     }
 
     /// Each member moved to the nearest one of `bounds`.
-    pub(crate) fn clamp(&self, bounds: &Self) -> Self {
+    pub fn clamp(&self, bounds: &Self) -> Self {
         let clamp = |value: &BigInt| value.clamp(&bounds.min, &bounds.max).clone();
         Self::new(clamp(&self.min), clamp(&self.max))
     }
 
+    /// Each member reduced into `bounds`, modulo their count.
+    pub fn wrapped(&self, bounds: &Self) -> Self {
+        if bounds.covers(self) {
+            return self.clone();
+        }
+        match self.as_point() {
+            Some(only) => {
+                Self::point((only - &bounds.min).mod_floor(&bounds.count()) + &bounds.min)
+            }
+            None => bounds.clone(),
+        }
+    }
+
     /// The magnitudes of the members.
-    pub(crate) fn abs(&self) -> Self {
+    pub fn abs(&self) -> Self {
         let ends = Self::hull([self.min.abs(), self.max.abs()]);
         if self.has_zero() { Self::new(BigInt::zero(), ends.max) } else { ends }
     }
 
     /// The magnitudes of the members other than zero; just 1 if there are none.
-    pub(crate) fn nonzero_abs(&self) -> Self {
+    pub fn nonzero_abs(&self) -> Self {
         self.abs().greater(&Self::point(1))
     }
 
     /// The greatest magnitude of a member.
-    pub(crate) fn reach(&self) -> BigInt {
+    pub fn reach(&self) -> BigInt {
         self.min.abs().max(self.max.abs())
     }
 
     /// The lesser of a member of each.
-    pub(crate) fn lesser(&self, other: &Self) -> Self {
+    pub fn lesser(&self, other: &Self) -> Self {
         Self::new((&self.min).min(&other.min).clone(), (&self.max).min(&other.max).clone())
     }
 
     /// The greater of a member of each.
-    pub(crate) fn greater(&self, other: &Self) -> Self {
+    pub fn greater(&self, other: &Self) -> Self {
         Self::new((&self.min).max(&other.min).clone(), (&self.max).max(&other.max).clone())
     }
 
     /// Each member divided by 2^`bits`, rounded down.
-    pub(crate) fn shift_right(&self, bits: u32) -> Self {
+    pub fn shift_right(&self, bits: u32) -> Self {
         Self::new(&self.min >> bits, &self.max >> bits)
     }
 
-    pub(crate) fn times(&self, factor: &BigInt) -> Self {
+    /// Each member times `factor`.
+    pub fn times(&self, factor: &BigInt) -> Self {
         Self::hull([&self.min * factor, &self.max * factor])
     }
 }

@@ -1,11 +1,14 @@
-//! Tighter checks for a block. It need not tell which check fails, and may raise a false alarm.
+//! Tighter checks for the fast path. It need not tell which check fails, and may fall back on a row
+//! that passes them all.
 
-use fixlift_ir::{Function, NodeId, Op, Overflow, Type};
+use fixlift_ir::range::{Ratio, power_of_two};
+use fixlift_ir::{Function, Interval, NodeId, Op, Overflow, Type};
 
 use super::divider::PAIRED_QUOTIENT_BITS;
-use super::{Division, Fit, Method, Ratio, Scaling, Step};
-use crate::interval::power_of_two;
-use crate::{Features, Interval};
+use super::fit::Fit;
+use super::scaling::{Division, Scaling};
+use super::step::{Method, Step};
+use crate::Features;
 
 /// Real values rarely fill a wide type. A limit is worth assuming if it leaves this many bits, and
 /// also this many bits before the point.
@@ -35,16 +38,25 @@ pub(super) fn later_demands(function: &Function) -> Vec<Option<Interval>> {
             Op::CheckRange { operand, ref subtype } => Interval::of_subtype(subtype)
                 .and_then(|range| range.intersect(&own))
                 .map(|range| (operand, range)),
-            Op::Add { left, right, overflow: Overflow::Trap } => (constant(right)
-                .map(|it| (left, &own - &it)))
-            .or_else(|| constant(left).map(|it| (right, &own - &it))),
-            Op::Subtract { left, right, overflow: Overflow::Trap } => (constant(right)
-                .map(|it| (left, &own + &it)))
-            .or_else(|| constant(left).map(|it| (right, &it - &own))),
+            Op::Add { left, right, overflow: Overflow::Trap } => {
+                match (constant(left), constant(right)) {
+                    (_, Some(term)) => Some((left, &own - &term)),
+                    (Some(term), None) => Some((right, &own - &term)),
+                    (None, None) => None,
+                }
+            }
+            Op::Subtract { left, right, overflow: Overflow::Trap } => {
+                match (constant(left), constant(right)) {
+                    (_, Some(term)) => Some((left, &own + &term)),
+                    (Some(term), None) => Some((right, &term - &own)),
+                    (None, None) => None,
+                }
+            }
+            // A demand only saves a check, so any other operation may pass none on.
             _ => None,
         };
-        if let Some((operand, range)) =
-            demanded.filter(|(operand, _)| function[*operand].scope == node.scope)
+        if let Some((operand, range)) = demanded
+            && function[operand].scope == node.scope
         {
             let demand = &mut demands[operand.index()];
             let so_far = demand.take().or_else(|| Interval::of_type(&node.ty));
@@ -64,7 +76,9 @@ pub(super) fn shorten_quotient(
     let Fit::Check { bounds, .. } = &mut step.fit else { return None };
     let limit = Interval::symmetric(power_of_two(PAIRED_QUOTIENT_BITS) - 1);
     let pays = ratio.divisor.is_some() && features.fused_multiply_add && !limit.covers(bounds);
-    (pays && is_plausible(&limit, ty)).then_some(())?;
+    if !pays || !is_plausible(&limit, ty) {
+        return None;
+    }
     *bounds = bounds.intersect(&limit)?;
     // The divider may give up on a quotient somewhat below the limit.
     step.assumption = bounds.intersect(&limit.shift_right(1));

@@ -1,13 +1,13 @@
-//! A vector plan, instruction by instruction, in 128-bit registers.
+//! A block, instruction by instruction, in 128-bit registers.
 
 use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, SourceLoc, Type, Value, types};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use fixlift_ir::{NodeId, Rounding};
 
-use super::Tables;
-use super::row::{float_condition, integer_condition};
-use crate::plan::lanes::{Binary, Doubt, Instruction, Lane, LaneOp, Reg, Shift, Unary, VectorPlan};
+use super::tables::{ENTRY, Tables};
+use crate::block::{Binary, Block, Guard, Instruction, Lane, LaneOp, Reg, Shift, Unary};
+use crate::condition::{float_condition, integer_condition};
 use crate::{Architecture, Features};
 
 const VECTOR_BYTES: usize = 16;
@@ -18,30 +18,34 @@ const COLUMN: MemFlagsData = MemFlagsData::new().with_notrap().with_readonly().w
 
 /// What a block leaves to its caller.
 pub(crate) struct BlockOutcome {
-    /// Whether the block is in doubt; `None` if it never is.
-    pub is_in_doubt: Option<Value>,
-    /// The registers of the result column, in the order of memory.
-    pub result: Vec<Value>,
+    /// Whether the block falls back; `None` if it never does.
+    pub falls_back: Option<Value>,
+    /// The registers of each result's column, in the order of memory.
+    pub results: Vec<Vec<Value>>,
 }
 
 /// Emits a block whose first row's arguments lie at `addresses`.
 pub(crate) fn emit_block(
     builder: &mut FunctionBuilder,
-    plan: &VectorPlan,
+    block: &Block,
     features: Features,
     tables: &Tables,
     addresses: &[Value],
 ) -> BlockOutcome {
     let mut emitter =
-        LaneEmitter { builder, plan, features, tables, addresses, registers: Vec::new() };
-    for instruction in &plan.instructions {
+        LaneEmitter { builder, block, features, tables, addresses, registers: Vec::new() };
+    for instruction in &block.instructions {
         emitter.builder.set_srcloc(SourceLoc::new(instruction.node.index() as u32));
-        let count = (plan.rows * instruction.lane.bits()) as usize / (8 * VECTOR_BYTES);
+        let count = (block.rows * instruction.lane.bits()) as usize / (8 * VECTOR_BYTES);
         let registers = (0..count).map(|index| emitter.register(instruction, index)).collect();
         emitter.registers.push(registers);
     }
     emitter.builder.set_srcloc(SourceLoc::default());
-    BlockOutcome { is_in_doubt: emitter.is_in_doubt(), result: emitter.result() }
+    let falls_back = emitter.falls_back();
+    BlockOutcome {
+        falls_back,
+        results: block.results.iter().map(|it| emitter.column(it)).collect(),
+    }
 }
 
 fn vector_type(lane: Lane) -> Type {
@@ -57,7 +61,7 @@ fn vector_type(lane: Lane) -> Type {
 
 struct LaneEmitter<'a, 'f> {
     builder: &'a mut FunctionBuilder<'f>,
-    plan: &'a VectorPlan,
+    block: &'a Block,
     features: Features,
     tables: &'a Tables,
     addresses: &'a [Value],
@@ -71,11 +75,11 @@ impl<'f> LaneEmitter<'_, 'f> {
     }
 
     fn get(&self, reg: Reg, index: usize) -> Value {
-        self.registers[reg.0 as usize][index]
+        self.registers[reg.index()][index]
     }
 
     fn instruction(&self, reg: Reg) -> Instruction {
-        self.plan.instructions[reg.0 as usize]
+        self.block[reg]
     }
 
     /// Register `index` of an instruction's result.
@@ -83,11 +87,11 @@ impl<'f> LaneEmitter<'_, 'f> {
         let (lane, ty) = (instruction.lane, vector_type(instruction.lane));
         match instruction.op {
             LaneOp::Load(column) => self.load(ty, column, index),
-            LaneOp::LoadWord(column, word) => {
-                let [first, second] = [0, 1].map(|row| self.load(ty, column, 2 * index + row));
-                self.shuffle(first, second, 8, &[word, word + 2], ty)
+            LaneOp::LoadWord { parameter, half } => {
+                let [first, second] = [0, 1].map(|row| self.load(ty, parameter, 2 * index + row));
+                self.shuffle(first, second, 8, &[half as usize, half as usize + 2], ty)
             }
-            LaneOp::Gather(node, offsets) => self.gather(node, offsets, lane, index),
+            LaneOp::Gather { table, offsets } => self.gather(table, offsets, lane, index),
             LaneOp::Splat(bits) => self.splat(bits, lane),
             LaneOp::Unary(op, operand) => self.unary(op, operand, lane, index),
             LaneOp::Binary(Binary::MultiplyWide { is_signed }, left, right) => {
@@ -103,7 +107,7 @@ impl<'f> LaneEmitter<'_, 'f> {
                     [left, right, addend].map(|operand| self.get(operand, index));
                 self.ins().fma(left, right, addend)
             }
-            LaneOp::Select(mask, then, otherwise) => {
+            LaneOp::Select { mask, then, otherwise } => {
                 let operands = [mask, then, otherwise].map(|operand| self.get(operand, index));
                 self.select(operands, ty)
             }
@@ -116,16 +120,15 @@ impl<'f> LaneEmitter<'_, 'f> {
     }
 
     fn gather(&mut self, node: NodeId, offsets: Reg, lane: Lane, index: usize) -> Value {
-        let (ty, table) = (vector_type(lane), self.tables.address(self.builder, node));
+        let ty = vector_type(lane);
         let count = ty.lane_count() as usize;
         (0..count).fold(self.splat(0, lane), |entries, place| {
             let row = index * count + place;
             let offsets = self.get(offsets, row / 4);
             let offset = self.ins().extractlane(offsets, (row % 4) as u8);
             let offset = self.ins().uextend(types::I64, offset);
-            let offset = self.ins().imul_imm_u(offset, i64::from(lane.bits() / 8));
-            let address = self.ins().iadd(table, offset);
-            let entry = self.ins().load(ty.lane_type(), MemFlagsData::trusted(), address, 0);
+            let address = self.tables.entry_address(self.builder, node, offset, ty.lane_type());
+            let entry = self.ins().load(ty.lane_type(), ENTRY, address, 0);
             self.ins().insertlane(entries, entry, place as u8)
         })
     }
@@ -199,7 +202,7 @@ impl<'f> LaneEmitter<'_, 'f> {
         match op {
             _ if index.is_multiple_of(2) => whole,
             // A load costs less than a shuffle, but must not reach past the block.
-            LaneOp::Load(column) if 2 * (index + 1) < self.plan.rows as usize => {
+            LaneOp::Load(column) if 2 * (index + 1) < self.block.rows as usize => {
                 let (address, offset) = (self.addresses[column], index * VECTOR_BYTES / 2);
                 self.ins().load(vector_type(lane), COLUMN, address, offset as i32)
             }
@@ -343,24 +346,24 @@ impl<'f> LaneEmitter<'_, 'f> {
         self.cast(picked, ty)
     }
 
-    fn is_in_doubt(&mut self) -> Option<Value> {
-        let parts: Vec<_> = self.plan.doubts.iter().map(|doubt| self.doubt(doubt)).collect();
+    fn falls_back(&mut self) -> Option<Value> {
+        let parts: Vec<_> = self.block.guards.iter().map(|guard| self.guard(guard)).collect();
         let all = parts.into_iter().reduce(|all, part| self.ins().bor(all, part))?;
         Some(self.ins().vany_true(all))
     }
 
-    fn doubt(&mut self, doubt: &Doubt) -> Value {
+    fn guard(&mut self, guard: &Guard) -> Value {
         let registers: Vec<_> =
-            doubt.values.iter().flat_map(|reg| &self.registers[reg.0 as usize]).copied().collect();
+            guard.values.iter().flat_map(|reg| &self.registers[reg.index()]).copied().collect();
         let any = registers.into_iter().reduce(|any, register| self.ins().bor(any, register));
-        let bits = self.splat(doubt.bits, doubt.lane);
-        let relevant = self.ins().band(any.expect("a doubt has a value"), bits);
+        let bits = self.splat(guard.bits, guard.lane);
+        let relevant = self.ins().band(any.expect("a guard has a value"), bits);
         self.cast(relevant, types::I8X16)
     }
 
-    fn result(&mut self) -> Vec<Value> {
-        let columns: Vec<_> =
-            self.plan.result.iter().map(|reg| self.registers[reg.0 as usize].clone()).collect();
+    /// The registers of a column, from those of its one or two words.
+    fn column(&mut self, words: &[Reg]) -> Vec<Value> {
+        let columns: Vec<_> = words.iter().map(|reg| self.registers[reg.index()].clone()).collect();
         let [low, high] = &columns[..] else { return columns.concat() };
         let rows =
             low.iter().zip(high).flat_map(|(&low, &high)| [0, 1].map(|row| (low, high, row)));

@@ -9,13 +9,13 @@
 //! digit, rounded to nearest, leaves the sum less than 1 from `q`, and the sign of the exact
 //! remainder tells whether that is the floor or one more.
 
-use cranelift_codegen::ir::{InstBuilder, Value};
+use fixlift_ir::{Interval, Layout};
 
-use super::Emitter;
+use super::Words;
 use super::divide::Quotient;
 use super::estimate::MAGIC;
 use super::int::Int;
-use crate::Interval;
+use crate::row::Value;
 
 const FIRST_DIGIT_BITS: u32 = 50;
 const LIMB_BITS: u32 = f64::MANTISSA_DIGITS;
@@ -25,7 +25,7 @@ struct Pair {
     tail: Option<Value>,
 }
 
-impl Emitter<'_, '_> {
+impl Words {
     /// `dividend / divisor`, which lies in `quotients`.
     pub(super) fn divide_by_pairs(
         &mut self,
@@ -35,21 +35,24 @@ impl Emitter<'_, '_> {
         quotients: Interval,
     ) -> Quotient {
         let place = quotient_bits.saturating_sub(FIRST_DIGIT_BITS);
-        let (d, n, one) = (self.pair(divisor), self.pair(dividend), self.ins().f64const(1.0));
-        let reciprocal = self.ins().fdiv(one, d.head);
+        let (d, n, one) =
+            (self.pair(divisor), self.pair(dividend), self.code.fconst(Layout::F64, 1.0));
+        let reciprocal = self.code.fdiv(one, d.head);
 
         let magic = MAGIC * 2f64.powi(place as i32);
-        let bias = self.ins().f64const(magic);
-        let biased = self.ins().fma(n.head, reciprocal, bias);
-        let minus_first = self.ins().fsub(bias, biased);
-        let first = Int::new(vec![self.unbias(biased, magic)], Interval::unsigned(63));
+        let bias = self.code.fconst(Layout::F64, magic);
+        let biased = self.code.fma(n.head, reciprocal, bias);
+        let minus_first = self.code.fsub(bias, biased);
+        let first = self.unbias(biased, magic);
+        let first = self.int(vec![first], Interval::unsigned(63));
 
-        let mut rest = self.ins().fma(minus_first, d.head, n.head);
-        rest = n.tail.map_or(rest, |tail| self.ins().fadd(rest, tail));
-        rest = d.tail.map_or(rest, |tail| self.ins().fma(minus_first, tail, rest));
-        let bias = self.ins().f64const(MAGIC);
-        let biased = self.ins().fma(rest, reciprocal, bias);
-        let second = Int::new(vec![self.unbias(biased, MAGIC)], Interval::signed(64));
+        let mut rest = self.code.fma(minus_first, d.head, n.head);
+        rest = n.tail.map_or(rest, |tail| self.code.fadd(rest, tail));
+        rest = d.tail.map_or(rest, |tail| self.code.fma(minus_first, tail, rest));
+        let bias = self.code.fconst(Layout::F64, MAGIC);
+        let biased = self.code.fma(rest, reciprocal, bias);
+        let second = self.unbias(biased, MAGIC);
+        let second = self.int(vec![second], Interval::signed(64));
 
         let found = quotients.clamp(&Interval::unsigned(quotient_bits));
         let is_too_large =
@@ -71,18 +74,18 @@ impl Emitter<'_, '_> {
                 limb = self.wrap(&limb, LIMB_BITS, false);
             }
             let limb = self.float_of_word(limb.low());
-            let worth = self.ins().f64const(2f64.powi(place as i32));
+            let worth = self.code.fconst(Layout::F64, 2f64.powi(place as i32));
             let plus_limb = |this: &mut Self, value| match place {
-                0 => this.ins().fadd(limb, value),
-                _ => this.ins().fma(limb, worth, value),
+                0 => this.code.fadd(limb, value),
+                _ => this.code.fma(limb, worth, value),
             };
             pair = Some(match pair {
-                None => Pair { head: self.ins().fmul(limb, worth), tail: None },
+                None => Pair { head: self.code.fmul(limb, worth), tail: None },
                 Some(Pair { head: before, tail }) => {
                     let head = plus_limb(self, before);
-                    let not_added = self.ins().fsub(before, head);
+                    let not_added = self.code.fsub(before, head);
                     let lost = plus_limb(self, not_added);
-                    Pair { head, tail: Some(tail.map_or(lost, |it| self.ins().fadd(it, lost))) }
+                    Pair { head, tail: Some(tail.map_or(lost, |it| self.code.fadd(it, lost))) }
                 }
             });
         }

@@ -1,37 +1,47 @@
 //! What is known of each value at a point of a function, given the conditions around that point.
 
-use fixlift_ir::{Function, Logical, NodeId, Op, Relation, ScopeId};
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
-use crate::Interval;
+use super::Interval;
+use crate::{Body, Logical, NodeId, Op, Overflow, Relation, ScopeId};
 
 /// The nodes of one condition that are looked at, which keeps planning linear.
 const CONDITION_BUDGET: usize = 32;
 
+/// What is known of one value.
 #[derive(Clone, Debug)]
 pub(super) enum Fact {
     Counts { range: Interval, excludes_zero: bool },
     Float { is_finite: bool },
 }
 
+/// What is known of one arm of a conditional, where that arm is picked.
+pub(super) enum Arm {
+    NeverPicked,
+    Counts(Interval),
+    Float,
+}
+
 /// Facts for the nodes so far, narrowed on entering a branch and restored on leaving it.
-pub(super) struct Facts<'f> {
-    function: &'f Function,
+#[derive(Clone, Debug, Default)]
+pub(super) struct Facts {
     facts: Vec<Fact>,
     replaced: Vec<(NodeId, Fact)>,
     open: Vec<OpenScope>,
 }
 
+#[derive(Clone, Debug)]
 struct OpenScope {
     id: ScopeId,
     mark: usize,
     is_reachable: bool,
 }
 
-impl<'f> Facts<'f> {
-    pub fn new(function: &'f Function) -> Self {
-        Self { function, facts: Vec::new(), replaced: Vec::new(), open: Vec::new() }
+impl Facts {
+    /// The number of nodes so far.
+    pub fn len(&self) -> usize {
+        self.facts.len()
     }
 
     /// Records what is known of the next node.
@@ -47,7 +57,10 @@ impl<'f> Facts<'f> {
     }
 
     pub fn may_be_zero(&self, node: NodeId) -> bool {
-        matches!(&self.facts[node.index()], Fact::Counts { range, excludes_zero: false } if range.has_zero())
+        match &self.facts[node.index()] {
+            Fact::Counts { range, excludes_zero } => range.has_zero() && !excludes_zero,
+            Fact::Float { .. } => false,
+        }
     }
 
     pub fn is_finite(&self, node: NodeId) -> bool {
@@ -55,7 +68,7 @@ impl<'f> Facts<'f> {
     }
 
     /// Leaves and enters branches until the innermost is `scope`. Tells whether it can be reached.
-    pub fn move_to(&mut self, scope: Option<ScopeId>) -> bool {
+    pub fn move_to(&mut self, body: &Body, scope: Option<ScopeId>) -> bool {
         // A parent's index is below its children's, so the larger of two is never an ancestor.
         let mut entering = Vec::new();
         let mut wanted = scope;
@@ -64,7 +77,7 @@ impl<'f> Facts<'f> {
             match wanted {
                 Some(id) if depth(wanted) > depth(self.open.last().map(|open| open.id)) => {
                     entering.push(id);
-                    wanted = self.function[id].parent;
+                    wanted = body[id].parent;
                 }
                 _ => {
                     let left = self.open.pop().expect("a scope is open");
@@ -73,9 +86,9 @@ impl<'f> Facts<'f> {
             }
         }
         for id in entering.into_iter().rev() {
-            let (mark, scope) = (self.replaced.len(), self.function[id]);
+            let (mark, scope) = (self.replaced.len(), body[id]);
             let is_reachable =
-                self.is_reachable() && self.assume(scope.condition, scope.holds).is_some();
+                self.is_reachable() && self.assume(body, scope.condition, scope.holds).is_some();
             self.open.push(OpenScope { id, mark, is_reachable });
         }
         self.is_reachable()
@@ -85,17 +98,15 @@ impl<'f> Facts<'f> {
         self.open.last().is_none_or(|open| open.is_reachable)
     }
 
-    /// The range of `node` where `condition` is `holds`; `None` if it never is.
-    pub fn range_if(
-        &mut self,
-        node: NodeId,
-        condition: NodeId,
-        holds: bool,
-    ) -> Option<Option<Interval>> {
+    /// What is known of `node` where `condition` is `holds`.
+    pub fn arm(&mut self, body: &Body, node: NodeId, condition: NodeId, holds: bool) -> Arm {
         let mark = self.replaced.len();
-        let range = self.assume(condition, holds).map(|()| self.range(node).cloned());
+        let arm = match self.assume(body, condition, holds) {
+            None => Arm::NeverPicked,
+            Some(()) => self.range(node).cloned().map_or(Arm::Float, Arm::Counts),
+        };
         self.restore(mark);
-        range
+        arm
     }
 
     fn restore(&mut self, mark: usize) {
@@ -105,13 +116,13 @@ impl<'f> Facts<'f> {
     }
 
     /// Narrows the facts to where `condition` is `holds`; `None` on a contradiction.
-    fn assume(&mut self, condition: NodeId, holds: bool) -> Option<()> {
+    fn assume(&mut self, body: &Body, condition: NodeId, holds: bool) -> Option<()> {
         let mut pending = vec![(condition, holds)];
         for _ in 0..CONDITION_BUDGET {
             let Some((condition, holds)) = pending.pop() else { break };
             let truth = Interval::point(u8::from(holds));
             self.narrow(condition, &truth, false)?;
-            match self.function[condition].op {
+            match body[condition].op {
                 Op::Not { operand } => pending.push((operand, !holds)),
                 Op::Logical { operator, left, right }
                     if operator == if holds { Logical::And } else { Logical::Or } =>
@@ -129,8 +140,8 @@ impl<'f> Facts<'f> {
                 }
                 Op::Compare { relation, left, right } if self.range(left).is_some() => {
                     let relation = if holds { relation } else { negation(relation) };
-                    self.assume_relation(left, relation, right)?;
-                    self.assume_relation(right, mirror(relation), left)?;
+                    self.assume_relation(body, left, relation, right)?;
+                    self.assume_relation(body, right, mirror(relation), left)?;
                 }
                 _ => {}
             }
@@ -138,16 +149,22 @@ impl<'f> Facts<'f> {
         Some(())
     }
 
-    fn assume_relation(&mut self, node: NodeId, relation: Relation, other: NodeId) -> Option<()> {
+    fn assume_relation(
+        &mut self,
+        body: &Body,
+        node: NodeId,
+        relation: Relation,
+        other: NodeId,
+    ) -> Option<()> {
         let other = self.range(other).expect("the operands have one type");
         let range =
             restrict(self.range(node).expect("the operands have one type"), relation, other)?;
         let excludes_zero =
             relation == Relation::NotEqual && other.as_point().is_some_and(BigInt::is_zero);
         self.narrow(node, &range, excludes_zero)?;
-        match self.function[node].op {
+        match body[node].op {
             // A magnitude that wrapped or saturated says nothing of its operand.
-            Op::Abs { operand, overflow: fixlift_ir::Overflow::Trap } => self.narrow(
+            Op::Abs { operand, overflow: Overflow::Trap } => self.narrow(
                 operand,
                 &Interval::symmetric(range.reach()),
                 excludes_zero || !range.has_zero(),

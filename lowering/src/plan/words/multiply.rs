@@ -1,14 +1,14 @@
 //! Products of integers of any length.
 
-use cranelift_codegen::ir::{InstBuilder, Value, types};
+use fixlift_ir::range::exact_log2;
+use fixlift_ir::{Interval, Layout};
 use num_traits::Signed;
 
-use super::Emitter;
+use super::Words;
 use super::int::{Int, word_of};
-use crate::Interval;
-use crate::interval::exact_log2;
+use crate::row::Value;
 
-impl Emitter<'_, '_> {
+impl Words {
     pub(super) fn multiply(&mut self, left: &Int, right: &Int) -> Int {
         self.multiply_within(left, right, &left.range * &right.range)
     }
@@ -27,9 +27,10 @@ impl Emitter<'_, '_> {
         let count = range.words();
         let fits_signed_word = |int: &Int| int.range.signed_bits() <= 64;
         if count == 2 && range.is_signed() && fits_signed_word(left) && fits_signed_word(right) {
-            let [left, right] = [left, right].map(|int| self.ins().sextend(types::I128, int.low()));
-            let product = self.ins().imul(left, right);
-            return Int::new(self.split(product).to_vec(), range);
+            let [left, right] = [left, right].map(|int| self.code.sextend(Layout::I128, int.low()));
+            let product = self.code.imul(left, right);
+            let words = self.code.isplit(product).to_vec();
+            return self.int(words, range);
         }
 
         // The words of a negative `a` spell `A = a + 2^m`, so `a * b = A * B - B * 2^m`, and likewise
@@ -46,7 +47,7 @@ impl Emitter<'_, '_> {
                 words.splice(start.., high);
             }
         }
-        Int::new(words, range)
+        self.int(words, range)
     }
 
     /// `left * right + addend`, for magnitudes. A long product takes the addend in with its first
@@ -59,7 +60,8 @@ impl Emitter<'_, '_> {
             && !is_shift(left)
             && !is_shift(right)
         {
-            return Int::new(self.multiply_words(left, right, &addend.words, range.words()), range);
+            let words = self.multiply_words(left, right, &addend.words, range.words());
+            return self.int(words, range);
         }
         let product = self.multiply(left, right);
         self.add(&product, addend)
@@ -83,9 +85,9 @@ impl Emitter<'_, '_> {
             for (place, &word) in (row..count).zip(&left.words) {
                 let addends = [sums[place], carry].into_iter().flatten();
                 if place + 1 == count {
-                    let product = self.ins().imul(word, factor);
+                    let product = self.code.imul(word, factor);
                     sums[place] =
-                        Some(addends.fold(product, |sum, addend| self.ins().iadd(sum, addend)));
+                        Some(addends.fold(product, |sum, addend| self.code.iadd(sum, addend)));
                 } else {
                     // (2^64 - 1)^2 + 2 * (2^64 - 1) = 2^128 - 1, so two addends cannot overflow.
                     let product = self.multiply_wide(word, factor);
@@ -102,15 +104,15 @@ impl Emitter<'_, '_> {
 
     /// The unsigned product of two words, as an `i128`. Cranelift makes this one instruction.
     pub(super) fn multiply_wide(&mut self, left: Value, right: Value) -> Value {
-        let [left, right] = [left, right].map(|word| self.ins().uextend(types::I128, word));
-        self.ins().imul(left, right)
+        let [left, right] = [left, right].map(|word| self.code.uextend(Layout::I128, word));
+        self.code.imul(left, right)
     }
 
     fn add_to_pair(&mut self, pair: Value, words: impl Iterator<Item = Value>) -> [Value; 2] {
         let sum = words.fold(pair, |sum, word| {
-            let word = self.ins().uextend(types::I128, word);
-            self.ins().iadd(sum, word)
+            let word = self.code.uextend(Layout::I128, word);
+            self.code.iadd(sum, word)
         });
-        self.split(sum)
+        self.code.isplit(sum)
     }
 }

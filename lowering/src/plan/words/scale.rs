@@ -1,17 +1,16 @@
 //! Rounded products, quotients and remainders, and their way into a range.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value, types};
-use fixlift_ir::Rounding;
+use fixlift_ir::range::{Ratio, exact_log2, power_of_two};
+use fixlift_ir::{Interval, Layout, Rounding};
 use num_bigint::BigInt;
 use num_traits::{One, Signed};
 
-use super::Emitter;
+use super::Words;
 use super::divide::Quotient;
 use super::int::Int;
-use crate::Interval;
-use crate::interval::{exact_log2, power_of_two};
-use crate::plan::{Divider, Division, Fit, Ratio, Scaling};
+use crate::plan::{Divider, Division, Fit, Scaling};
+use crate::row::Value;
 
 /// A product as the magnitudes of its factors, and a mask that is all ones if the whole ratio is
 /// negative; `None` if it never is.
@@ -32,7 +31,7 @@ pub(super) struct Fitted {
     pub fails: Option<Value>,
 }
 
-impl Emitter<'_, '_> {
+impl Words {
     pub(super) fn scale(&mut self, scaling: &Scaling, operands: &[Int]) -> Unchecked {
         let Scaling { ratio, rounding, division } = scaling;
         match division {
@@ -47,7 +46,7 @@ impl Emitter<'_, '_> {
                 let product = self.multiply(&dividend, &multiplier);
                 let floor = self.shift_right(&product, *shift);
                 let sign = self.sign_mask(&dividend).expect("the plan has negative dividends");
-                let sign = Int::new(vec![sign], Interval::new(-1, 0));
+                let sign = self.minus_one_if(sign);
                 Unchecked::Int(self.subtract_within(&floor, &sign, ratio.rounded(*rounding)))
             }
             Division::Magnitudes(divider) => {
@@ -97,7 +96,7 @@ impl Emitter<'_, '_> {
     /// The exclusive or of two masks, where `None` is zero.
     fn differ(&mut self, left: Option<Value>, right: Option<Value>) -> Option<Value> {
         match (left, right) {
-            (Some(left), Some(right)) => Some(self.ins().bxor(left, right)),
+            (Some(left), Some(right)) => Some(self.code.bxor(left, right)),
             _ => left.or(right),
         }
     }
@@ -116,7 +115,8 @@ impl Emitter<'_, '_> {
             (Rounding::Nearest, None) => self.constant(power_of_two(bits - 1)),
             (Rounding::Nearest, Some(sign)) => {
                 let half = self.constant(power_of_two(bits - 1));
-                self.add(&half, &Int::new(vec![sign], Interval::new(-1, 0)))
+                let sign = self.minus_one_if(sign);
+                self.add(&half, &sign)
             }
             (Rounding::Even, _) => {
                 let (almost_half, floor) =
@@ -151,8 +151,7 @@ impl Emitter<'_, '_> {
             (Rounding::Nearest | Rounding::Even, _) => Some(self.shift_right(&divisor, 1)),
             (Rounding::Ceiling, None) => Some(self.subtract(&divisor, &one)),
             (Rounding::Floor | Rounding::Ceiling, Some(sign)) => {
-                let goes_up =
-                    if rounding == Rounding::Floor { sign } else { self.ins().bnot(sign) };
+                let goes_up = if rounding == Rounding::Floor { sign } else { self.code.bnot(sign) };
                 let almost_one = self.subtract(&divisor, &one);
                 Some(self.masked(&almost_one, goes_up))
             }
@@ -165,11 +164,11 @@ impl Emitter<'_, '_> {
         if rounding == Rounding::Even {
             let remainder = self.remainder_of(&dividend, &divisor, &quotient.value);
             let (is_inexact, is_odd) =
-                (self.any_bits(&remainder.words), self.ins().band_imm_u(divisor.low(), 1));
-            let no_tie = self.ins().bor(is_inexact, is_odd);
+                (self.any_bits(&remainder.words), self.code.band_imm(divisor.low(), 1));
+            let no_tie = self.code.bor(is_inexact, is_odd);
             let Int { words, range } = &mut quotient.value;
-            let even = self.ins().band_imm_s(words[0], -2);
-            words[0] = self.ins().select(no_tie, words[0], even);
+            let even = self.code.band_imm(words[0], -2);
+            words[0] = self.code.select(no_tie, words[0], even);
             range.min.set_bit(0, false);
         }
         Unchecked::Quotient { quotient, sign: product.sign }
@@ -212,12 +211,15 @@ impl Emitter<'_, '_> {
         let magnitude = self.remainder_of(&dividend, &divisor, &quotient.value);
         let signs = [left, right].map(|int| self.sign_mask(int));
         let remainder = self.negate_if(&magnitude, signs[0], range.clone());
-        let Some(signs_differ) = self.differ(signs[0], signs[1]).filter(|_| is_modulo) else {
+        if !is_modulo {
+            return remainder;
+        }
+        let Some(signs_differ) = self.differ(signs[0], signs[1]) else {
             return remainder;
         };
         // `mod` is `rem` plus the divisor, where the signs differ and the division is not exact.
         let is_inexact = self.any_bits(&magnitude.words);
-        let mask = self.ins().select(is_inexact, signs_differ, is_inexact);
+        let mask = self.code.select(is_inexact, signs_differ, is_inexact);
         let correction = self.masked(right, mask);
         self.add_within(&remainder, &correction, range)
     }
@@ -253,9 +255,8 @@ impl Emitter<'_, '_> {
     ) -> (Int, Option<Value>) {
         let Quotient { value: magnitude, is_too_large } = quotient;
         let lean: BigInt = -&bounds.min - &bounds.max;
-        let Some(sign) =
-            sign.filter(|_| bounds.has_zero() && (lean == 0.into() || lean == 1.into()))
-        else {
+        let is_balanced = bounds.has_zero() && (lean == 0.into() || lean == 1.into());
+        let (Some(sign), true) = (sign, is_balanced) else {
             // Only a base range saturates, and its bounds are balanced. So there is no sign here.
             let signed = sign.map_or(magnitude.range.clone(), |_| {
                 Interval::symmetric(magnitude.range.max.clone())
@@ -263,18 +264,19 @@ impl Emitter<'_, '_> {
             let int = self.negate_if(&magnitude, sign, signed);
             let is_outside = self.is_outside(&int, bounds);
             let fails = self.either(is_too_large, is_outside);
-            let Some(is_beyond) = fails.filter(|_| saturates) else { return (int, fails) };
+            let (Some(is_beyond), true) = (fails, saturates) else { return (int, fails) };
             let last = self.constant(bounds.max.clone());
             return (self.select(is_beyond, &last, &int, bounds.clone()), None);
         };
         let mut limit = self.constant(bounds.max.clone());
         if lean == 1.into() {
-            limit = self.subtract(&limit, &Int::new(vec![sign], Interval::new(-1, 0)));
+            let sign = self.minus_one_if(sign);
+            limit = self.subtract(&limit, &sign);
         }
         let exceeds = (magnitude.range.max > bounds.max)
             .then(|| self.compare(IntCC::SignedGreaterThan, &magnitude, &limit));
         let is_beyond = self.either(is_too_large, exceeds);
-        if let Some(is_beyond) = is_beyond.filter(|_| saturates) {
+        if saturates && let Some(is_beyond) = is_beyond {
             let magnitude = self.select(is_beyond, &limit, &magnitude, bounds.abs());
             return (self.negate_if(&magnitude, Some(sign), bounds.clone()), None);
         }
@@ -308,7 +310,8 @@ impl Emitter<'_, '_> {
 
     /// A truth value as the count of a Boolean.
     pub(super) fn boolean(&mut self, truth: Value) -> Int {
-        Int::new(vec![self.ins().uextend(types::I64, truth)], Interval::new(0, 1))
+        let words = vec![self.code.uextend(Layout::I64, truth)];
+        self.int(words, Interval::new(0, 1))
     }
 }
 

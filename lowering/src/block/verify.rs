@@ -1,0 +1,161 @@
+//! Checks the types of a block. Code for one that passes touches only its own rows and its tables.
+
+use fixlift_ir::{Function, Layout, NodeId, Op, Rounding};
+
+use super::{Binary, Block, Instruction, Lane, LaneOp, Reg, Unary};
+use crate::{Architecture, Features};
+
+/// What is wrong with a block.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[expect(missing_docs, reason = "each message says what the variant means")]
+pub enum Malformed {
+    #[error("{0} rows do not fill whole registers in each lane of the block")]
+    Rows(u32),
+    #[error("{0} uses a value that does not come before it")]
+    Order(Reg),
+    #[error("{0} does not fit the lanes or the table of its operands")]
+    Operands(Reg),
+    #[error("the target has no instruction for {0}")]
+    Unsupported(Reg),
+    #[error("guard {0} needs values in its own integer lanes")]
+    Guard(usize),
+    #[error("the results are not in the lanes of the function's")]
+    Results,
+}
+
+const REGISTER_BITS: u32 = 128;
+const MOST_ROWS: u32 = 1024;
+
+impl Block {
+    /// Checks that this is a block for `function` which a target with `features` can encode.
+    pub fn verify(&self, function: &Function, features: Features) -> Result<(), Malformed> {
+        let fills = |it: &Instruction| (self.rows * it.lane.bits()).is_multiple_of(REGISTER_BITS);
+        if !(1..=MOST_ROWS).contains(&self.rows) || !self.instructions.iter().all(fills) {
+            return Err(Malformed::Rows(self.rows));
+        }
+        for (reg, instruction) in (0..).map(Reg).zip(&self.instructions) {
+            if instruction.op.operands().iter().any(|operand| operand.0 >= reg.0) {
+                return Err(Malformed::Order(reg));
+            }
+            if !self.is_well_typed(instruction, function) {
+                return Err(Malformed::Operands(reg));
+            }
+            if !is_supported(instruction.op, features) {
+                return Err(Malformed::Unsupported(reg));
+            }
+        }
+        for (index, guard) in self.guards.iter().enumerate() {
+            if guard.values.is_empty()
+                || guard.lane.is_float()
+                || !self.are_in(&guard.values, guard.lane)
+            {
+                return Err(Malformed::Guard(index));
+            }
+        }
+        let fits = |(words, layout): (&Vec<Reg>, Layout)| {
+            words.len() == layout.bits().div_ceil(64) as usize
+                && self.are_in(words, Lane::of(layout))
+        };
+        let layouts = function.results().iter().map(|result| result.subtype.ty().layout());
+        if self.results.len() != layouts.len() || !self.results.iter().zip(layouts).all(fits) {
+            return Err(Malformed::Results);
+        }
+        Ok(())
+    }
+
+    fn are_in(&self, regs: &[Reg], lane: Lane) -> bool {
+        regs.iter().all(|reg| self.instructions.get(reg.index()).is_some_and(|it| it.lane == lane))
+    }
+
+    fn is_well_typed(
+        &self,
+        &Instruction { op, lane, .. }: &Instruction,
+        function: &Function,
+    ) -> bool {
+        let column = |index: usize| Some(function.parameters().get(index)?.subtype.ty().layout());
+        match op {
+            LaneOp::Load(parameter) => {
+                column(parameter).is_some_and(|it| it.bits() <= 64 && Lane::of(it) == lane)
+            }
+            LaneOp::LoadWord { parameter, .. } => {
+                column(parameter).is_some_and(|it| it.bits() == 128) && lane == Lane::I64
+            }
+            LaneOp::Gather { table, offsets } => self.is_in_table(function, table, offsets, lane),
+            LaneOp::Splat(bits) => bits <= lane.all_ones(),
+            LaneOp::Unary(op, operand) => unary_gives(op, self[operand].lane, lane),
+            LaneOp::Binary(op, left, right) => {
+                self[left].lane == self[right].lane && binary_gives(op, self[left].lane, lane)
+            }
+            LaneOp::MultiplyAdd(a, b, c) => lane.is_float() && self.are_in(&[a, b, c], lane),
+            LaneOp::Select { mask, then, otherwise } => {
+                self[mask].lane == lane.as_integer() && self.are_in(&[then, otherwise], lane)
+            }
+        }
+    }
+
+    fn is_in_table(&self, function: &Function, node: NodeId, offsets: Reg, lane: Lane) -> bool {
+        let Some(node) = function.node_at(node.index()).map(|id| &function[id]) else {
+            return false;
+        };
+        let (Op::Lookup { table, .. }, LaneOp::Binary(Binary::Min { is_signed: false }, _, last)) =
+            (&node.op, self[offsets].op)
+        else {
+            return false;
+        };
+        let layout = node.ty.layout();
+        self[offsets].lane == Lane::I32
+            && matches!(self[last].op, LaneOp::Splat(last) if last < table.entries.len() as u64)
+            && layout.bits() <= 64
+            && Lane::of(layout) == lane
+    }
+}
+
+fn unary_gives(op: Unary, from: Lane, to: Lane) -> bool {
+    use Lane::{F32, F64, I8, I16, I32, I64};
+    match op {
+        Unary::Widen { .. } => matches!((from, to), (I8, I16) | (I16, I32) | (I32, I64)),
+        Unary::Pack { .. } => matches!((from, to), (I16, I8) | (I32, I16)),
+        Unary::LowHalves => (from, to) == (I64, I32),
+        Unary::Reinterpret => from != to && from.bits() == to.bits(),
+        Unary::Convert => matches!((from, to), (I32 | F64, F32) | (I32 | F32, F64)),
+        Unary::TruncateToInteger => from.is_float() && to == I32,
+        Unary::Negate | Unary::Abs => from == to,
+        Unary::Not => from == to && !to.is_float(),
+        Unary::Round(rounding) => {
+            let is_directed =
+                matches!(rounding, Rounding::Truncate | Rounding::Floor | Rounding::Ceiling);
+            is_directed && from == to && to.is_float()
+        }
+        Unary::Shift(_, bits) => from == to && !to.is_float() && bits < to.bits(),
+    }
+}
+
+fn binary_gives(op: Binary, from: Lane, to: Lane) -> bool {
+    match op {
+        Binary::Add
+        | Binary::Subtract
+        | Binary::And
+        | Binary::Or
+        | Binary::Xor
+        | Binary::Min { .. }
+        | Binary::Max { .. } => from == to,
+        Binary::Multiply => from == to && to != Lane::I8,
+        Binary::Divide => from == to && to.is_float(),
+        Binary::AddSaturating | Binary::SubtractSaturating => from == to && to.bits() <= 16,
+        Binary::MultiplyWide { .. } => unary_gives(Unary::Widen { is_signed: true }, from, to),
+        Binary::MultiplyFractions => from == to && to == Lane::I16,
+        Binary::Compare { .. } => to == from.as_integer(),
+        Binary::Exceeds => from.is_float() && to == from.as_integer(),
+    }
+}
+
+fn is_supported(op: LaneOp, features: Features) -> bool {
+    match op {
+        LaneOp::MultiplyAdd(..) => features.fused_multiply_add,
+        LaneOp::Unary(Unary::TruncateToInteger, _) => features.architecture == Architecture::X86_64,
+        LaneOp::Unary(Unary::Round(_), _) | LaneOp::Binary(Binary::MultiplyFractions, ..) => {
+            features.rich_vectors
+        }
+        _ => true,
+    }
+}
