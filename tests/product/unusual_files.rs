@@ -237,6 +237,21 @@ fn a_logical_type_from_the_future_keeps_its_values() {
 }
 
 #[test]
+fn a_field_that_a_writer_made_up_is_skipped() {
+    let folder = with_items();
+    restate(&folder, |row_groups| {
+        row_groups[1] = restated(&row_groups[1], 2, |_, it| {
+            it.set_bloom_filter_offset(Some(4)).set_bloom_filter_length(Some(8063))
+        });
+    });
+    // In both chunks, that length becomes a list of one empty struct.
+    for _ in 0..2 {
+        patch_footer(&folder, b"\x15\xfe\x7d", b"\x19\x1c\x00");
+    }
+    assert_passes(&folder, "in.parquet", ITEMS_CSV);
+}
+
+#[test]
 fn floats_keep_their_bounds_in_the_order_that_old_readers_know() {
     let folder = with_files(&["float_column.parquet"]);
     copy(&folder, "float_column.parquet -o copied.parquet").succeeds();

@@ -33,7 +33,33 @@ pub(super) fn read(name: &str, file: &SharedFile) -> Result<(ParquetMetaData, u6
     if depth > 1 + 2 * MAX_NESTING {
         return Err(too_deep(name));
     }
-    Ok((reading(name, || ParquetMetaDataReader::decode_metadata(&bytes))?, start))
+    let decode = |bytes: &[u8]| reading(name, || ParquetMetaDataReader::decode_metadata(bytes));
+    let footer = decode(&bytes).or_else(|error| match without_foreign_field(&bytes) {
+        Ok(mended) => decode(&mended),
+        Err(_) => Err(error),
+    });
+    Ok((footer?, start))
+}
+
+/// Dremio put a list of its own in the field of a chunk that has since become the length of its Bloom
+/// filter. Thrift's readers skip a field of the wrong type, but the `parquet` crate skips only those
+/// whose number it does not know. So the field is given such a number.
+fn without_foreign_field(footer: &[u8]) -> io::Result<Vec<u8>> {
+    const ROW_GROUPS: i64 = 4;
+    const COLUMNS: i64 = 1;
+    const META_DATA: i64 = 3;
+    const BLOOM_FILTER_LENGTH: i64 = 15;
+    /// A field's header holds the step from the last number in its upper half.
+    const LONGEST_STEP: u8 = 0xf0;
+
+    let mut mended = footer.to_vec();
+    Reader(footer).structs_at(&[ROW_GROUPS, COLUMNS, META_DATA], &mut |reader, field| {
+        if field.id == BLOOM_FILTER_LENGTH && field.is_list() {
+            mended[footer.len() - reader.0.len() - 1] |= LONGEST_STEP;
+        }
+        reader.skip(field)
+    })?;
+    Ok(mended)
 }
 
 /// How many groups lie within each other. The schema is a flat list in which each group says how

@@ -26,6 +26,12 @@ pub(super) struct Field {
     kind: u8,
 }
 
+impl Field {
+    pub(super) fn is_list(self) -> bool {
+        self.kind == LIST
+    }
+}
+
 pub(super) struct Reader<R>(pub(super) R);
 
 impl<R: Read> Reader<R> {
@@ -51,6 +57,23 @@ impl<R: Read> Reader<R> {
             last = field.id;
         }
         Ok(())
+    }
+
+    /// Reads a struct, and has `visit` read or skip each field of the structs that lie at `path`
+    /// within it. A step of the path is the number of a field with a struct, or a list of them.
+    pub(super) fn structs_at(
+        &mut self,
+        path: &[i64],
+        visit: &mut impl FnMut(&mut Self, Field) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let Some((&id, rest)) = path.split_first() else { return self.fields(visit) };
+        self.fields(|reader, field| {
+            if field.id != id {
+                return reader.skip(field);
+            }
+            let count = if field.is_list() { reader.list()?.0 } else { 1 };
+            (0..count).try_for_each(|_| reader.structs_at(rest, visit))
+        })
     }
 
     /// Reads a struct for the integer in its field `id`.
