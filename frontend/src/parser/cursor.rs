@@ -5,10 +5,17 @@ use std::sync::Arc;
 use fixlift_ir::{SourceFile, Span};
 
 use super::lexer::{Token, TokenKind};
-use super::{MAX_ERRORS, MAX_NESTING, Parse};
 use crate::Diagnostic;
 use crate::syntax::{Ident, Unsupported};
 use crate::with_stack;
+
+/// How deep parentheses, names, statements and declarations may nest, all counted together.
+pub(super) const MAX_NESTING: usize = 1_000;
+
+/// After this many errors, further ones are more likely echoes than news.
+const MAX_ERRORS: usize = 20;
+
+pub(super) type Parse<T> = Result<T, Diagnostic>;
 
 pub(super) struct Parser<'a> {
     file: &'a Arc<SourceFile>,

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::cursor::{Parse, Parser};
 use super::lexer::TokenKind;
-use super::{Parse, Parser};
 use crate::syntax::{
     Aspect, Declaration, DeclarationKind, ExprKind, Ident, Object, ObjectSubtype, Pragma,
     SubtypeIndication,

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use super::cursor::{Parse, Parser};
 use super::lexer::TokenKind;
-use super::{MAX_OPERATORS, Parse, Parser};
 use crate::Diagnostic;
 use crate::syntax::{BinaryOperator, Expr, ExprKind, ShortCircuit, UnaryOperator};
+
+/// How many binary operators one outermost expression may hold.
+pub(super) const MAX_OPERATORS: usize = 50_000;
 
 const LOGICAL: &[(&str, BinaryOperator)] =
     &[("and", BinaryOperator::And), ("or", BinaryOperator::Or), ("xor", BinaryOperator::Xor)];

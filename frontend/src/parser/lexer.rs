@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use fixlift_ir::{SourceFile, Span};
 
-use super::{MAX_IDENTIFIER, Parse};
 use crate::Diagnostic;
+
+/// How many characters an identifier may have. Names are copied into the typed tree.
+const MAX_IDENTIFIER: usize = 1_024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum TokenKind {
@@ -59,7 +61,7 @@ const FOREIGN_SYMBOLS: [(&str, &str); 7] = [
 ];
 
 /// The tokens of `file`, the last of them `End`.
-pub(super) fn tokenize(file: &Arc<SourceFile>) -> Parse<Vec<Token>> {
+pub(super) fn tokenize(file: &Arc<SourceFile>) -> Result<Vec<Token>, Diagnostic> {
     let mut lexer = Lexer { file, text: file.text(), position: 0 };
     let mut tokens: Vec<Token> = Vec::new();
     loop {
@@ -112,7 +114,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn token(&mut self, previous: Option<TokenKind>) -> Parse<TokenKind> {
+    fn token(&mut self, previous: Option<TokenKind>) -> Result<TokenKind, Diagnostic> {
         let mut ahead = self.rest().chars();
         let Some(first) = ahead.next() else { return Ok(TokenKind::End) };
         // After a name, an apostrophe starts an attribute or a qualification: `Character'('a')`.
@@ -135,7 +137,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn word(&mut self) -> Parse<TokenKind> {
+    fn word(&mut self) -> Result<TokenKind, Diagnostic> {
         let start = self.position;
         let word = self.take_while(|next| next.is_alphanumeric() || next == '_');
         if word.chars().count() > MAX_IDENTIFIER {
@@ -152,7 +154,7 @@ impl<'a> Lexer<'a> {
         Ok(found.map_or(TokenKind::Identifier, |index| TokenKind::Symbol(RESERVED_WORDS[index])))
     }
 
-    fn delimiter(&mut self, first: char) -> Parse<TokenKind> {
+    fn delimiter(&mut self, first: char) -> Result<TokenKind, Diagnostic> {
         let (start, rest) = (self.position, self.rest());
         if let Some((symbol, help)) = FOREIGN_SYMBOLS.iter().find(|it| rest.starts_with(it.0)) {
             self.position += symbol.len();
@@ -171,7 +173,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn string_literal(&mut self) -> Parse<TokenKind> {
+    fn string_literal(&mut self) -> Result<TokenKind, Diagnostic> {
         let start = self.position;
         // A doubled quotation mark reads as two strings with nothing between them.
         while self.eat(&['"']) {
@@ -185,7 +187,7 @@ impl<'a> Lexer<'a> {
         Ok(TokenKind::String)
     }
 
-    fn numeric_literal(&mut self) -> Parse<TokenKind> {
+    fn numeric_literal(&mut self) -> Result<TokenKind, Diagnostic> {
         let start = self.position;
         let leading = self.numeral(start, 10)?;
         // RM J.2 lets colons stand for both number signs.
@@ -215,7 +217,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Reads what follows `base#`, and tells whether it has a point.
-    fn based_digits(&mut self, start: usize, base: &str, mark: char) -> Parse<bool> {
+    fn based_digits(&mut self, start: usize, base: &str, mark: char) -> Result<bool, Diagnostic> {
         let Ok(base @ 2..=16) = base.replace('_', "").parse() else {
             return Err(self.error(start, "the base of a literal must be in 2 .. 16"));
         };
@@ -229,7 +231,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Reads a point and its digits, and tells whether they were there.
-    fn fraction(&mut self, start: usize, base: u32) -> Parse<bool> {
+    fn fraction(&mut self, start: usize, base: u32) -> Result<bool, Diagnostic> {
         if self.rest().starts_with("..") || !self.eat(&['.']) {
             return Ok(false);
         }
@@ -238,7 +240,7 @@ impl<'a> Lexer<'a> {
         Ok(true)
     }
 
-    fn numeral(&mut self, start: usize, base: u32) -> Parse<&'a str> {
+    fn numeral(&mut self, start: usize, base: u32) -> Result<&'a str, Diagnostic> {
         let digits = self.take_while(|next| next.is_digit(base) || next == '_');
         if digits.is_empty() {
             Err(self.error(start, format!("expected a digit of base {base} in this number")))

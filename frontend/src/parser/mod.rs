@@ -19,20 +19,6 @@ use crate::Diagnostic;
 use crate::syntax::CompilationUnit;
 use cursor::Parser;
 
-/// How deep parentheses, names, statements and declarations may nest, all counted together.
-const MAX_NESTING: usize = 1_000;
-
-/// How many binary operators one outermost expression may hold.
-const MAX_OPERATORS: usize = 50_000;
-
-/// How many characters an identifier may have. Names are copied into the typed tree.
-const MAX_IDENTIFIER: usize = 1_024;
-
-/// After this many errors, further ones are more likely echoes than news.
-const MAX_ERRORS: usize = 20;
-
-type Parse<T> = Result<T, Diagnostic>;
-
 /// What could be read of a file, and what was wrong with the rest.
 pub struct Parsed {
     /// The units that were read to their end, less any item with an error.

@@ -1,7 +1,7 @@
 //! Statements and exception handlers (RM 5, 11).
 
+use super::cursor::{Parse, Parser};
 use super::lexer::TokenKind;
-use super::{Parse, Parser};
 use crate::syntax::{
     Alternative, Body, Declaration, ExprKind, Handler, Ident, IterationScheme, LoopParameter,
     Statement, StatementKind,

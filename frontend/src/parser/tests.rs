@@ -1,6 +1,8 @@
 use fixlift_ir::SourceFile;
 
-use super::{MAX_NESTING, MAX_OPERATORS, Parsed, parse};
+use super::cursor::MAX_NESTING;
+use super::expression::MAX_OPERATORS;
+use super::{Parsed, parse};
 use crate::Category;
 use crate::syntax::{DeclarationKind, Expr, ExprKind};
 

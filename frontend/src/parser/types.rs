@@ -1,7 +1,7 @@
 //! Type declarations and subtype indications (RM 3).
 
+use super::cursor::{Parse, Parser};
 use super::lexer::TokenKind;
-use super::{Parse, Parser};
 use crate::syntax::{
     ArrayDefinition, Aspect, Bounds, Component, ComponentList, Constraint, Expr, ExprKind,
     FormalScalar, SubtypeIndication, TypeDeclaration, TypeDefinition, VariantPart,

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::cursor::{Parse, Parser};
 use super::declaration::Declared;
 use super::lexer::TokenKind;
-use super::{Parse, Parser};
 use crate::syntax::{
     Body, CompilationUnit, Completion, Declaration, DeclarationKind, Expr, Formal, FormalDefault,
     Generic, Ident, Instantiation, Mode, Package, Parameter, Specification, Subprogram, UnitKind,

@@ -3,7 +3,8 @@
 use fixlift_ir::text::print;
 use fixlift_ir::{BigInt, Span, Value};
 
-use super::expressions::{Choice, Form, Operand, Want, is_name};
+use super::expressions::{Choice, Want, is_name};
+use super::state::{Form, Operand};
 use super::types::Class;
 use super::{Resolved, Resolver, require};
 use crate::Diagnostic;
@@ -40,9 +41,10 @@ impl Resolver {
     /// The value of a discrete type that has this position, as text.
     pub fn image_of(&self, position: &BigInt, ty: TypeId) -> String {
         let value = Value::Count(position.clone());
-        let text = match self.representation(ty).holds(&value) {
-            true => print(self.envelope(self.info(ty).base), &value),
-            false => position.to_string(),
+        let text = if self.representation(ty).holds(&value) {
+            print(self.envelope(self.types[ty].base), &value)
+        } else {
+            position.to_string()
         };
         crate::quote(&text)
     }
@@ -73,7 +75,7 @@ impl Resolver {
         span: &Span,
     ) -> Resolved<Vec<Vec<Interval>>> {
         let ty = self.type_of(subtype);
-        let base = self.envelope(self.info(ty).base);
+        let base = self.envelope(self.types[ty].base);
         let positions = |it: &fixlift_ir::Subtype| {
             let (first, last) = it.counts().expect("the type is discrete");
             first.clone()..=last.clone()
@@ -99,7 +101,7 @@ impl Resolver {
                     let is_inside =
                         required.contains(interval.start()) && required.contains(interval.end());
                     require(
-                        is_inside || self.instance_depth > 0,
+                        is_inside || self.context.is_in_instance(),
                         &choice.span,
                         "this choice lies outside the subtype of the value",
                     )?;
@@ -142,7 +144,7 @@ impl Resolver {
         };
         let subtype = nominal
             .filter(|it| self.type_of(*it) == operand.ty)
-            .unwrap_or(self.info(operand.ty).base);
+            .unwrap_or(self.types[operand.ty].base);
         let choices: Vec<_> = alternatives.iter().map(|it| it.choices.as_slice()).collect();
         let has_others =
             choices.iter().copied().flatten().any(|it| matches!(it.kind, Syntax::Others));

@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use fixlift_ir::Span;
 
-use super::entity::{CallableId, Entity, Failed};
-use super::scope::RegionId;
+use super::state::{CallableId, Entity, Failed, RegionId};
 use super::{Resolved, Resolver};
 use crate::syntax::{Declaration, DeclarationKind, UnitKind};
 use crate::typed::{Mode, SubprogramId};
@@ -109,26 +108,22 @@ impl Resolver {
         is_region_visible: bool,
         listing: &mut Listing,
     ) {
-        let until = self.region(region).specification_until;
-        let declared = self.region(region).names.values().flatten().filter(|it| it.moment < until);
-        let mut declared: Vec<_> = declared.cloned().collect();
-        declared.sort_by_key(|it| it.moment);
-        for declared in declared {
+        for declared in self.scopes[region].specification() {
             let (name, span) = (format!("{prefix}{}", declared.span.text()), &declared.span);
-            let is_visible =
-                is_region_visible && declared.moment < self.region(region).visible_until;
+            let is_visible = is_region_visible && self.scopes[region].exports(&declared);
             // The formals of an instance are declared elsewhere.
-            let is_own = is_visible && declared.moment >= self.region(region).visible_from;
-            if let Some(inner) = self.nested_package(&declared) {
+            let is_own = is_visible && !self.scopes[region].is_formal(&declared);
+            if let Some(inner) = self.scopes.nested_package(&declared) {
                 with_stack(|| self.list_functions(inner, &format!("{name}."), is_visible, listing));
             }
             let (subprogram, is_kernel) = match &declared.entity {
-                Entity::Callable(id) if self.callable(*id).is_declared() => {
-                    let is_function = self.callable(*id).profile.result.is_some();
+                Entity::Callable(id) if self.callables[*id].is_declared() => {
+                    let is_function = self.callables[*id].profile.result.is_some();
                     let obstacle = self.why_no_kernel(*id);
                     let is_kernel = obstacle.is_none();
                     if let Some(reason) = obstacle.filter(|_| is_own) {
-                        let function = is_function.then_some(listing.functions.len());
+                        let function =
+                            if is_function { Some(listing.functions.len()) } else { None };
                         let (name, span) = (name.clone(), span.clone());
                         listing.left_out.push(LeftOut { name, span, reason, function });
                     }
@@ -146,7 +141,7 @@ impl Resolver {
                     continue;
                 }
                 Entity::Generic(id) if is_own => {
-                    let unit = self.generics[id.0].unit();
+                    let unit = self.generics[*id].unit();
                     listing.leave_out_generic(name, span, unit, "it is generic");
                     continue;
                 }
@@ -159,7 +154,7 @@ impl Resolver {
 
     /// A kernel is a function from scalars to a scalar.
     fn why_no_kernel(&self, id: CallableId) -> Option<String> {
-        let profile = &self.callable(id).profile;
+        let profile = &self.callables[id].profile;
         let is_scalar = |subtype| self.program.scalar(self.type_of(subtype)).is_some();
         let Some(result) = profile.result else { return Some("it is a procedure".to_owned()) };
         for parameter in &profile.parameters {
@@ -179,9 +174,9 @@ impl Resolver {
 
     /// The subprogram for `id`, unless one of its types has failed since it was declared.
     fn usable_subprogram(&mut self, id: CallableId) -> Resolved<SubprogramId> {
-        let profile = &self.callable(id).profile;
+        let profile = &self.callables[id].profile;
         let mut types = self.parameter_types(profile).into_iter().chain(self.result_type(profile));
-        types.try_for_each(|ty| self.check_usable(ty))?;
+        types.try_for_each(|ty| self.types.check_usable(ty))?;
         Ok(self.as_subprogram(id))
     }
 }

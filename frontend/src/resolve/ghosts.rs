@@ -1,46 +1,15 @@
 //! SPARK's ghost code, which exists only for assertions. Unless those are checked, it is resolved
 //! and then left out, as under GNAT's default policy.
 
-use std::collections::HashSet;
-
 use fixlift_ir::Span;
 
-use super::entity::{CallableId, Entity, GenericId, Target};
-use super::scope::RegionId;
+use super::state::{CallableId, Context, Entity, Ghost, Target};
 use super::{Resolved, Resolver};
 use crate::Diagnostic;
 use crate::syntax::{
     Completion, Declaration, DeclarationKind as Kind, Expr, ExprKind, Specification, Subprogram,
 };
-use crate::typed::{ObjectId, Profile, SubprogramId};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Ghost {
-    Object(ObjectId),
-    Subprogram(SubprogramId),
-    Package(RegionId),
-    Generic(GenericId),
-}
-
-#[derive(Default)]
-pub(super) struct Ghosts {
-    /// Whether the text being resolved is ghost code.
-    pub is_within: bool,
-    /// Whether a pragma has asked for ghost code to be run.
-    pub are_checked: bool,
-    declared: HashSet<Ghost>,
-}
-
-impl Ghosts {
-    /// Tells of a new entity, which is a ghost if the text around it is.
-    pub fn note(&mut self, entity: Ghost) {
-        self.declared.extend(self.is_within.then_some(entity));
-    }
-
-    pub fn contains(&self, entity: Ghost) -> bool {
-        self.declared.contains(&entity)
-    }
-}
+use crate::typed::Profile;
 
 impl Resolver {
     /// Resolves `declaration`, which `next` follows in its list.
@@ -49,7 +18,7 @@ impl Resolver {
         declaration: &Declaration,
         next: Option<&Declaration>,
     ) -> Resolved<()> {
-        let is_ghost = (!self.ghosts.are_checked && self.is_marked_ghost(declaration, next)?)
+        let is_ghost = (!self.policy.runs_ghosts && self.is_marked_ghost(declaration, next)?)
             || self.inherits_ghostliness(declaration);
         self.unless_ghost(is_ghost, |this| this.declaration(declaration))
     }
@@ -85,11 +54,11 @@ impl Resolver {
     /// Whether `declaration` renames, instantiates or completes a ghost. A name that fails is
     /// reported when the declaration itself is resolved.
     fn inherits_ghostliness(&mut self, declaration: &Declaration) -> bool {
-        if self.ghosts.declared.is_empty() {
+        if self.ghosts.is_empty() {
             return false;
         }
         let completed = |this: &Self, name| {
-            this.are_ghosts(this.declared_here(name).iter().map(|it| &it.entity))
+            this.are_ghosts(this.scopes.declared_here(name).iter().map(|it| &it.entity))
         };
         let denotes = |this: &mut Self, name| {
             let entities = this.denoted(name).ok().flatten();
@@ -115,13 +84,13 @@ impl Resolver {
             return false;
         }
         // Its defaults may name ghosts.
-        let profile = self.with(
-            |it| &mut it.ghosts.is_within,
-            true,
-            |this| this.profile(parameters, result.as_ref()),
-        );
+        let profile = self.within(Context { is_ghost: true, ..self.context }, |this| {
+            this.profile(parameters, result.as_ref())
+        });
         let conforms = |own: Profile| {
-            ghosts.iter().any(|it| self.are_type_conformant(&self.callable(*it).profile, &own))
+            ghosts
+                .iter()
+                .any(|it| self.visibility().are_type_conformant(&self.callables[*it].profile, &own))
         };
         profile.is_ok_and(conforms)
     }
@@ -140,7 +109,7 @@ impl Resolver {
 
     /// Whether `variable` is a ghost object, or a part of one.
     pub fn names_ghost(&mut self, mut variable: &Expr) -> Resolved<bool> {
-        if self.ghosts.declared.is_empty() {
+        if self.ghosts.is_empty() {
             return Ok(false);
         }
         loop {
@@ -157,13 +126,13 @@ impl Resolver {
     }
 
     pub fn calls_ghost(&self, callee: CallableId) -> bool {
-        matches!(self.ultimate_target(self.callable(callee).target), Target::Subprogram(id)
+        matches!(self.ultimate_target(self.callables[callee].target), Target::Subprogram(id)
             if self.ghosts.contains(Ghost::Subprogram(id)))
     }
 
     /// Nothing has elaborated a ghost, so other code must not use one.
     pub fn require_no_ghost(&self, is_ghost: bool, span: &Span) -> Resolved<()> {
-        if is_ghost && !self.ghosts.is_within {
+        if is_ghost && !self.context.is_ghost {
             return Err(Diagnostic::unsupported(span, "a ghost entity outside ghost code")
                 .help("only ghost code and assertions can use it"));
         }
@@ -177,9 +146,9 @@ impl Resolver {
         is_ghost: bool,
         step: impl FnOnce(&mut Self) -> Resolved<()>,
     ) -> Resolved<()> {
-        if !is_ghost || self.ghosts.is_within {
+        if !is_ghost || self.context.is_ghost {
             return step(self);
         }
-        self.with(|it| &mut it.ghosts.is_within, true, |this| this.collect(step)).map(drop)
+        self.within(Context { is_ghost: true, ..self.context }, |this| this.collect(step)).map(drop)
     }
 }

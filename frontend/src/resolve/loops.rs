@@ -2,10 +2,10 @@
 
 use fixlift_ir::Span;
 
-use super::entity::Entity;
-use super::expressions::{Operand, node};
+use super::expressions::node;
+use super::state::{Entity, Operand};
 use super::types::Class;
-use super::{Resolved, Resolver, require};
+use super::{Resolved, Resolver};
 use crate::Diagnostic;
 use crate::syntax::{self, Ident, IterationScheme, LoopParameter};
 use crate::typed::{
@@ -20,12 +20,12 @@ impl Resolver {
         scheme: &IterationScheme,
         body: &[syntax::Statement],
     ) -> Resolved<StatementKind> {
-        let label = self.new_label();
+        let label = self.scopes.new_label();
         name.iter().try_for_each(|name| self.declare(name, Entity::Loop(label)))?;
         let statements = |this: &mut Self| {
-            this.frame.loops.push(label);
+            this.body.enter_loop(label);
             let statements = this.statements(body);
-            this.frame.loops.pop();
+            this.body.leave_loop();
             statements
         };
         self.nested(name, |this| {
@@ -80,7 +80,7 @@ impl Resolver {
         let counters = definition.indices.iter().map(|index| {
             self.add_object(
                 "",
-                self.info(self.type_of(*index)).base,
+                self.types[self.type_of(*index)].base,
                 ObjectKind::LoopParameter,
                 true,
                 span,
@@ -105,7 +105,7 @@ impl Resolver {
                 range: self.array_range(&array, dimension),
                 reverse: *is_reverse,
             };
-            let label = if dimension == 0 { label } else { self.new_label() };
+            let label = if dimension == 0 { label } else { self.scopes.new_label() };
             statements = vec![Statement {
                 kind: StatementKind::Loop(Loop { label, scheme, body: statements }),
                 span: span.clone(),
@@ -120,18 +120,16 @@ impl Resolver {
         condition: Option<&syntax::Expr>,
         span: &Span,
     ) -> Resolved<StatementKind> {
-        let label = match name {
+        let named = match name {
             Some(name) => Some(self.named(name, "a loop", |it| {
                 if let Entity::Loop(label) = it { Some(*label) } else { None }
             })?),
-            None => self.frame.loops.last().copied(),
+            None => None,
         };
-        require(
-            label.is_some_and(|it| self.frame.loops.contains(&it)),
-            span,
-            "an `exit` must stand inside its loop",
-        )?;
-        let kind = StatementKind::Exit(label.expect("just checked"));
+        let Some(label) = self.body.enclosing_loop(named) else {
+            return Err(Diagnostic::illegal(span, "an `exit` must stand inside its loop"));
+        };
+        let kind = StatementKind::Exit(label);
         let Some(condition) = condition else { return Ok(kind) };
         let arms = vec![(self.condition(condition)?, vec![Statement { kind, span: span.clone() }])];
         Ok(StatementKind::If { arms, otherwise: Vec::new() })
@@ -156,9 +154,9 @@ impl Resolver {
         let index_type = self.type_of(indices[0]);
         let range = self.declaring(name, |this| this.range_operands(domain, Some(index_type)))?;
         let index = self.range_subtype(indices[0], range)?;
-        let (bounds, label) = (self.bounds(index), self.new_label());
+        let (bounds, label) = (self.bounds(index), self.scopes.new_label());
         let range = self.bounds_range(&bounds, index_type, span);
-        let subtype = self.reconstrained(self.info(ty).base, Constraint::Index(vec![bounds]));
+        let subtype = self.reconstrained(self.types[ty].base, Constraint::Index(vec![bounds]));
         let array = self.new_object("", subtype, ObjectKind::Declared(None), false, span);
         let counter =
             self.add_object(name.span.text(), index, ObjectKind::LoopParameter, true, &name.span);
@@ -188,8 +186,8 @@ impl Resolver {
         let boolean = self.standard.boolean;
         let truth = |it: bool| Expr::at_position(u8::from(it), boolean, span);
         let kind = ObjectKind::Declared(Some(truth(for_all)));
-        let result = self.new_object("", self.info(boolean).base, kind, false, span);
-        let (result, label) = (self.object_expr(result, span), self.new_label());
+        let result = self.new_object("", self.types[boolean].base, kind, false, span);
+        let (result, label) = (self.object_expr(result, span), self.scopes.new_label());
         let statement = |kind| Statement { kind, span: span.clone() };
         let test = |this: &mut Self| {
             let holds = this.condition(predicate)?;

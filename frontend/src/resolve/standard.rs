@@ -3,8 +3,7 @@
 use fixlift_ir::{self as ir, SourceFile, Span};
 
 use super::Resolver;
-use super::entity::Entity;
-use super::scope::{FOREVER, Open, RegionId};
+use super::state::Entity;
 use crate::library;
 use crate::syntax::{DeclarationKind, Ident};
 use crate::typed::{SubtypeId, TypeId};
@@ -12,7 +11,6 @@ use crate::typed::{SubtypeId, TypeId};
 /// The predefined types that the rules of the language name.
 #[derive(Clone, Copy)]
 pub(super) struct Standard {
-    pub region: RegionId,
     /// At run time, 128 bits. It serves as `root_integer` too.
     pub universal_integer: TypeId,
     /// At run time, IEEE binary64. It serves as `root_real` too.
@@ -29,7 +27,6 @@ impl Default for Standard {
     /// The order in which [`Resolver::declare_standard`] and then the text declare them.
     fn default() -> Self {
         Self {
-            region: RegionId(0),
             universal_integer: TypeId(0),
             universal_real: TypeId(1),
             boolean: TypeId(2),
@@ -57,8 +54,8 @@ pub(super) fn predefined_name(name: &str) -> Ident {
 impl Resolver {
     pub fn declare_standard(&mut self) {
         let name = predefined_name("Standard");
-        let region = self.new_region(Some(&name));
-        self.scope.push(Open { region, until: FOREVER });
+        let region = self.scopes.new_region(Some(&name));
+        self.scopes.enter(region);
         self.predefine(&name, Entity::Package(region));
 
         let integer = ir::Subtype::signed("universal_integer", i128::MIN, i128::MAX);
@@ -84,7 +81,7 @@ impl Resolver {
         self.declarations(&package.visible);
         // All its constants are static, so it needs no elaboration.
         self.output.clear();
-        debug_assert_eq!(self.errors, []);
+        debug_assert!(self.errors.is_empty());
         debug_assert_eq!(self.program[self.standard.duration].name, "Duration");
     }
 
@@ -97,7 +94,7 @@ impl Resolver {
         if let Some(scalar) = scalar {
             self.define_scalar(ty, scalar);
         }
-        self.info(ty).first
+        self.types[ty].first
     }
 
     /// Whether `span` lies in a predefined library unit.

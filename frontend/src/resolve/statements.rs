@@ -1,13 +1,14 @@
 //! Statements and exception handlers (RM 5, 6.5, 11).
 
 use std::collections::HashSet;
+use std::mem;
 
 use fixlift_ir::Span;
 
-use super::entity::Entity;
-use super::expressions::{Want, unparenthesized};
+use super::expressions::Want;
+use super::state::Entity;
 use super::{Resolved, Resolver, require};
-use crate::syntax::{self, ExprKind as Syntax, Ident, StatementKind as Kind};
+use crate::syntax::{self, ExprKind as Syntax, Ident, StatementKind as Kind, unparenthesized};
 use crate::typed::{
     Block, ExceptionId, Expr, Handler, ObjectKind, Range, Statement, StatementKind,
 };
@@ -82,43 +83,35 @@ impl Resolver {
             self.declare(name, Entity::Object(object))?;
             occurrence = Some(object);
         }
-        let statements = self.with(
-            |it| &mut it.frame.is_in_handler,
-            true,
-            |this| this.statements(&handler.statements),
-        );
+        self.body.enter_handler();
+        let statements = self.statements(&handler.statements);
+        self.body.leave_handler();
         Ok(Handler { exceptions, occurrence, statements })
     }
 
     /// A sequence of statements. One that fails makes the enclosing subprogram unusable.
     pub fn statements(&mut self, statements: &[syntax::Statement]) -> Vec<Statement> {
-        let reachable = self.frame.reachable.len();
+        let mut labels = 0;
         for statement in statements {
             if let Kind::Label(name) = &statement.kind {
-                let label = self.new_label();
-                self.frame.reachable.push(label);
+                let label = self.scopes.new_label();
+                self.body.add_label(label);
+                labels += 1;
                 self.declare(name, Entity::Label(label))
                     .unwrap_or_else(|cause| self.fail_body(cause));
             }
         }
-        let resolved = self.with(
-            |it| &mut it.output,
-            Vec::new(),
-            |this| {
-                for statement in statements {
-                    with_stack(|| this.statement(statement))
-                        .unwrap_or_else(|cause| this.fail_body(cause));
-                }
-                std::mem::take(&mut this.output)
-            },
-        );
-        self.frame.reachable.truncate(reachable);
-        resolved
+        let outer = mem::take(&mut self.output);
+        for statement in statements {
+            with_stack(|| self.statement(statement)).unwrap_or_else(|cause| self.fail_body(cause));
+        }
+        self.body.drop_labels(labels);
+        mem::replace(&mut self.output, outer)
     }
 
     fn statement(&mut self, statement: &syntax::Statement) -> Resolved<()> {
         let span = &statement.span;
-        self.spend(1, span)?;
+        self.budget.spend(1, span)?;
         let kind = match &statement.kind {
             Kind::Null => return Ok(()),
             Kind::Pragma(pragma) => return self.pragma(pragma),
@@ -160,22 +153,24 @@ impl Resolver {
             }
             Kind::Raise { exception: None, .. } => {
                 require(
-                    self.frame.is_in_handler,
+                    self.body.is_in_handler(),
                     span,
                     "outside a handler, `raise` needs an exception",
                 )?;
                 StatementKind::Reraise
             }
-            Kind::Label(name) => match self.declared_here(name).last().map(|it| &it.entity) {
-                Some(Entity::Label(label)) => StatementKind::Label(*label),
-                _ => return Ok(()),
-            },
+            Kind::Label(name) => {
+                match self.scopes.declared_here(name).last().map(|it| &it.entity) {
+                    Some(Entity::Label(label)) => StatementKind::Label(*label),
+                    _ => return Ok(()),
+                }
+            }
             Kind::Goto(name) => {
                 let label = self.named(name, "a label", |it| {
                     if let Entity::Label(label) = it { Some(*label) } else { None }
                 })?;
                 require(
-                    self.frame.reachable.binary_search_by_key(&label.0, |it| it.0).is_ok(),
+                    self.body.reaches(label),
                     &name.span,
                     "a `goto` cannot reach this label from here",
                 )?;
@@ -206,7 +201,7 @@ impl Resolver {
         let mut target = self.variable(name, ty)?;
         let is_conversion = matches!(&name.kind, Syntax::Apply { prefix, .. } if self.as_subtype(prefix)?.is_some());
         require(!is_conversion, &name.span, "a conversion cannot be assigned to")?;
-        let is_limited = self.is_limited(target.ty) && self.instance_depth == 0;
+        let is_limited = self.is_limited(target.ty) && !self.context.is_in_instance();
         require(!is_limited, &name.span, "a variable of a limited type cannot be assigned to")?;
         let mut bounds = None;
         if let Some(dimensions) =
@@ -251,9 +246,9 @@ impl Resolver {
         body: &syntax::Body,
     ) -> Resolved<StatementKind> {
         let span = &declaration.span;
-        let result = self.frame.subprogram.and_then(|it| self.program[it].profile.result);
+        let result = self.body.subprogram().and_then(|it| self.program[it].profile.result);
         let (syntax::DeclarationKind::Object(object), Some(result), None) =
-            (&declaration.kind, result, &self.frame.returned)
+            (&declaration.kind, result, self.body.returned())
         else {
             return Err(Diagnostic::illegal(span, "only a function's result can be declared so"));
         };
@@ -263,15 +258,11 @@ impl Resolver {
             span: object.names[0].span.clone(),
         };
         let returned = self.value_of(&name, result)?;
-        let statements = self.with(
-            |it| &mut it.frame.returned,
-            Some(returned),
-            |this| {
-                let inner = StatementKind::Block(this.handled_statements(Vec::new(), body));
-                Ok::<_, Diagnostic>([inner, this.return_statement(None, span)?])
-            },
-        )?;
-        let statements = statements.map(|kind| Statement { kind, span: span.clone() }).into();
+        self.body.enter_extended_return(returned);
+        let inner = StatementKind::Block(self.handled_statements(Vec::new(), body));
+        let last = self.return_statement(None, span);
+        self.body.leave_extended_return();
+        let statements = [inner, last?].map(|kind| Statement { kind, span: span.clone() }).into();
         Ok(StatementKind::Block(Block { declarations, statements, handlers: Vec::new() }))
     }
 
@@ -280,11 +271,12 @@ impl Resolver {
         value: Option<&syntax::Expr>,
         span: &Span,
     ) -> Resolved<StatementKind> {
-        let subprogram = self.frame.subprogram.filter(|_| self.frame.may_return);
-        let subprogram = subprogram
+        let subprogram = self
+            .body
+            .note_return()
             .ok_or_else(|| Diagnostic::illegal(span, "only a subprogram can `return`"))?;
-        self.frame.has_return = true;
-        if let Some(returned) = &self.frame.returned {
+
+        if let Some(returned) = self.body.returned() {
             require(value.is_none(), span, "the enclosing `return` already gives the result")?;
             return Ok(StatementKind::Return(Some(returned.clone())));
         }

@@ -6,30 +6,16 @@ use std::sync::Arc;
 
 use fixlift_ir::{Modes, Span};
 
-use super::entity::{CallableId, Entity};
 use super::functions::{DeclaredFunction, LeftOut};
-use super::scope::{Declared, FOREVER, Open, RegionId};
 use super::standard::predefined_name;
-use super::{Resolved, Resolver, require};
+use super::state::{
+    CallableId, Declared, Entity, MOST_UNITS, Ordinal, RegionId, Scope, Unfinished, Unit, unit_key,
+};
+use super::{Resolved, Resolver};
 use crate::sources::{Part, Sources, UnitName, file_name_of};
 use crate::syntax::{Association, CompilationUnit, DeclarationKind, Ident};
 use crate::typed::{Body, Program, SubtypeId};
-use crate::{Category, Diagnostic, Diagnostics, quote, with_stack};
-
-/// The most library units in one program.
-const MOST_UNITS: usize = 1_000;
-
-#[derive(Clone)]
-pub(super) struct Unit {
-    /// The region that holds the unit's declaration and its context clause.
-    home: RegionId,
-    /// The region of its parent unit.
-    parent: RegionId,
-    /// The regions that enclose its declaration, ending in `home`.
-    scope: Vec<Open>,
-    name: UnitName,
-    is_in_progress: bool,
-}
+use crate::{Diagnostic, Diagnostics, quote, with_stack};
 
 /// Resolves the package `name` and what it needs. Errors stay with the functions that they affect.
 pub(crate) fn resolve_package(
@@ -57,24 +43,14 @@ pub(crate) fn resolve_program(
         if let Body::Unavailable(cause) = resolver.program.subprograms[index].body.clone() {
             // After an error, bodies may be missing because resolution never reached them.
             if resolver.errors.is_empty() {
-                resolver.report(&cause);
+                resolver.errors.report(&cause);
             }
         }
     }
-    // What fixlift lacks may declare things implicitly, so after it legal text can look illegal.
-    let mut has_lack = false;
-    resolver.errors.retain(|error| {
-        has_lack |= error.category() == Category::Unsupported;
-        !has_lack || error.category() != Category::Illegal
-    });
-    Diagnostics::check(resolver.errors)?;
+    Diagnostics::check(resolver.errors.into_list())?;
     called?;
     resolver.program.elaboration.extend(resolver.output);
     Ok(resolver.program)
-}
-
-fn key(name: &[Ident]) -> String {
-    name.iter().map(|it| &*it.key).collect::<Vec<_>>().join(".")
 }
 
 fn last(name: &[Ident]) -> &Ident {
@@ -92,68 +68,52 @@ impl Resolver {
     /// The unit `name`, resolved. If that fails, its declaration is poisoned.
     fn unit(&mut self, name: &[Ident]) -> Resolved<Unit> {
         let span = &last(name).span;
-        self.spend(name.len(), span)?;
-        if let Some(unit) = self.units.get(&key(name)) {
+        self.budget.spend(name.len(), span)?;
+        if self.units.is_in_progress(name) {
             let message =
                 format!("{} depends on itself through `with` clauses", quote(span.text()));
-            return require(!unit.is_in_progress, span, &message).map(|()| unit.clone());
+            return Err(Diagnostic::illegal(span, message));
         }
-        if self.units.len() + name.len() > MOST_UNITS {
+        if let Some(unit) = self.units.get(name) {
+            return Ok(unit.clone());
+        }
+        if !self.units.has_room_for(name) {
             return Err(Diagnostic::limit(span, format!("more than {MOST_UNITS} library units")));
         }
-        let home = self.new_region(None);
-        let (parent, mut scope) = self.parent_scope(name)?;
-        self.region_mut(home).withs.push((parent, home));
-        self.region_mut(parent).has_children = true;
-        scope.push(Open { region: home, until: FOREVER });
-        let mut unit = Unit { home, parent, scope, name: name.to_vec(), is_in_progress: true };
-        self.units.insert(key(name), unit.clone());
-        self.at_library_level(unit.scope.clone(), |this| with_stack(|| this.first_part(name)));
-        unit.is_in_progress = false;
-        self.units.insert(key(name), unit.clone());
+        let home = self.scopes.new_region(None);
+        let (parent, scope) = self.parent_scope(name)?;
+        self.scopes.add_with(home, parent, home);
+        let unit =
+            Unit { home, parent, scope: scope.inside(home, Ordinal::END), name: name.to_vec() };
+        self.units.begin(&unit);
+        self.at_library_level(&unit.scope, |this| with_stack(|| this.first_part(&unit)));
+        self.units.finish(&unit);
         self.resolve_ready_bodies();
         Ok(unit)
     }
 
-    fn parent_scope(&mut self, name: &[Ident]) -> Resolved<(RegionId, Vec<Open>)> {
+    fn parent_scope(&mut self, name: &[Ident]) -> Resolved<(RegionId, Scope)> {
         if name.len() == 1 {
-            return Ok((self.standard.region, self.scope[..1].to_vec()));
+            return Ok((RegionId::STANDARD, self.scopes.library_level()));
         }
         let parent = with_stack(|| self.unit(&name[..name.len() - 1]))?;
         let region = self.package_of(&parent)?;
-        let mut scope = parent.scope;
-        scope.push(Open { region, until: self.region(region).specification_until });
-        Ok((region, scope))
+        Ok((region, parent.scope.inside(region, self.scopes[region].specification_end())))
     }
 
     /// Runs `step` as if nothing else had begun, and adds what it emits to the elaboration.
-    fn at_library_level(&mut self, scope: Vec<Open>, step: impl FnOnce(&mut Self)) {
-        let scope = mem::replace(&mut self.scope, scope);
+    fn at_library_level(&mut self, scope: &Scope, step: impl FnOnce(&mut Self)) {
+        let unfinished = self.scopes.replace_unfinished(Unfinished::default());
         let outer = (
-            mem::take(&mut self.frame),
-            mem::take(&mut self.unfinished),
+            mem::take(&mut self.body),
+            mem::take(&mut self.context),
             mem::take(&mut self.output),
             mem::take(&mut self.readings),
-            mem::take(&mut self.instance_depth),
-            mem::take(&mut self.tolerates_static_failure),
-            mem::take(&mut self.is_in_default),
-            mem::take(&mut self.ghosts.is_within),
-            mem::take(&mut self.nonstatic.is_current),
         );
-        step(self);
+        self.seeing(scope, step);
         self.program.elaboration.append(&mut self.output);
-        self.scope = scope;
-        (
-            self.frame,
-            self.unfinished,
-            self.output,
-            self.readings,
-            self.instance_depth,
-            self.tolerates_static_failure,
-            self.is_in_default,
-            self.ghosts.is_within,
-            self.nonstatic.is_current,
-        ) = outer;
+        (self.body, self.context, self.output, self.readings) = outer;
+        self.scopes.replace_unfinished(unfinished);
     }
 
     /// A subtype of a predefined package, which need not be visible.
@@ -165,9 +125,9 @@ impl Resolver {
     ) -> Resolved<SubtypeId> {
         let unit = self.unit(&package.iter().copied().map(predefined_name).collect::<Vec<_>>())?;
         let region = self.package_of(&unit)?;
-        match self.lookup_in(region, key)[..] {
+        match self.visibility().lookup_in(region, key)[..] {
             [Entity::Subtype(subtype)]
-                if self.is_predefined(&self.info(self.type_of(subtype)).span) =>
+                if self.is_predefined(&self.types[self.type_of(subtype)].span) =>
             {
                 Ok(subtype)
             }
@@ -179,22 +139,22 @@ impl Resolver {
     }
 
     /// Resolves a unit's specification, or its body if it has no other part.
-    fn first_part(&mut self, name: &[Ident]) {
-        let resolved = self.sources.declaration_of(name).map(|(unit, part)| {
-            self.context(&unit);
-            self.declarations(std::slice::from_ref(&unit.item));
+    fn first_part(&mut self, unit: &Unit) {
+        let resolved = self.sources.declaration_of(&unit.name).map(|(text, part)| {
+            self.context_clause(&text);
+            self.declarations(std::slice::from_ref(&text.item));
             if part == Part::Specification {
-                self.waiting_bodies.push(key(name));
+                self.units.await_body(unit);
             }
         });
         if let Err(cause) = resolved {
-            self.report(&cause);
-            self.poison(last(name), &cause, false);
+            self.errors.report(&cause);
+            self.poison(last(&unit.name), &cause, false);
         }
     }
 
     /// Resolves a context clause into the innermost region.
-    fn context(&mut self, unit: &CompilationUnit) {
+    fn context_clause(&mut self, unit: &CompilationUnit) {
         for clause in &unit.context {
             let DeclarationKind::With(names) = &clause.kind else {
                 self.declarations(std::slice::from_ref(clause));
@@ -209,12 +169,12 @@ impl Resolver {
     }
 
     fn with_unit(&mut self, name: &[Ident]) {
-        let here = self.here();
+        let here = self.scopes.here();
         match self.unit(name) {
-            Ok(unit) => self.region_mut(here).withs.push((unit.parent, unit.home)),
+            Ok(unit) => self.scopes.add_with(here, unit.parent, unit.home),
             Err(cause) => {
-                self.report(&cause);
-                if name.len() == 1 && self.declared_here(&name[0]).is_empty() {
+                self.errors.report(&cause);
+                if name.len() == 1 && self.scopes.declared_here(&name[0]).is_empty() {
                     self.poison(&name[0], &cause, false);
                 }
             }
@@ -222,31 +182,30 @@ impl Resolver {
     }
 
     fn resolve_ready_bodies(&mut self) {
-        let mut index = self.waiting_bodies.len();
+        let mut index = self.units.waiting_bodies().len();
         while index > 0 {
             index -= 1;
-            let unit = self.units[&self.waiting_bodies[index]].clone();
-            let body = self.sources.find(&unit.name, Part::Body);
+            let body = self.sources.find(&self.units.waiting_bodies()[index].name, Part::Body);
             if matches!(&body, Ok(Some(body)) if self.must_wait(body, &mut HashSet::new())) {
                 continue;
             }
-            self.waiting_bodies.remove(index);
+            let unit = self.units.stop_waiting(index);
             self.unit_body(&unit, body);
-            index = self.waiting_bodies.len();
+            index = self.units.waiting_bodies().len();
         }
     }
 
     /// Whether `unit` depends on a specification that is still being resolved.
     fn must_wait(&mut self, unit: &CompilationUnit, seen: &mut HashSet<String>) -> bool {
-        if self.spend(1 + withed(unit).count(), &unit.item.span).is_err() {
+        if self.budget.spend(1 + withed(unit).count(), &unit.item.span).is_err() {
             return false;
         }
         let mut needed =
             withed(unit).flat_map(|name| (1..=name.len()).map(|length| &name[..length]));
-        needed.any(|name| match self.units.get(&key(name)) {
-            Some(unit) => unit.is_in_progress,
+        needed.any(|name| match self.units.get(name) {
+            Some(_) => self.units.is_in_progress(name),
             None => {
-                seen.insert(key(name))
+                seen.insert(unit_key(name))
                     && (self.sources.declaration_of(name))
                         .is_ok_and(|(unit, _)| with_stack(|| self.must_wait(&unit, seen)))
             }
@@ -265,19 +224,16 @@ impl Resolver {
                 });
             }
             Ok(Some(body)) => {
-                // The body's own context clause lies just outside the unit's declaration.
-                let mut scope = unit.scope.clone();
-                let context = self.new_region(None);
-                self.at_library_level(scope.clone(), |this| {
-                    this.inside(context, |this| this.context(&body))
+                let context = self.scopes.new_region(None);
+                self.at_library_level(&unit.scope, |this| {
+                    this.inside(context, |this| this.context_clause(&body))
                 });
-                scope.insert(scope.len() - 1, Open { region: context, until: FOREVER });
-                self.at_library_level(scope, |this| {
+                self.at_library_level(&unit.scope.clone().with_context(context), |this| {
                     this.declarations(std::slice::from_ref(&body.item))
                 });
             }
             Err(cause) => {
-                self.report(&cause);
+                self.errors.report(&cause);
                 self.blame_missing_bodies(unit.home, &|_| cause.clone());
             }
         }
@@ -285,30 +241,23 @@ impl Resolver {
 
     /// Resolves the subunit for the stub `name` in the stub's place.
     pub fn subunit(&mut self, name: &Ident) -> Resolved<()> {
-        let enclosing = self.scope[1..].iter().filter_map(|open| {
-            let region = self.region(open.region);
-            let own = region.name.as_ref()?;
-            Some(region.instance.as_ref().map_or(own, |instance| &instance.generic).clone())
-        });
-        let path: Vec<_> = enclosing.chain([name.clone()]).collect();
+        let path = self.scopes.subunit_name(name);
         let body = self.sources.find(&path, Part::Body)?.filter(|body| body.is_separate);
         let body = body.ok_or_else(|| self.sources.missing(&path, Part::Body))?;
-        let context = self.new_region(None);
+        let context = self.scopes.new_region(None);
         // The units that it names are elaborated before everything that has begun to elaborate.
-        let scope = self.scope.clone();
-        self.at_library_level(scope, |this| this.inside(context, |this| this.context(&body)));
-        let mut scope = self.scope.clone();
-        scope.insert(scope.len() - 1, Open { region: context, until: FOREVER });
-        self.with(
-            |it| &mut it.scope,
-            scope,
-            |this| this.declarations(std::slice::from_ref(&body.item)),
-        );
+        let scope = self.scopes.current().clone();
+        self.at_library_level(&scope, |this| {
+            this.inside(context, |this| this.context_clause(&body))
+        });
+        self.seeing(&scope.with_context(context), |this| {
+            this.declarations(std::slice::from_ref(&body.item))
+        });
         Ok(())
     }
 
     fn declaration_of(&self, unit: &Unit) -> Option<&Declared> {
-        self.region(unit.home).names.get(&last(&unit.name).key)?.last()
+        self.scopes[unit.home].named(&last(&unit.name).key).last()
     }
 
     fn package_of(&self, unit: &Unit) -> Resolved<RegionId> {
@@ -329,8 +278,8 @@ impl Resolver {
 
     fn main_subprogram(&self, unit: &Unit) -> Option<CallableId> {
         let Entity::Callable(id) = self.declaration_of(unit)?.entity else { return None };
-        let profile = &self.callable(id).profile;
-        (profile.parameters.is_empty() && profile.result.is_none()).then_some(id)
+        let profile = &self.callables[id].profile;
+        if profile.parameters.is_empty() && profile.result.is_none() { Some(id) } else { None }
     }
 
     fn call_main(&mut self, units: &[Unit]) -> Resolved<()> {
@@ -339,7 +288,7 @@ impl Resolver {
                 Diagnostic::request(None, "there is no main subprogram")
                     .help("a program needs a library procedure without parameters")
             })?;
-        let span = self.callable(main).span.clone();
+        let span = self.callables[main].span.clone();
         let no_arguments: &[Association] = &[];
         self.call(main, no_arguments, &span).map(drop)
     }

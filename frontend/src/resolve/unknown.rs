@@ -1,17 +1,15 @@
 //! What to say about a name that denotes nothing.
 
 use super::Resolver;
-use super::scope::{FOREVER, RegionId, Use};
+use super::state::{Ordinal, RegionId, Use};
 use crate::syntax::Ident;
 use crate::{Diagnostic, nearest, quote};
-
-/// Past this many searches, looking for a near name is no longer worth its time.
-const MOST_SUGGESTIONS: usize = 40;
 
 impl Resolver {
     /// Why a `use` clause that applies here has failed, if one has.
     pub fn failed_use(&self) -> Option<Diagnostic> {
-        self.use_clauses()
+        self.scopes
+            .use_clauses()
             .find_map(|it| if let Use::Poisoned(cause) = it { Some(cause.clone()) } else { None })
     }
 
@@ -23,14 +21,14 @@ impl Resolver {
             if let Some(cause) = self.failed_use() {
                 return cause;
             }
-            if self.potentially_use_visible(&name.key).len() > 1 {
+            if self.visibility().potentially_use_visible(&name.key).len() > 1 {
                 return illegal(format!(
                     "{text} is declared in several packages that `use` clauses name"
                 ))
                 .help("put the package's name and a dot before it");
             }
-            let lacks_it = |clause: &Use| matches!(clause, Use::Package(it) if self.region(*it).lacking.contains(&name.key));
-            if self.use_clauses().any(lacks_it) {
+            let lacks_it = |clause: &Use| matches!(clause, Use::Package(it) if self.scopes[*it].lacks(&name.key));
+            if self.scopes.use_clauses().any(lacks_it) {
                 return Diagnostic::unsupported(
                     &name.span,
                     format!("{text} of the predefined library"),
@@ -38,13 +36,12 @@ impl Resolver {
             }
             return self.suggest(illegal(format!("{text} is not declared")), name);
         };
-        let package =
-            self.region(region).name.as_ref().map_or(String::new(), |it| quote(it.span.text()));
-        if let Some(hidden) = self.declarations_of(region, &name.key, FOREVER).first() {
+        let package = self.scopes[region].name().map_or(String::new(), |it| quote(it.span.text()));
+        if let Some(hidden) = self.scopes.declarations_of(region, &name.key, Ordinal::END).first() {
             return illegal(format!("{text} is not in the visible part of {package}"))
                 .related(&hidden.span, "declared here");
         }
-        if self.region(region).name.as_ref().is_some_and(|it| self.is_predefined(&it.span)) {
+        if self.scopes[region].name().is_some_and(|it| self.is_predefined(&it.span)) {
             return Diagnostic::unsupported(&name.span, format!("{text} in package {package}"))
                 .help("a child unit needs a `with` clause of its own");
         }
@@ -52,34 +49,32 @@ impl Resolver {
         self.suggest_among(error, name, &[region])
     }
 
-    fn may_suggest(&self) -> bool {
-        self.suggestions.update(|count| count + 1);
-        self.suggestions.get() <= MOST_SUGGESTIONS
-    }
-
     fn suggest(&self, error: Diagnostic, name: &Ident) -> Diagnostic {
-        if !self.may_suggest() {
+        if !self.budget.may_suggest() {
             return error;
         }
-        let exports =
-            self.regions.iter().filter(|it| it.is_package && it.names.contains_key(&name.key));
-        if let Some(package) = exports.filter_map(|it| it.name.as_ref()).next_back() {
+
+        if let Some(package) = self.scopes.package_declaring(&name.key) {
             let package = quote(package.span.text());
             return error
                 .help(format!("package {package} declares it; name the package, or `use` it"));
         }
         let used = self
+            .scopes
             .use_clauses()
             .filter_map(|it| if let Use::Package(region) = it { Some(*region) } else { None });
-        let regions: Vec<_> = self.scope.iter().rev().map(|open| open.region).chain(used).collect();
+        let regions: Vec<_> = self.scopes.enclosing().rev().chain(used).collect();
         self.suggest_among(error, name, &regions)
     }
 
     fn suggest_among(&self, error: Diagnostic, name: &Ident, regions: &[RegionId]) -> Diagnostic {
-        let declared = regions.iter().flat_map(|it| self.region(*it).names.values().flatten());
-        let near =
-            self.may_suggest().then(|| nearest(&name.key, declared.map(|it| it.span.text())));
-        match near.flatten() {
+        let declared = regions.iter().flat_map(|it| self.scopes[*it].declarations());
+        let near = if self.budget.may_suggest() {
+            nearest(&name.key, declared.map(|it| it.span.text()))
+        } else {
+            None
+        };
+        match near {
             Some(near) => error.help(format!("did you mean {}?", quote(near))),
             None => error.help("a name must be declared before it is used"),
         }

@@ -212,3 +212,52 @@ impl Drop for Expr {
         with_stack(|| self.kind = ExprKind::Null);
     }
 }
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    Unary(UnaryOperator),
+    Binary(BinaryOperator),
+}
+
+impl Operator {
+    /// The operator that has this symbol and this many operands.
+    pub fn named(key: &str, operands: usize) -> Option<Self> {
+        use BinaryOperator::*;
+        use UnaryOperator::*;
+        #[rustfmt::skip]
+        const BINARY: [BinaryOperator; 17] = [
+            And, Or, Xor, Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual, Add, Subtract,
+            Catenate, Multiply, Divide, Mod, Rem, Power,
+        ];
+        const UNARY: [UnaryOperator; 4] = [Plus, Minus, Abs, Not];
+        match operands {
+            1 => UNARY.into_iter().find(|it| it.key() == key).map(Self::Unary),
+            2 => BINARY.into_iter().find(|it| it.key() == key).map(Self::Binary),
+            _ => None,
+        }
+    }
+
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Unary(operator) => operator.key(),
+            Self::Binary(operator) => operator.key(),
+        }
+    }
+}
+
+/// The identifier that ends a direct or an expanded name.
+pub fn last_name(name: &Expr) -> Option<&Ident> {
+    match &name.kind {
+        ExprKind::Identifier(ident) | ExprKind::Selected { selector: ident, .. } => Some(ident),
+        _ => None,
+    }
+}
+
+/// `expr` without the parentheses around it.
+/// What stands within any parentheses around `expr`.
+pub fn unparenthesized(mut expr: &Expr) -> &Expr {
+    while let ExprKind::Parenthesized(inner) = &expr.kind {
+        expr = inner;
+    }
+    expr
+}

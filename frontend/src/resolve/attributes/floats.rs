@@ -4,7 +4,8 @@ use fixlift_ir::{self as ir, BigInt, Layout, Rational, Relation, Rounding, Span,
 use num_traits::Pow;
 
 use crate::resolve::Resolver;
-use crate::resolve::expressions::{Operand, node};
+use crate::resolve::expressions::node;
+use crate::resolve::state::Operand;
 use crate::typed::{BinaryOp, Expr, ExprKind, TypeId, UnaryOp};
 
 /// The mantissa's bits, and the least and the greatest exponent.

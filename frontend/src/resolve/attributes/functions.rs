@@ -3,7 +3,8 @@
 use fixlift_ir::{BigInt, Overflow, Rational, Rounding, Span, Value, model};
 use num_integer::Integer;
 
-use crate::resolve::expressions::{Form, Operand, Want, node, order};
+use crate::resolve::expressions::{Want, node};
+use crate::resolve::state::{Attribute, Form, Operand, order};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{Association, Ident};
@@ -11,47 +12,6 @@ use crate::typed::{
     BinaryOp, Expr, ExprKind, Mode, Parameter, Profile, SubtypeId, TypeId, UnaryOp,
 };
 use crate::{Diagnostic, quote};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::resolve) enum Attribute {
-    Succ,
-    Pred,
-    Min,
-    Max,
-    Pos,
-    Val,
-    Mod,
-    Image,
-    Value,
-    Round,
-    Machine,
-    /// The floating-point value without a fraction that this rounding gives.
-    Integral(Rounding),
-}
-
-impl Attribute {
-    pub fn named(key: &str) -> Option<Self> {
-        Some(match key {
-            "succ" => Self::Succ,
-            "pred" => Self::Pred,
-            "min" => Self::Min,
-            "max" => Self::Max,
-            "pos" => Self::Pos,
-            "val" => Self::Val,
-            "mod" => Self::Mod,
-            "image" => Self::Image,
-            "value" => Self::Value,
-            "round" => Self::Round,
-            "machine" | "model" => Self::Machine,
-            "floor" => Self::Integral(Rounding::Floor),
-            "ceiling" => Self::Integral(Rounding::Ceiling),
-            "truncation" => Self::Integral(Rounding::Truncate),
-            "rounding" | "machine_rounding" => Self::Integral(Rounding::Nearest),
-            "unbiased_rounding" => Self::Integral(Rounding::Even),
-            _ => return None,
-        })
-    }
-}
 
 impl Resolver {
     pub fn attribute_profile(
@@ -66,8 +26,11 @@ impl Resolver {
             self.scalar_prefix(subtype, name)?;
         } else {
             // The actual of a formal private type may be scalar.
-            let scalar =
-                if self.is_rehearsing() { self.program.scalar(ty) } else { self.scalar(ty) };
+            let scalar = if self.scopes.is_in_template() {
+                self.program.scalar(ty)
+            } else {
+                self.scalar(ty)
+            };
             if scalar.is_none() {
                 let feature = "`'Image` of a type that is not scalar";
                 return Err(Diagnostic::unsupported(&name.span, feature));
@@ -88,21 +51,21 @@ impl Resolver {
             let message =
                 format!("only a {class} subtype has the attribute {}", quote(name.span.text()));
             let error = Diagnostic::illegal(&name.span, message);
-            return Err(match attribute == Round && self.is_fixed(ty) {
-                true => error
-                    .help("convert with `T (...)`, and choose how that rounds with `--rounding`"),
-                false => error,
+            return Err(if attribute == Round && self.is_fixed(ty) {
+                error.help("convert with `T (...)`, and choose how that rounds with `--rounding`")
+            } else {
+                error
             });
         }
         let parameter = |ty| Parameter {
             name: String::new(),
-            subtype: self.info(ty).base,
+            subtype: self.types[ty].base,
             mode: Mode::In,
             default: None,
         };
         Ok(Profile {
             parameters: parameters.into_iter().map(parameter).collect(),
-            result: Some(self.info(result).base),
+            result: Some(self.types[result].base),
         })
     }
 
@@ -250,11 +213,12 @@ impl Resolver {
                 .and_then(|it| super::floats::adjacent(value, &it, scalar, upward)),
             Attribute::Succ | Attribute::Pred => {
                 let moved = if upward { value + scalar.small() } else { value - scalar.small() };
-                match scalar.is_modular() {
-                    true => Some(moved.numer().mod_floor(&self.modulus(ty)).into()),
-                    false => Some(moved).filter(|it| {
+                if scalar.is_modular() {
+                    Some(moved.numer().mod_floor(&self.modulus(ty)).into())
+                } else {
+                    Some(moved).filter(|it| {
                         scalar.is_numeric() || scalar.holds(&Value::Count(it.to_integer()))
-                    }),
+                    })
                 }
             }
             Attribute::Image | Attribute::Value | Attribute::Round => {

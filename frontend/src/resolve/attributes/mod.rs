@@ -8,9 +8,8 @@ mod widths;
 
 use fixlift_ir::Span;
 
-pub(super) use self::functions::Attribute;
 pub(super) use self::scalars::bits_for;
-use super::expressions::Operand;
+use super::state::{Attribute, Operand};
 use super::{Resolved, Resolver, require};
 use crate::syntax::{Association, Expr, ExprKind, Ident};
 use crate::typed::{SubtypeId, TypeId};

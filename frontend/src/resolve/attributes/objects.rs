@@ -3,9 +3,8 @@
 use fixlift_ir::{BigInt, Span, Value};
 use num_traits::ToPrimitive;
 
-use super::Attribute;
-use crate::resolve::entity::{Entity, Target};
-use crate::resolve::expressions::{Operand, Operands, Want, node};
+use crate::resolve::expressions::{Want, node};
+use crate::resolve::state::{Attribute, Entity, Operand, Operands, Target};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Association, Ident};
@@ -193,7 +192,7 @@ impl Resolver {
             .program
             .nominal_subtype(&value)
             .or(self.as_object(prefix)?.map(|it| self.program[it].subtype));
-        let subtype = subtype.unwrap_or(self.info(ty).first);
+        let subtype = subtype.unwrap_or(self.types[ty].first);
         Ok(Some(match &*name.key {
             "image" | "img" => {
                 self.attribute_profile(subtype, Attribute::Image, name)?;
@@ -209,14 +208,15 @@ impl Resolver {
             }
             "constrained" => {
                 let value = self.dereference(value);
-                match self.discriminants(value.ty).is_empty() || !self.is_variable(&value) {
-                    true => node(
+                if self.discriminants(value.ty).is_empty() || !self.is_variable(&value) {
+                    node(
                         ExprKind::Literal { value: Value::from(true), written: None },
                         boolean,
                         span,
                     )
-                    .into(),
-                    false => node(ExprKind::Constrained(Box::new(value)), boolean, span).into(),
+                    .into()
+                } else {
+                    node(ExprKind::Constrained(Box::new(value)), boolean, span).into()
                 }
             }
             _ => return Ok(None),
@@ -253,13 +253,14 @@ impl Resolver {
         let (kind, owner) = match (self.designated(ty), self.designated_profile(ty).cloned()) {
             (Some(designated), _) => {
                 require(
-                    self.info(ty).is_general,
+                    self.types[ty].is_general,
                     span,
                     "only a type declared `access all` or `access constant` can take `'Access`",
                 )?;
-                let object = match self.info(ty).designates_constant {
-                    true => self.expression(prefix, self.type_of(designated))?,
-                    false => self.variable(prefix, Some(self.type_of(designated)))?,
+                let object = if self.types[ty].designates_constant {
+                    self.expression(prefix, self.type_of(designated))?
+                } else {
+                    self.variable(prefix, Some(self.type_of(designated)))?
                 };
                 let owner = self.aliased_owner(&object)?;
                 (ExprKind::Access(Box::new(object)), owner)
@@ -283,7 +284,8 @@ impl Resolver {
                 (ExprKind::SubprogramAccess(subprogram), self.program[subprogram].parent)
             }
         };
-        let is_safe = &*name.key == "unchecked_access" || self.outlives(owner, self.info(ty).owner);
+        let is_safe =
+            &*name.key == "unchecked_access" || self.outlives(owner, self.types[ty].owner);
         require(is_safe, span, "this would not last as long as the access type does")?;
         Ok(node(kind, ty, span))
     }
@@ -299,7 +301,7 @@ impl Resolver {
                 }
                 _ => Err(Diagnostic::illegal(&name.span, "this object is not declared `aliased`")),
             },
-            ExprKind::Dereference(access) => Ok(self.info(access.ty).owner),
+            ExprKind::Dereference(access) => Ok(self.types[access.ty].owner),
             ExprKind::Index { .. } | ExprKind::Field { .. } | ExprKind::Literal { .. } => {
                 Err(Diagnostic::unsupported(
                     &name.span,

@@ -4,18 +4,20 @@ use fixlift_ir::{self as ir, BigInt, Kind, Rational, Span};
 use num_traits::{One, Signed};
 
 use crate::Diagnostic;
-use crate::resolve::expressions::Operand;
+use crate::resolve::state::Operand;
 use crate::resolve::{Resolved, Resolver};
 use crate::syntax::Ident;
 use crate::typed::{SubtypeId, TypeId};
 
 /// The fewest bits that hold the counts `first ..= last`.
 pub(in crate::resolve) fn bits_for(first: &BigInt, last: &BigInt) -> u64 {
-    match first.is_negative() {
-        _ if first > last => 0,
-        true => 1 + (-first - 1u8).bits().max(if last.is_negative() { 0 } else { last.bits() }),
-        false => last.bits(),
+    if first > last {
+        return 0;
     }
+    if !first.is_negative() {
+        return last.bits();
+    }
+    1 + (-first - 1u8).bits().max(if last.is_negative() { 0 } else { last.bits() })
 }
 
 /// Ada 83's `'Mantissa` of a fixed-point subtype: the bits of its greatest model number.
@@ -40,7 +42,7 @@ impl Resolver {
             "size" | "value_size" => return whole(self, self.subtype_size(subtype, span)?),
             "object_size" => return whole(self, self.object_size(ty, span)?),
             _ if self.scalar(ty).is_none() => return Ok(None),
-            _ => self.info_mut(ty).is_frozen = true,
+            _ => self.types.freeze(ty),
         }
         Ok(match key {
             "first" | "first_valid" => Some(self.subtype_operands(subtype, span).low),
@@ -75,7 +77,7 @@ impl Resolver {
         let small = scalar.ty().small();
         Some(match (key, scalar.ty().kind()) {
             ("digits", _) => whole(scalar.digits()?.into()),
-            ("machine_radix", _) => whole(self.info(ty).machine_radix.into()),
+            ("machine_radix", _) => whole(self.types[ty].machine_radix.into()),
             ("machine_overflows", _) => self.truth(modes.machine_overflows(), span),
             ("machine_rounds", Kind::Ordinary) => self.truth(modes.machine_rounds(), span),
             ("machine_rounds", kind) => self.truth(*kind == Kind::Float, span),
@@ -94,7 +96,7 @@ impl Resolver {
     }
 
     pub fn subtype_size(&self, subtype: SubtypeId, span: &Span) -> Resolved<u64> {
-        let info = self.info(self.type_of(subtype));
+        let info = &self.types[self.type_of(subtype)];
         let specified = info
             .size
             .filter(|_| !info.has_narrowed_size && self.statically_match(subtype, info.first));
@@ -110,7 +112,7 @@ impl Resolver {
     }
 
     pub(super) fn object_size(&self, ty: TypeId, span: &Span) -> Resolved<u64> {
-        let specified = self.info(ty).size.map(|it| u64::from(it).next_power_of_two().max(8));
+        let specified = self.types[ty].size.map(|it| u64::from(it).next_power_of_two().max(8));
         match self.program.scalar(ty) {
             Some(scalar) => Ok(specified.unwrap_or(scalar.layout().bits().into())),
             None => Err(Diagnostic::unsupported(span, "`'Size` of a type that is not scalar")),

@@ -3,9 +3,9 @@
 use fixlift_ir::{BigInt, Kind, Layout, Rational, Span};
 
 use crate::Diagnostic;
-use crate::resolve::expressions::{Form, Operand, Operator};
+use crate::resolve::state::{Form, Operand};
 use crate::resolve::{Resolved, Resolver};
-use crate::syntax::BinaryOperator;
+use crate::syntax::{BinaryOperator, Operator};
 use crate::typed::{SubtypeId, TypeId};
 
 /// The length of the image of each character.
@@ -100,7 +100,7 @@ impl Resolver {
     ) -> Resolved<Operand> {
         let (ty, boolean, integer) =
             (self.type_of(subtype), self.standard.boolean, self.standard.integer);
-        self.spend(16 * bands.len(), span)?;
+        self.budget.spend(16 * bands.len(), span)?;
         let range = self.subtype_operands(subtype, span);
         let is_null = self.apply_operator(
             Operator::Binary(BinaryOperator::Greater),

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use fixlift_ir::Span;
 
 use crate::Diagnostic;
-use crate::resolve::entity::{Callable, CallableId, Entity, Target};
-use crate::resolve::expressions::Operand;
-use crate::resolve::scope::RegionId;
-use crate::resolve::{Frame, Resolved, Resolver, require};
+use crate::resolve::state::{
+    Callable, CallableId, Context, CurrentBody, Entity, Operand, RegionId, Target,
+};
+use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{Completion, Ident, Specification};
 use crate::typed::{
     Block, Body, Mode, ObjectId, ObjectKind, Profile, Statement, StatementKind, Subprogram,
@@ -17,7 +17,7 @@ use crate::typed::{
 
 impl Resolver {
     pub(super) fn subprogram_of(&self, id: CallableId) -> SubprogramId {
-        let Target::Subprogram(subprogram) = self.callable(id).target else {
+        let Target::Subprogram(subprogram) = self.callables[id].target else {
             unreachable!("only a subprogram has a body")
         };
         subprogram
@@ -25,13 +25,12 @@ impl Resolver {
 
     pub(super) fn set_body(&mut self, id: SubprogramId, body: Body) {
         if let Body::Unavailable(cause) = &body {
-            self.report(cause);
+            self.errors.report(cause);
         }
         if self.program[id].parameters.is_empty() {
-            self.with(|it| &mut it.frame.subprogram, Some(id), |this| this.add_parameters(id, &[]));
+            self.in_body(CurrentBody::of(id), |this| this.add_parameters(id, &[]));
         }
-        self.bodiless.remove(&id);
-        self.program[id].body = self.unusable.remove(&id).map_or(body, Body::Unavailable);
+        self.program[id].body = self.subprograms.finish_body(id, body);
     }
 
     /// Makes the objects that stand for the parameters of `id`, which are called `names`.
@@ -55,17 +54,11 @@ impl Resolver {
         id: SubprogramId,
         step: impl FnOnce(&mut Self) -> Resolved<Block>,
     ) {
-        self.bodiless.remove(&id);
-        let frame = Frame { subprogram: Some(id), may_return: true, ..Frame::default() };
-        let body = self.with(
-            |it| &mut it.frame,
-            frame,
-            |this| {
-                let block = this.with(|it| &mut it.nonstatic.is_in_body, true, step);
-                let block = block.inspect_err(|cause| this.report(cause));
-                this.frame.failure.take().map_or(block, Err)
-            },
-        );
+        self.subprograms.begin_body(id);
+        let context = Context { is_in_body: true, ..self.context };
+        let (block, failure) = self.in_body(CurrentBody::of(id), |this| this.within(context, step));
+        let block = block.inspect_err(|cause| self.errors.report(cause));
+        let body = failure.map_or(block, Err);
         self.set_body(id, body.map_or_else(Body::Unavailable, Body::Block));
         self.check_no_return(id);
         self.elaborate_body(id);
@@ -93,8 +86,7 @@ impl Resolver {
                 }
                 (Completion::Body(body), result) => {
                     let block = this.block(body)?;
-                    let returns =
-                        result.is_none() || this.frame.has_return || this.frame.failure.is_some();
+                    let returns = result.is_none() || !this.body.lacks_return();
                     require(
                         returns,
                         &specification.name.span,
@@ -111,14 +103,14 @@ impl Resolver {
     /// Completes `id` with a body that only calls `target`.
     pub(super) fn forwarding_body(&mut self, id: CallableId, target: Resolved<Target>) {
         let subprogram = self.subprogram_of(id);
-        let view = self.callable(id).clone();
+        let view = self.callables[id].clone();
         self.forward(subprogram, view, target);
     }
 
     fn forward(&mut self, id: SubprogramId, view: Callable, target: Resolved<Target>) {
         self.define_body(id, |this| {
             let (span, result) = (view.span.clone(), view.profile.result);
-            let callee = this.add_callable(Callable { target: target?, ..view });
+            let callee = this.callables.add(Callable { target: target?, ..view });
             let objects = this.add_parameters(id, &[]);
             let arguments =
                 objects.into_iter().map(|it| Operand::from(this.object_expr(it, &span))).collect();
@@ -135,14 +127,14 @@ impl Resolver {
 
     /// A subprogram that does what the view `id` does.
     pub fn as_subprogram(&mut self, id: CallableId) -> SubprogramId {
-        let mut view = self.callable(id).clone();
+        let mut view = self.callables[id].clone();
         if let Target::Subprogram(subprogram) = view.target {
             return subprogram;
         }
         // The subtypes in a renaming mean nothing: those of the renamed subprogram hold (RM 8.5.4).
         let mut profile = Profile::clone(&view.profile);
         if let Target::Subprogram(renamed) = self.ultimate_target(view.target)
-            && self.are_type_conformant(&self.program[renamed].profile, &profile)
+            && self.visibility().are_type_conformant(&self.program[renamed].profile, &profile)
         {
             let renamed = &self.program[renamed].profile;
             profile
@@ -168,14 +160,14 @@ impl Resolver {
 
     /// Gives each subprogram in `region` that lacks a body the `cause` for its name as the reason.
     pub fn blame_missing_bodies(&mut self, region: RegionId, cause: &dyn Fn(&Span) -> Diagnostic) {
-        let declared: Vec<_> = self.region(region).names.values().flatten().cloned().collect();
+        let declared: Vec<_> = self.scopes[region].declarations().cloned().collect();
         for declared in declared {
             if let Some(Target::Subprogram(id)) =
-                declared.entity.as_callable().map(|id| self.callable(id).target)
-                && self.bodiless.contains(&id)
+                declared.entity.as_callable().map(|id| self.callables[id].target)
+                && self.subprograms.awaits_body(id)
             {
                 self.program[id].body = Body::Unavailable(cause(&declared.span));
-            } else if let Some(inner) = self.nested_package(&declared) {
+            } else if let Some(inner) = self.scopes.nested_package(&declared) {
                 crate::with_stack(|| self.blame_missing_bodies(inner, cause));
             }
         }

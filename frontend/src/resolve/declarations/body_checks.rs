@@ -4,7 +4,7 @@
 use fixlift_ir::Span;
 
 use crate::resolve::Resolver;
-use crate::resolve::entity::{Entity, Target};
+use crate::resolve::state::{Entity, Target};
 use crate::syntax::Ident;
 use crate::typed::{
     Body, ExceptionId, Expr, ObjectKind, Raise, Statement, StatementKind, SubprogramId,
@@ -18,14 +18,14 @@ impl Resolver {
         }
         let boolean = self.standard.boolean;
         let kind = ObjectKind::Declared(Some(Expr::at_position(1, boolean, span)));
-        let is_early = self.new_object("", self.info(boolean).base, kind, false, span);
+        let is_early = self.new_object("", self.types[boolean].base, kind, false, span);
         self.program[is_early].captured = true;
-        self.unelaborated.insert(id, is_early);
+        self.subprograms.set_elaboration_flag(id, is_early);
     }
 
     /// Clears the flag of `id` here, and makes its body test that.
     pub(super) fn elaborate_body(&mut self, id: SubprogramId) {
-        let Some(is_early) = self.unelaborated.remove(&id) else { return };
+        let Some(is_early) = self.subprograms.take_elaboration_flag(id) else { return };
         let span = self.program[id].span.clone();
         let is_early = self.object_expr(is_early, &span);
         let value = Expr::at_position(0, self.standard.boolean, &span);
@@ -40,11 +40,11 @@ impl Resolver {
 
     /// Marks the subprograms called `name` in the innermost region.
     pub(super) fn forbid_return(&mut self, name: &Ident) {
-        for declared in self.declared_here(name).to_vec() {
+        for declared in self.scopes.declared_here(name).to_vec() {
             match declared.entity {
-                Entity::Generic(id) => self.generics[id.0].is_nonreturning = true,
-                Entity::Callable(id) if let Target::Subprogram(id) = self.callable(id).target => {
-                    self.nonreturning.insert(id);
+                Entity::Generic(id) => self.generics.forbid_return(id),
+                Entity::Callable(id) if let Target::Subprogram(id) = self.callables[id].target => {
+                    self.subprograms.forbid_return(id);
                 }
                 _ => {}
             }
@@ -52,7 +52,7 @@ impl Resolver {
     }
 
     pub(super) fn check_no_return(&mut self, id: SubprogramId) {
-        if !self.is_run || !self.nonreturning.contains(&id) {
+        if !self.is_run || !self.subprograms.is_nonreturning(id) {
             return;
         }
         let span = self.program[id].span.clone();

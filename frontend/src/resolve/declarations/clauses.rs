@@ -33,13 +33,13 @@ impl Resolver {
                     self.specify(ty, name, value)?
                 }
                 ("default_value" | "default_component_value", Some(value)) => {
-                    let subtype = self.array(ty).map_or(self.info(ty).first, |it| it.component);
+                    let subtype = self.array(ty).map_or(self.types[ty].first, |it| it.component);
                     require(
                         self.scalar(self.type_of(subtype)).is_some(),
                         &name.span,
                         "only scalars can have this default",
                     )?;
-                    self.info_mut(ty).default = Some(self.default_expression(value, subtype)?);
+                    self.types[ty].default = Some(self.default_expression(value, subtype)?);
                 }
                 (
                     "small"
@@ -85,8 +85,8 @@ impl Resolver {
         let ty = self.specified_type(entity)?;
         self.specify(ty, attribute, value).inspect_err(|cause| {
             // What was declared since the type may have computed with the wrong small.
-            let since = self.info(ty).earlier_subprograms;
-            if &*attribute.key == "small" && self.info(ty).poison.is_none() {
+            let since = self.types[ty].earlier_subprograms;
+            if &*attribute.key == "small" && self.types[ty].poison.is_none() {
                 for subprogram in &mut self.program.subprograms[since..] {
                     subprogram.body = Body::Unavailable(cause.clone());
                 }
@@ -96,8 +96,8 @@ impl Resolver {
 
     fn specified_type(&mut self, entity: &Expr) -> Resolved<TypeId> {
         let subtype = self.subtype_mark(entity)?;
-        let info = self.info(self.type_of(subtype));
-        let is_own = info.first == subtype && info.region == self.here();
+        let info = &self.types[self.type_of(subtype)];
+        let is_own = info.first == subtype && info.region == self.scopes.here();
         require(is_own, &entity.span, "a clause must name a type of the same declarative part")?;
         Ok(self.type_of(subtype))
     }
@@ -116,14 +116,14 @@ impl Resolver {
                 let size = size.to_u32().ok_or_else(|| {
                     Diagnostic::illegal(&value.span, "this cannot be a size in bits")
                 })?;
-                self.info_mut(ty).size = Some(size);
-                self.info_mut(ty).has_narrowed_size = false;
+                self.types[ty].size = Some(size);
+                self.types[ty].has_narrowed_size = false;
                 // A later clause may still raise the small to the delta, and so need fewer bits.
                 let scalar = self.scalar(ty);
                 let may_shrink = scalar.is_some_and(|it| {
                     it.as_declared().is_some_and(|declared| declared.delta != *it.small())
                 });
-                self.fit_size(ty, &value.span, !may_shrink && !self.is_rehearsing())
+                self.fit_size(ty, &value.span, !may_shrink && !self.scopes.is_in_template())
             }
             _ => {
                 require(
@@ -133,7 +133,7 @@ impl Resolver {
                 )?;
                 let radix = self.static_count(value)?;
                 require(radix == 2 || radix == 10, &value.span, "a machine radix is 2 or 10")?;
-                self.info_mut(ty).machine_radix = radix;
+                self.types[ty].machine_radix = radix;
                 Ok(())
             }
         }
@@ -142,20 +142,16 @@ impl Resolver {
     fn require_own_small(&self, ty: TypeId, span: &Span) -> Resolved<()> {
         let is_ordinary = self.is_fixed(ty) && !self.is_decimal(ty);
         require(is_ordinary, span, "only an ordinary fixed-point type can be given a `Small`")?;
-        require(self.info(ty).root == ty, span, "a derived type has its parent's `Small`")
+        require(self.types[ty].root == ty, span, "a derived type has its parent's `Small`")
     }
 
     fn change_small(&mut self, ty: TypeId, small: Rational, span: &Span) -> Resolved<()> {
-        if self.info(ty).is_frozen {
+        if self.types[ty].is_frozen {
             // An expression function freezes nothing, so the clause may be legal after one.
-            let error = match self.info(ty).earlier_subprograms < self.program.subprograms.len() {
-                true => {
-                    Diagnostic::unsupported(span, "a clause for `Small` after a use of its type")
-                }
-                false => Diagnostic::illegal(
-                    span,
-                    format!("{} has already been used", self.type_name(ty)),
-                ),
+            let error = if self.types[ty].earlier_subprograms < self.program.subprograms.len() {
+                Diagnostic::unsupported(span, "a clause for `Small` after a use of its type")
+            } else {
+                Diagnostic::illegal(span, format!("{} has already been used", self.type_name(ty)))
             };
             return Err(error.help("put the clause right after the type's declaration"));
         }
@@ -170,13 +166,13 @@ impl Resolver {
     /// Checks that the first subtype fits its specified size. The bounds of an ordinary
     /// fixed-point type give up one small for that, and get it back if the size has room.
     fn fit_size(&mut self, ty: TypeId, span: &Span, must_fit: bool) -> Resolved<()> {
-        let first = self.info(ty).first;
-        let (Some(size), Some(scalar)) = (self.info(ty).size, self.program[first].static_scalar())
+        let first = self.types[ty].first;
+        let (Some(size), Some(scalar)) = (self.types[ty].size, self.program[first].static_scalar())
         else {
             return Ok(());
         };
         if let Some(widened) = scalar.widened_for_size(size) {
-            if self.info(ty).is_frozen || self.info(ty).root != ty {
+            if self.types[ty].is_frozen || self.types[ty].root != ty {
                 let what = "a `Size` that widens the base of a derived type, or of one in use";
                 return Err(Diagnostic::unsupported(span, what));
             }
@@ -234,7 +230,7 @@ impl Resolver {
             &codes.span,
             "each literal needs one code, greater than the one before",
         )?;
-        self.info_mut(ty).codes = Some(given.into_iter().map(|it| it.1).collect());
+        self.types[ty].codes = Some(given.into_iter().map(|it| it.1).collect());
         Ok(())
     }
 }

@@ -11,8 +11,7 @@ mod renamings;
 mod subprograms;
 mod unchecked;
 
-use super::entity::{Entity, Failed};
-use super::scope::Use;
+use super::state::{Entity, Failed, Use};
 use super::{Resolved, Resolver};
 use crate::syntax::{
     Declaration, DeclarationKind as Kind, Expr, ExprKind, Ident, TypeDefinition, UnitKind,
@@ -44,13 +43,13 @@ impl Resolver {
 
     /// The declarations of a body or a block, each of which must be completed there.
     pub fn declarative_part(&mut self, declarations: &[Declaration]) {
-        let types = self.type_infos.len();
+        let types = self.types.next_id();
         self.declarations(declarations);
         self.check_types_completed(types, false);
     }
 
     pub fn declaration(&mut self, declaration: &Declaration) -> Resolved<()> {
-        self.spend(1, &declaration.span)?;
+        self.budget.spend(1, &declaration.span)?;
         let aspects = &declaration.aspects;
         if !matches!(declaration.kind, Kind::Subprogram(_)) {
             self.check_aspects(declaration)?;
@@ -67,8 +66,9 @@ impl Resolver {
                 self.declaring(name, |this| this.object_declaration(name, object))
             }),
             Kind::Exception { names } => names.iter().try_for_each(|name| {
-                self.spend(self.scope.len(), &name.span)?;
-                let exception = Exception { name: self.full_name(name) }.add_to(&mut self.program);
+                self.budget.spend(self.scopes.current().depth(), &name.span)?;
+                let exception =
+                    Exception { name: self.scopes.full_name(name) }.add_to(&mut self.program);
                 self.declare(name, Entity::Exception(exception))
             }),
             Kind::ObjectRenaming { name, mark, renamed } => {
@@ -84,7 +84,7 @@ impl Resolver {
             }
             Kind::GenericRenaming { name, renamed } => {
                 let generic = self.named(renamed, "a generic unit", |it| {
-                    matches!(it, Entity::Generic(_)).then(|| it.clone())
+                    if let Entity::Generic(_) = it { Some(it.clone()) } else { None }
                 })?;
                 self.declare(name, generic)
             }
@@ -101,12 +101,12 @@ impl Resolver {
             )),
             Kind::Use(names) => names.iter().try_for_each(|name| {
                 let package = self.package_name(name)?;
-                self.add_use(Use::Package(package));
+                self.scopes.add_use(Use::Package(package));
                 Ok(())
             }),
             Kind::UseType { marks, all } => marks.iter().try_for_each(|mark| {
                 let subtype = self.subtype_mark(mark)?;
-                self.add_use(Use::Type { ty: self.type_of(subtype), all: *all });
+                self.scopes.add_use(Use::Type { ty: self.type_of(subtype), all: *all });
                 Ok(())
             }),
             Kind::AttributeClause { entity, attribute, value } => {
@@ -151,12 +151,14 @@ impl Resolver {
             }
             Kind::PackageBody { name, .. } => {
                 if let Some(&Entity::Package(region)) =
-                    self.declared_here(name).last().map(|it| &it.entity)
+                    self.scopes.declared_here(name).last().map(|it| &it.entity)
                 {
                     self.blame_missing_bodies(region, &|_| cause.clone());
                 }
             }
-            Kind::Use(_) | Kind::UseType { .. } => self.add_use(Use::Poisoned(cause.clone())),
+            Kind::Use(_) | Kind::UseType { .. } => {
+                self.scopes.add_use(Use::Poisoned(cause.clone()))
+            }
             Kind::AttributeClause { entity, .. } | Kind::EnumerationClause { entity, .. } => {
                 self.poison_named(entity, cause)
             }
@@ -179,7 +181,7 @@ impl Resolver {
     /// Poisons what `name` denotes, if the innermost region declares it.
     fn poison_named(&mut self, name: &Expr, cause: &Diagnostic) {
         let ExprKind::Identifier(name) = &name.kind else { return };
-        match self.declared_here(name).last() {
+        match self.scopes.declared_here(name).last() {
             Some(declared) if declared.entity.is_overloadable() => {
                 self.blame_missing_body(name, cause)
             }

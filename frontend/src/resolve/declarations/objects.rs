@@ -2,9 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::resolve::entity::Entity;
-use crate::resolve::expressions::Operand;
-use crate::resolve::scope::FOREVER;
+use crate::resolve::state::{Entity, Operand};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Ident, ObjectSubtype};
@@ -39,10 +37,10 @@ impl Resolver {
             ObjectSubtype::Indication(indication) => self.subtype_indication(indication)?,
             ObjectSubtype::Array(array) => {
                 let ty = self.new_type(text, span);
-                self.info_mut(ty).is_anonymous = true;
+                self.types[ty].is_anonymous = true;
                 self.define_array(ty, array)?;
                 self.check_depth(ty, span)?;
-                self.info(ty).first
+                self.types[ty].first
             }
         };
         let ty = self.type_of(subtype);
@@ -51,7 +49,7 @@ impl Resolver {
         }
         self.require_complete(ty, span)?;
         self.require_complete_parts(ty, span)?;
-        self.info_mut(ty).is_frozen = true;
+        self.types.freeze(ty);
         let (initial, is_static) = match &object.initial {
             Some(initial) => {
                 let operand = self.operand_for(initial, subtype)?;
@@ -63,7 +61,7 @@ impl Resolver {
             }
             None => {
                 self.require_definite(subtype, span)?;
-                self.spend(self.info(ty).default_cost, span)?;
+                self.budget.spend(self.types[ty].default_cost, span)?;
                 (self.implicit_initial_value(subtype, span), false)
             }
         };
@@ -74,7 +72,7 @@ impl Resolver {
         let kind = ObjectKind::Declared(initial);
         let id = match self.completed_constant(name, subtype)? {
             Some(id) => {
-                self.deferred_constants.remove(&id);
+                self.constants.complete(id);
                 self.program[id].subtype = subtype;
                 self.program[id].kind = kind;
                 id
@@ -111,8 +109,8 @@ impl Resolver {
             && scalar.ty().real(value).is_some()
         {
             let value = self.static_value_of(value, self.type_of(object.subtype), &object.span);
-            let constant = Operand { written: written.clone(), is_constant: true, ..value };
-            self.static_constants.insert(id, constant);
+            let constant = Operand { written: written.clone(), ..value };
+            self.constants.set_static_value(id, constant);
         }
     }
 
@@ -133,13 +131,12 @@ impl Resolver {
                 | ExprKind::Field { .. }
                 | ExprKind::Dereference(_)
         );
-        let is_copied = is_object && self.is_limited(value.ty) && self.instance_depth == 0;
+        let is_copied = is_object && self.is_limited(value.ty) && !self.context.is_in_instance();
         require(!is_copied, &value.span, "a value of a limited type cannot be copied")
     }
 
     fn deferred_constant(&mut self, name: &Ident, subtype: SubtypeId) -> Resolved<()> {
-        let region = self.region(self.here());
-        if !region.is_package || region.visible_until != FOREVER {
+        if !self.scopes.innermost().is_in_visible_part() {
             return Err(Diagnostic::illegal(&name.span, "a constant needs a value")
                 .help("add `:= Value` before the `;`"));
         }
@@ -151,10 +148,9 @@ impl Resolver {
             &name.span,
         );
         self.declare(name, Entity::Object(id))?;
-        let here = self.here();
-        self.deferred_constants.insert(id);
+        self.constants.defer(id, name, self.scopes.here());
         self.program.deferred_constants.insert(id);
-        self.region_mut(here).deferred.push(name.clone());
+
         Ok(())
     }
 
@@ -164,10 +160,11 @@ impl Resolver {
         name: &Ident,
         subtype: SubtypeId,
     ) -> Resolved<Option<ObjectId>> {
-        let Some(&Entity::Object(id)) = self.declared_here(name).last().map(|it| &it.entity) else {
+        let Some(&Entity::Object(id)) = self.scopes.declared_here(name).last().map(|it| &it.entity)
+        else {
             return Ok(None);
         };
-        if !self.is_deferred(id) || self.region(self.here()).visible_until == FOREVER {
+        if !self.constants.is_deferred(id) || !self.scopes.innermost().is_past_visible_part() {
             return Ok(None);
         }
         let agrees = self.type_of(self.program[id].subtype) == self.type_of(subtype);
@@ -175,17 +172,12 @@ impl Resolver {
         Ok(Some(id))
     }
 
-    /// Whether `id` is a deferred constant whose full declaration is yet to come.
-    pub fn is_deferred(&self, id: ObjectId) -> bool {
-        self.deferred_constants.contains(&id)
-    }
-
     /// Reports the deferred constants of the innermost region that have no full declaration.
     pub(super) fn check_constants_completed(&mut self) {
-        let here = self.here();
-        for name in std::mem::take(&mut self.region_mut(here).deferred) {
-            if let Some(Entity::Object(id)) = self.declared_here(&name).last().map(|it| &it.entity)
-                && self.is_deferred(*id)
+        for name in self.constants.take_deferred_names(self.scopes.here()) {
+            if let Some(Entity::Object(id)) =
+                self.scopes.declared_here(&name).last().map(|it| &it.entity)
+                && self.constants.is_deferred(*id)
             {
                 let cause = Diagnostic::illegal(
                     &name.span,

@@ -1,31 +1,29 @@
 //! Package specifications and bodies (RM 7.1, 7.2).
 
 use super::forward_aspects;
-use crate::resolve::entity::Entity;
-use crate::resolve::ghosts::Ghost;
-use crate::resolve::scope::RegionId;
-use crate::resolve::{Frame, Resolved, Resolver, require};
+use crate::resolve::state::{CurrentBody, Entity, Ghost, RegionId};
+use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Completion, Declaration, DeclarationKind, Ident};
 use crate::typed::StatementKind;
 use crate::{Diagnostic, quote};
 
 impl Resolver {
     pub(super) fn package_declaration(&mut self, package: &syntax::Package) -> Resolved<()> {
-        let region = self.new_region(Some(&package.name));
+        let region = self.scopes.new_region(Some(&package.name));
         self.declare(&package.name, Entity::Package(region))?;
         self.package_specification(package, region);
         Ok(())
     }
 
     pub fn package_specification(&mut self, package: &syntax::Package, region: RegionId) {
-        self.region_mut(region).is_package = true;
-        self.ghosts.note(Ghost::Package(region));
+        self.ghosts.note(Ghost::Package(region), self.context);
         self.inside(region, |this| {
-            let types = this.type_infos.len();
+            let types = this.types.next_id();
+            this.scopes.begin_visible_part();
             this.basic_declarations(&package.visible);
-            this.region_mut(region).visible_until = this.next_moment();
+            this.scopes.begin_private_part();
             this.basic_declarations(&package.private);
-            this.region_mut(region).specification_until = this.next_moment();
+            this.scopes.end_specification();
             this.check_types_completed(types, true);
             this.check_constants_completed();
         });
@@ -61,11 +59,11 @@ impl Resolver {
         declaration: &Declaration,
     ) -> Resolved<()> {
         let Some(body) = body else { return self.subunit(name) };
-        match self.declared_here(name).last().map(|it| it.entity.clone()) {
+        match self.scopes.declared_here(name).last().map(|it| it.entity.clone()) {
             Some(Entity::Generic(generic)) => self.generic_body(generic, declaration),
             Some(Entity::Package(region)) => {
                 require(
-                    !self.region(region).has_body,
+                    !self.scopes[region].has_body(),
                     &name.span,
                     "this package already has a body",
                 )?;
@@ -84,22 +82,18 @@ impl Resolver {
     }
 
     pub fn package_body(&mut self, region: RegionId, body: &syntax::Body) {
-        self.region_mut(region).has_body = true;
-        let frame = Frame { subprogram: self.frame.subprogram, ..Frame::default() };
-        let failure = self.with(
-            |it| &mut it.frame,
-            frame,
-            |this| {
-                this.inside(region, |this| {
-                    this.declarative_part(&body.declarations);
-                    if let Some(first) = body.statements.first() {
-                        let block = this.handled_statements(Vec::new(), body);
-                        this.emit(StatementKind::Block(block), &first.span);
-                    }
-                });
-                this.frame.failure.take()
-            },
-        );
-        self.frame.failure = self.frame.failure.take().or(failure);
+        self.scopes.note_body(region);
+        let ((), failure) = self.in_body(CurrentBody::within(self.body.subprogram()), |this| {
+            this.inside(region, |this| {
+                this.declarative_part(&body.declarations);
+                if let Some(first) = body.statements.first() {
+                    let block = this.handled_statements(Vec::new(), body);
+                    this.emit(StatementKind::Block(block), &first.span);
+                }
+            });
+        });
+        if let Some(cause) = failure {
+            self.body.fail(cause);
+        }
     }
 }

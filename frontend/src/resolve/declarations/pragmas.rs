@@ -6,10 +6,9 @@ use num_traits::Zero;
 
 use crate::resolve::expressions::Want;
 use crate::resolve::types::Class;
-use crate::resolve::visibility::last_name;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{
-    Aspect, Association, Declaration, DeclarationKind, Expr, ExprKind, Ident, Pragma,
+    Aspect, Association, Declaration, DeclarationKind, Expr, ExprKind, Ident, Pragma, last_name,
 };
 use crate::typed::Body;
 use crate::{Category, Diagnostic, quote};
@@ -45,7 +44,7 @@ impl Resolver {
         let is_lacking = |aspect: &&Aspect| match &*aspect.name.key {
             "import" => !is_subprogram,
             "convention" => aspect.value.as_ref().is_some_and(is_fortran),
-            "pre" | "post" | "type_invariant" | "contract_cases" => self.checks_assertions,
+            "pre" | "post" | "type_invariant" | "contract_cases" => self.policy.checks_assertions,
             key => LACKING.contains(&key),
         };
         match declaration.aspects.iter().find(is_lacking) {
@@ -71,21 +70,20 @@ impl Resolver {
                 let checks = |it: &Association| {
                     last_name(&it.value).is_some_and(|it| matches!(&*it.key, "check" | "on"))
                 };
-                self.checks_assertions = arguments.iter().any(checks);
+                self.policy.checks_assertions = arguments.iter().any(checks);
                 let is_for_ghosts = |it: &&Association| {
                     it.choices.iter().all(|it| last_name(it).is_some_and(|it| &*it.key == "ghost"))
                 };
                 if let Some(policy) = arguments.iter().find(is_for_ghosts)
                     && &*name.key == "assertion_policy"
                 {
-                    self.ghosts.are_checked = checks(policy);
+                    self.policy.runs_ghosts = checks(policy);
                 }
                 false
             }
             "lacks" if self.is_predefined(&name.span) => {
-                let (here, names) =
-                    (self.here(), arguments.iter().filter_map(|it| last_name(&it.value)));
-                self.region_mut(here).lacking.extend(names.map(|it| it.key.clone()));
+                let names = arguments.iter().filter_map(|it| last_name(&it.value));
+                self.scopes.note_lacking(names.map(|it| it.key.clone()));
                 false
             }
             "no_return" => {
@@ -112,7 +110,7 @@ impl Resolver {
                 return Err(Diagnostic::unsupported(&name.span, "the convention Fortran"));
             }
             "assert" | "debug" | "check" | "precondition" | "postcondition" | "loop_invariant" => {
-                self.checks_assertions
+                self.policy.checks_assertions
             }
             key => LACKING.contains(&key),
         };

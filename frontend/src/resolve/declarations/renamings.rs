@@ -1,13 +1,10 @@
 //! Renamings of objects and subprograms (RM 8.5).
 
-use crate::resolve::attributes::Attribute;
-use crate::resolve::entity::{Entity, Target};
 use crate::resolve::expressions::Want;
-use crate::resolve::generics::Site;
+use crate::resolve::state::{Attribute, Entity, Site, Target, poison_among};
 use crate::resolve::types::Class;
-use crate::resolve::visibility::{last_name, poison_among};
 use crate::resolve::{Resolved, Resolver, require};
-use crate::syntax::{Expr, ExprKind, Ident};
+use crate::syntax::{Expr, ExprKind, Ident, last_name};
 use crate::typed::Profile;
 use crate::{Diagnostic, quote};
 
@@ -53,7 +50,7 @@ impl Resolver {
             }
             ExprKind::String(text) => {
                 let key = format!("\"{}\"", text.to_lowercase());
-                let entities = self.lookup(&key);
+                let entities = self.visibility().lookup(&key);
                 (key, entities)
             }
             ExprKind::Character(character) => (format!("'{character}'"), Vec::new()),
@@ -70,15 +67,15 @@ impl Resolver {
         let entities = self.bound_among(&site, &key, entities)?;
         let callables = entities.iter().filter_map(Entity::as_callable);
         let fitting: Vec<_> = callables
-            .filter(|it| self.are_mode_conformant(&self.callable(*it).profile, profile))
+            .filter(|it| self.are_mode_conformant(&self.callables[*it].profile, profile))
             .collect();
         require(fitting.len() < 2, span, &format!("{} is ambiguous", quote(span.text())))?;
         if let Some(only) = fitting.first() {
             self.bind(site, Some(*only))?;
             self.require_no_ghost(self.calls_ghost(*only), span)?;
             // A renaming of a renaming skips the middle one, so that chains stay short.
-            return Ok(match self.callable(*only).target {
-                renamed @ Target::Through(_) if !self.callable(*only).is_implicit => renamed,
+            return Ok(match self.callables[*only].target {
+                renamed @ Target::Through(_) if !self.callables[*only].is_implicit => renamed,
                 _ => Target::Through(*only),
             });
         }
@@ -123,7 +120,7 @@ impl Resolver {
     /// What `target` leads to, through renamings and derivations.
     pub fn ultimate_target(&self, mut target: Target) -> Target {
         while let Target::Through(id) = target {
-            target = self.callable(id).target;
+            target = self.callables[id].target;
         }
         target
     }

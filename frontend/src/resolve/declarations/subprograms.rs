@@ -1,13 +1,10 @@
 //! Subprogram declarations (RM 6.1, 6.6).
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
-use crate::resolve::entity::{Callable, CallableId, Entity, Target};
-use crate::resolve::expressions::Operator;
-use crate::resolve::ghosts::Ghost;
+use crate::resolve::state::{Callable, CallableId, Entity, Ghost, Target, Unfinished};
 use crate::resolve::{Resolved, Resolver, require};
-use crate::syntax::{self, Completion, Declaration, Ident, Specification};
+use crate::syntax::{self, Completion, Declaration, Ident, Operator, Specification};
 use crate::typed::{Body, Mode, Parameter, Profile, Subprogram, SubprogramId, TypeKind};
 use crate::{Diagnostic, quote};
 
@@ -19,7 +16,7 @@ impl Resolver {
     ) -> Resolved<()> {
         let syntax::Subprogram { specification, completion } = subprogram;
         let name = &specification.name;
-        match (completion, self.declared_here(name).last().map(|it| &it.entity)) {
+        match (completion, self.scopes.declared_here(name).last().map(|it| &it.entity)) {
             (Completion::Separate, _) => return self.subunit(name),
             (
                 Completion::Body(_) | Completion::Expression(_) | Completion::Null,
@@ -32,9 +29,9 @@ impl Resolver {
             }
             _ => {}
         }
-        let steps = self.steps;
+        let steps = self.budget.steps();
         let profile = self.profile(&specification.parameters, specification.result.as_ref())?;
-        let cost = self.steps - steps;
+        let cost = self.budget.steps() - steps;
         let completed = if matches!(completion, Completion::Declared) {
             None
         } else {
@@ -53,13 +50,13 @@ impl Resolver {
         }
         let id = completed.map_or_else(|| self.new_subprogram(name, profile, cost), Ok)?;
         if self.has_true_aspect(declaration, "no_return")? {
-            self.nonreturning.insert(self.subprogram_of(id));
+            self.subprograms.forbid_return(self.subprogram_of(id));
         }
         if let Err(cause) = self.check_aspects(declaration) {
             let subprogram = self.subprogram_of(id);
             self.program[subprogram].body = Body::Unavailable(cause.clone());
-            self.report(&cause);
-            self.unusable.insert(subprogram, cause);
+            self.errors.report(&cause);
+            self.subprograms.refuse(subprogram, cause);
         }
         match (completion, self.import(&declaration.aspects)) {
             (Completion::Abstract, _) => {
@@ -84,11 +81,10 @@ impl Resolver {
         result: Option<&syntax::Expr>,
     ) -> Resolved<Profile> {
         // The name of a parameter is hidden in all the rest of its profile.
-        self.with(
-            |it| &mut it.unfinished,
-            HashMap::new(),
-            |this| this.parameters_and_result(parameters, result),
-        )
+        let outer = self.scopes.replace_unfinished(Unfinished::default());
+        let profile = self.parameters_and_result(parameters, result);
+        self.scopes.replace_unfinished(outer);
+        profile
     }
 
     fn parameters_and_result(
@@ -99,7 +95,7 @@ impl Resolver {
         let mut profile = Profile::default();
         for parameter in parameters {
             for name in &parameter.names {
-                let is_new = self.unfinished.insert(name.key.clone(), self.scope.len()).is_none();
+                let is_new = self.scopes.begin_declaration(name).is_none();
                 require(is_new, &name.span, "two parameters have this name")?;
             }
             let subtype = self.subtype_mark(&parameter.mark)?;
@@ -109,7 +105,7 @@ impl Resolver {
                 syntax::Mode::Out => Mode::Out,
             };
             for name in &parameter.names {
-                self.spend(1, &name.span)?;
+                self.budget.spend(1, &name.span)?;
                 let default = parameter.default.as_ref().map(|default| {
                     require(
                         mode == Mode::In,
@@ -131,9 +127,9 @@ impl Resolver {
         &mut self,
         specification: &Specification,
     ) -> Resolved<CallableId> {
-        let steps = self.steps;
+        let steps = self.budget.steps();
         let profile = self.profile(&specification.parameters, specification.result.as_ref())?;
-        self.new_subprogram(&specification.name, profile, self.steps - steps)
+        self.new_subprogram(&specification.name, profile, self.budget.steps() - steps)
     }
 
     fn new_subprogram(
@@ -153,13 +149,14 @@ impl Resolver {
             "write `is (Expression)` before its `;`, or give it a body in the package's .adb file",
         );
         self.add_subprogram(name, profile, Body::Unavailable(missing));
-        self.bodiless.insert(next);
+        self.subprograms.await_body(next);
         Ok(id)
     }
 
     pub fn add_subprogram(&mut self, name: &Ident, profile: Profile, body: Body) -> SubprogramId {
-        let (span, parent) = (name.span.clone(), self.frame.subprogram);
-        self.ghosts.note(Ghost::Subprogram(SubprogramId(self.program.subprograms.len())));
+        let (span, parent) = (name.span.clone(), self.body.subprogram());
+        self.ghosts
+            .note(Ghost::Subprogram(SubprogramId(self.program.subprograms.len())), self.context);
         Subprogram {
             name: span.text().to_owned(),
             profile,
@@ -190,7 +187,8 @@ impl Resolver {
             )?;
             let exists = Operator::named(&name.key, profile.parameters.len()).is_some();
             require(exists, &name.span, "this operator takes another number of operands")?;
-            let is_inequality = is_boolean && &*name.key == "\"/=\"" && self.instance_depth == 0;
+            let is_inequality =
+                is_boolean && &*name.key == "\"/=\"" && !self.context.is_in_instance();
             require(
                 !is_inequality,
                 &name.span,
@@ -198,13 +196,13 @@ impl Resolver {
             )?;
         }
         let view = Callable { default_cost, ..self.view_named(name, Rc::new(profile), target) };
-        let id = self.add_callable(view.clone());
+        let id = self.callables.add(view.clone());
         self.declare(name, Entity::Callable(id))?;
         self.note_primitive(id, &name.span)?;
         if is_boolean && &*name.key == "\"=\"" {
             let name = Ident { key: "\"/=\"".into(), span: name.span.clone() };
             let target = Target::Negation(id);
-            let negation = self.add_callable(Callable {
+            let negation = self.callables.add(Callable {
                 key: name.key.clone(),
                 target,
                 is_implicit: true,
@@ -219,14 +217,14 @@ impl Resolver {
 
     /// A primitive `"="` of a record type also compares it as a component (RM 4.5.2).
     fn note_equality(&mut self, id: CallableId) {
-        let callable = self.callable(id);
+        let callable = &self.callables[id];
         let ([ty, other], Target::Subprogram(subprogram)) =
             (&self.parameter_types(&callable.profile)[..], callable.target)
         else {
             return;
         };
-        if ty == other && self.info(*ty).primitives.contains(&id) {
-            self.info_mut(*ty).equality = Some(subprogram);
+        if ty == other && self.types[*ty].primitives.contains(&id) {
+            self.types[*ty].equality = Some(subprogram);
             if let TypeKind::Record(record) = &mut self.program[*ty].kind {
                 record.equality = Some(subprogram);
             }
@@ -235,17 +233,18 @@ impl Resolver {
 
     /// The subprograms called `name` in the innermost region that still lack a body.
     pub fn awaiting_body(&self, name: &Ident) -> impl Iterator<Item = CallableId> {
-        let callables = self.declared_here(name).iter().filter_map(|it| it.entity.as_callable());
-        callables.filter(|id| matches!(self.callable(*id).target, Target::Subprogram(it) if self.bodiless.contains(&it)))
+        let callables =
+            self.scopes.declared_here(name).iter().filter_map(|it| it.entity.as_callable());
+        callables.filter(|id| matches!(self.callables[*id].target, Target::Subprogram(it) if self.subprograms.awaits_body(it)))
     }
 
     /// The earlier declaration that a body with this name and profile completes.
     fn completed(&mut self, name: &Ident, profile: &Profile) -> Resolved<Option<CallableId>> {
-        self.spend(self.declared_here(name).len() / 8, &name.span)?;
-        let found = self
-            .awaiting_body(name)
-            .find(|id| self.are_type_conformant(&self.callable(*id).profile, profile));
-        let Some(earlier) = found.map(|id| self.callable(id)) else { return Ok(None) };
+        self.budget.spend(self.scopes.declared_here(name).len() / 8, &name.span)?;
+        let found = self.awaiting_body(name).find(|id| {
+            self.visibility().are_type_conformant(&self.callables[*id].profile, profile)
+        });
+        let Some(earlier) = found.map(|id| &self.callables[id]) else { return Ok(None) };
         let is_repeated = |(earlier, own): (&Parameter, &Parameter)| {
             earlier.name.to_lowercase() == own.name.to_lowercase()
                 && earlier.default.is_some() == own.default.is_some()

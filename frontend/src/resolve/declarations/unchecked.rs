@@ -19,8 +19,7 @@ const SPARE_BITS: u64 = 2;
 impl Resolver {
     /// Gives a body to `id`, the intrinsic within the instance that is being resolved.
     pub(super) fn unchecked_conversion(&mut self, id: SubprogramId, intrinsic: Body) {
-        let instance =
-            self.scope.iter().rev().find_map(|it| self.region(it.region).instance.as_ref());
+        let instance = self.scopes.innermost_instance();
         let span = instance.map_or(&self.program[id].span, |it| &it.span).clone();
         let profile = &self.program[id].profile;
         let subtypes = [profile.parameters[0].subtype, profile.result.expect("it is a function")];
@@ -44,7 +43,7 @@ impl Resolver {
     fn sizes_as_held(&self, subtypes: [SubtypeId; 2], span: &Span) -> Option<[u64; 2]> {
         let [source, target] = subtypes.map(|subtype| {
             self.program.scalar(self.type_of(subtype))?;
-            let mut codes = self.info(self.type_of(subtype)).codes.iter().flatten().enumerate();
+            let mut codes = self.types[self.type_of(subtype)].codes.iter().flatten().enumerate();
             let is_plain = codes.all(|(position, code)| *code.numer() == position.into());
             self.subtype_size(subtype, span).ok().filter(|_| is_plain)
         });

@@ -5,8 +5,7 @@ use fixlift_ir::Span;
 use super::mismatch::MOST_CANDIDATES;
 use super::names::is_named;
 use super::readings::{How, Reading, Shape, Want};
-use crate::resolve::entity::{CallableId, Entity};
-use crate::resolve::visibility::poison_among;
+use crate::resolve::state::{CallableId, Entity, poison_among};
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{Association, Expr, ExprKind, Ident};
 use crate::typed::{Profile, TypeId};
@@ -107,7 +106,7 @@ impl Resolver {
         span: &Span,
     ) -> Resolved<bool> {
         let named = arguments.iter().filter(|it| !it.choices.is_empty()).count();
-        self.spend(profile.parameters.len() * (1 + named) / 16, span)?;
+        self.budget.spend(profile.parameters.len() * (1 + named) / 16, span)?;
         for argument in arguments {
             if self.is_range(&argument.value)? {
                 return Ok(false);
@@ -128,7 +127,7 @@ impl Resolver {
     ) -> Resolved<Vec<CallableId>> {
         let mut fitting = Vec::new();
         for id in entities.iter().filter_map(Entity::as_callable) {
-            let profile = self.callable(id).profile.clone();
+            let profile = self.callables[id].profile.clone();
             if self.takes(&profile, arguments, span)? {
                 fitting.push(id);
             }
@@ -137,7 +136,7 @@ impl Resolver {
     }
 
     pub(super) fn call_of(&self, id: CallableId) -> Reading {
-        Reading { shape: self.result_shape(&self.callable(id).profile), how: How::Call(id) }
+        Reading { shape: self.result_shape(&self.callables[id].profile), how: How::Call(id) }
     }
 
     fn result_shape(&self, profile: &Profile) -> Shape {
@@ -153,7 +152,7 @@ impl Resolver {
     ) -> Resolved<Option<Reading>> {
         let Some(profile) = self.designated_profile(ty).cloned() else { return Ok(None) };
         let reading = Reading { shape: self.result_shape(&profile), how: How::Indirect(ty) };
-        Ok(self.takes(&profile, arguments, span)?.then_some(reading))
+        Ok(if self.takes(&profile, arguments, span)? { Some(reading) } else { None })
     }
 
     /// Why none of `entities`, which `name` denotes, can be called with `arguments`.
@@ -172,7 +171,7 @@ impl Resolver {
         if let [only] = callables[..]
             && let Err(error) = self.check_arguments(only, arguments, span)
         {
-            return error.related(&self.callable(only).span, "declared here");
+            return error.related(&self.callables[only].span, "declared here");
         }
         let mut given = Vec::new();
         for argument in arguments.iter().take(MOST_CANDIDATES) {
@@ -185,7 +184,7 @@ impl Resolver {
         let error = Diagnostic::illegal(span, format!("no {text} takes {given}"));
         let shown = callables.iter().rev().take(MOST_CANDIDATES);
         shown.fold(error, |error, id| {
-            error.related(&self.callable(*id).span, "this one does not fit")
+            error.related(&self.callables[*id].span, "this one does not fit")
         })
     }
 
@@ -195,7 +194,7 @@ impl Resolver {
         arguments: &[Association],
         span: &Span,
     ) -> Resolved<()> {
-        let profile = self.callable(id).profile.clone();
+        let profile = self.callables[id].profile.clone();
         let given = bind_parameters(&profile, arguments, span)?;
         let Some(index) = self.misfit(&profile, &given)? else { return Ok(()) };
         let parameter = &profile.parameters[index];

@@ -2,8 +2,9 @@
 
 use fixlift_ir::{BigInt, Relation, Span, Value};
 
-use super::{Applicable, Choice, Operand, Operands, node};
+use super::{Applicable, Choice, node};
 use crate::resolve::choices::{check_disjoint, first_gap};
+use crate::resolve::state::{Operand, Operands};
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Association, ExprKind as Syntax};
 use crate::typed::{ArrayType, BinaryOp, Expr, ExprKind, Item, Range, Row, SubtypeId, TypeId};
@@ -27,7 +28,7 @@ impl Resolver {
     ) -> Resolved<Operand> {
         let array = self.array(ty).expect("a string literal has an array type").clone();
         let component = self.type_of(array.component);
-        self.spend(text.len() / 16, span)?;
+        self.budget.spend(text.len() / 16, span)?;
         let characters = self.string_positions(text, component, span)?;
         let bounds = self.positional_range(
             array.indices[0],
@@ -48,7 +49,7 @@ impl Resolver {
     }
 
     fn character_row(&mut self, text: &str, component: SubtypeId, span: &Span) -> Resolved<Row> {
-        self.spend(text.len(), span)?;
+        self.budget.spend(text.len(), span)?;
         let ty = self.type_of(component);
         let items = self.string_positions(text, ty, span)?.into_iter().map(|position| {
             Item::Component(self.constrain(Expr::at_position(position, ty, span), component))
@@ -58,7 +59,7 @@ impl Resolver {
 
     /// As under GNAT, a `String` holds the bytes of its source, so UTF-8 is printed as UTF-8.
     fn string_positions(&self, text: &str, ty: TypeId, span: &Span) -> Resolved<Vec<u32>> {
-        if self.info(ty).root == self.standard.character && !self.sources.is_latin_1(span.file()) {
+        if self.types[ty].root == self.standard.character && !self.sources.is_latin_1(span.file()) {
             return Ok(text.bytes().map(u32::from).collect());
         }
         text.chars().map(|it| self.character_position(it, ty, span)).collect()
@@ -161,14 +162,13 @@ impl Resolver {
             "an array aggregate cannot mix positions and names",
         )?;
         let mut row = Row::default();
-        let range = match is_positional {
-            true => {
-                for association in given {
-                    row.positional.push(self.item(&association.value, dimension, aggregate)?);
-                }
-                Some(self.positional_range(index, applicable, given.len(), span))
+        let range = if is_positional {
+            for association in given {
+                row.positional.push(self.item(&association.value, dimension, aggregate)?);
             }
-            false => self.named_items(given, others.is_some(), dimension, aggregate, &mut row)?,
+            Some(self.positional_range(index, applicable, given.len(), span))
+        } else {
+            self.named_items(given, others.is_some(), dimension, aggregate, &mut row)?
         };
         let range = match others {
             None => range.expect("without `others` the choices give the bounds"),

@@ -2,8 +2,7 @@
 
 use fixlift_ir::{BigInt, Relation, Span, Value};
 
-use super::Operand;
-use crate::resolve::ghosts::Ghost;
+use crate::resolve::state::{Ghost, Operand};
 use crate::resolve::{Resolved, Resolver};
 use crate::typed::{
     BinaryOp, Constraint, Expr, ExprKind, Object, ObjectId, ObjectKind, Raise, Statement,
@@ -70,7 +69,7 @@ impl Resolver {
 
     /// `value` in the base range of `ty`.
     pub fn convert(&self, value: Expr, ty: TypeId) -> Expr {
-        if self.info(value.ty).root == self.info(ty).root || self.is_access(ty) {
+        if self.types[value.ty].root == self.types[ty].root || self.is_access(ty) {
             return self.retype(value, ty);
         }
         value.wrapped(|value| ExprKind::Convert { value, round: false }).typed(ty)
@@ -123,8 +122,8 @@ impl Resolver {
         span: &Span,
     ) -> ObjectId {
         let (name, span) = (name.to_owned(), span.clone());
-        let (owner, captured) = (self.frame.subprogram, self.is_in_default);
-        self.ghosts.note(Ghost::Object(ObjectId(self.program.objects.len())));
+        let (owner, captured) = (self.body.subprogram(), self.context.is_in_default);
+        self.ghosts.note(Ghost::Object(ObjectId(self.program.objects.len())), self.context);
         Object { name, subtype, kind, constant, aliased: false, owner, captured, span }
             .add_to(&mut self.program)
     }
@@ -145,7 +144,7 @@ impl Resolver {
 
     /// A constant that holds `value`, which is evaluated here.
     pub fn temporary(&mut self, value: Expr) -> ObjectId {
-        let (subtype, span) = (self.info(value.ty).base, value.span.clone());
+        let (subtype, span) = (self.types[value.ty].base, value.span.clone());
         self.new_object("", subtype, ObjectKind::Declared(Some(value)), true, &span)
     }
 
@@ -163,7 +162,7 @@ impl Resolver {
     pub fn renaming(&mut self, new_name: &str, name: Expr, span: &Span) -> ObjectId {
         let nominal = self.program.nominal_subtype(&name).filter(|it| !self.is_per_object(*it));
         let (subtype, constant) =
-            (nominal.unwrap_or(self.info(name.ty).base), !self.is_variable(&name));
+            (nominal.unwrap_or(self.types[name.ty].base), !self.is_variable(&name));
         self.new_object(new_name, subtype, ObjectKind::Renaming(name), constant, span)
     }
 
@@ -179,7 +178,7 @@ impl Resolver {
 
     pub fn object_expr(&mut self, id: ObjectId, span: &Span) -> Expr {
         let object = &mut self.program[id];
-        object.captured |= self.is_in_default || object.owner != self.frame.subprogram;
+        object.captured |= self.context.is_in_default || object.owner != self.body.subprogram();
         let subtype = object.subtype;
         node(ExprKind::Object(id), self.type_of(subtype), span)
     }

@@ -6,12 +6,11 @@ use std::mem;
 use fixlift_ir::Span;
 
 use super::arguments::bind_parameters;
+use super::node;
 use super::readings::{How, Shape};
-use super::{Form, Operand, Operator, node};
-use crate::resolve::entity::{CallableId, Target};
-use crate::resolve::generics::Site;
+use crate::resolve::state::{CallableId, Form, Operand, Site, Target};
 use crate::resolve::{Resolved, Resolver, require};
-use crate::syntax::{self, Association, ExprKind as Syntax, UnaryOperator};
+use crate::syntax::{self, Association, ExprKind as Syntax, Operator, UnaryOperator};
 use crate::typed::{
     Block, Call, Callee, Expr, ExprKind, Mode, ObjectKind, Parameter, Profile, StatementKind,
     TypeId,
@@ -92,7 +91,7 @@ impl Resolver {
         arguments: &[Association],
         span: &Span,
     ) -> Resolved<Option<Operand>> {
-        let given = bind_parameters(&self.callable(id).profile, arguments, span)?;
+        let given = bind_parameters(&self.callables[id].profile, arguments, span)?;
         self.call_with(id, &given, span)
     }
 
@@ -103,9 +102,9 @@ impl Resolver {
         span: &Span,
     ) -> Resolved<Option<Operand>> {
         if given.iter().any(Option::is_none) {
-            self.spend(self.callable(id).default_cost, span)?;
+            self.budget.spend(self.callables[id].default_cost, span)?;
         }
-        let profile = self.callable(id).profile.clone();
+        let profile = self.callables[id].profile.clone();
         let arguments = self.arguments(&profile, given)?;
         self.invoke(id, arguments, span)
     }
@@ -149,7 +148,7 @@ impl Resolver {
             if let Form::Computed(Expr { kind: ExprKind::Object(variable), .. }) = argument.form
                 && parameter.mode != Mode::In
                 && is_elementary
-                && self.instance_depth == 0
+                && !self.context.is_in_instance()
             {
                 let message = "this variable is already an `out` or `in out` argument of this call";
                 require(written.insert(variable), &argument.span, message)?;
@@ -165,10 +164,10 @@ impl Resolver {
         arguments: Vec<Operand>,
         span: &Span,
     ) -> Resolved<Option<Operand>> {
-        self.spend(1 + arguments.len(), span)?;
-        let result_type = self.result_type(&self.callable(id).profile);
+        self.budget.spend(1 + arguments.len(), span)?;
+        let result_type = self.result_type(&self.callables[id].profile);
         let ty = || result_type.expect("only a function can be this");
-        let result = match self.callable(id).target {
+        let result = match self.callables[id].target {
             Target::Literal(position) => Some(Operand::whole(position, ty(), span)),
             Target::Operator(operator) => {
                 Some(self.apply_operator(operator, arguments, ty(), span)?)
@@ -186,7 +185,7 @@ impl Resolver {
                 )?)
             }
             Target::Through(other) => {
-                let types = self.parameter_types(&self.callable(other).profile);
+                let types = self.parameter_types(&self.callables[other].profile);
                 let arguments = arguments
                     .into_iter()
                     .zip(types)
@@ -229,13 +228,14 @@ impl Resolver {
             let (mut arguments, mut copies) = (Vec::new(), Vec::new());
             for (parameter, operand) in profile.parameters.iter().zip(operands) {
                 let ty = this.type_of(parameter.subtype);
-                this.check_usable(ty)?;
+                this.types.check_usable(ty)?;
                 let argument = this.materialise(operand)?;
                 let is_composite =
                     this.program.array(ty).is_some() || this.program.record(ty).is_some();
-                arguments.push(match parameter.mode == Mode::In || is_composite {
-                    true => this.constrain(argument, parameter.subtype),
-                    false => this.copy_in(argument, parameter, &mut copies),
+                arguments.push(if parameter.mode == Mode::In || is_composite {
+                    this.constrain(argument, parameter.subtype)
+                } else {
+                    this.copy_in(argument, parameter, &mut copies)
                 });
             }
             let call = Call { callee, arguments };
@@ -276,7 +276,7 @@ impl Resolver {
         *slot = variable.clone();
         let initial = match parameter.mode {
             Mode::InOut => Some(self.constrain(argument, parameter.subtype)),
-            _ if self.info(variable.ty).root == self.info(ty).root => {
+            _ if self.types[variable.ty].root == self.types[ty].root => {
                 Some(self.retype(variable.clone(), ty))
             }
             _ => None,

@@ -4,9 +4,10 @@ use std::cell::Cell;
 
 use fixlift_ir::Span;
 
+use super::node;
 use super::readings::{Shape, Want};
-use super::{Operand, node};
 use crate::Diagnostic;
+use crate::resolve::state::Operand;
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{
@@ -39,7 +40,7 @@ impl Resolver {
         let mut common = vec![Shape::Raise];
         for value in values {
             let own = self.shapes_of(value)?;
-            self.spend(common.len() * own.len() / 16, &value.span)?;
+            self.budget.spend(common.len() * own.len() / 16, &value.span)?;
             let mut shared = self.common_shapes(&[&common, &own]);
             shared.retain(|it| {
                 !is_boolean || *it == Shape::Raise || it.ty().is_some_and(|ty| self.is_boolean(ty))
@@ -97,11 +98,10 @@ impl Resolver {
     ) -> Resolved<Operand> {
         let is_static = Cell::new(true);
         let branch: Branch = &|this, value| {
-            let failures = this.tolerated_failures.get();
+            let failures = this.errors.tolerated();
             let value = branch(this, value)?;
-            is_static.update(|it| {
-                it && (value.value().is_some() || this.tolerated_failures.get() > failures)
-            });
+            is_static
+                .update(|it| it && (value.value().is_some() || this.errors.tolerated() > failures));
             Ok(value)
         };
         let chosen = match &expr.kind {

@@ -2,14 +2,15 @@
 
 use fixlift_ir::{Kind, Rational, Rounding, Span};
 
+use super::node;
 use super::operand::multiple_of_small;
 use super::products::round_to_nearest;
 use super::readings::{Shape, Want};
-use super::{Form, Operand, node, unparenthesized};
 use crate::Diagnostic;
+use crate::resolve::state::{Context, Form, Operand};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
-use crate::syntax::{self, Association, ExprKind as Syntax};
+use crate::syntax::{self, Association, ExprKind as Syntax, unparenthesized};
 use crate::typed::{Constraint, Expr, ExprKind, SubtypeId, TypeId};
 
 impl Resolver {
@@ -25,13 +26,11 @@ impl Resolver {
         };
         require(choices.is_empty(), span, "the operand of a conversion has no name")?;
         let is_nonstatic =
-            self.nonstatic.is_current || self.program[subtype].static_scalar().is_none();
+            self.context.is_nonstatic || self.program[subtype].static_scalar().is_none();
         let ty = self.type_of(subtype);
-        let mut converted = self.with(
-            |it| &mut it.nonstatic.is_current,
-            is_nonstatic,
-            |this| this.converted(value, ty, false, span),
-        )?;
+        let mut converted = self.within(Context { is_nonstatic, ..self.context }, |this| {
+            this.converted(value, ty, false, span)
+        })?;
         // An array that gets the subtype's bounds need not have its own within the index subtypes.
         if let (Constraint::Index(_), Form::Computed(array)) =
             (&self.program[subtype].constraint, &mut converted.form)
@@ -45,7 +44,7 @@ impl Resolver {
     /// `operand`, checked to lie in `subtype`; static if both are.
     fn checked(&mut self, operand: Operand, subtype: SubtypeId, span: &Span) -> Resolved<Operand> {
         let has_static_range = self.program[subtype].static_scalar().is_some();
-        let is_static = has_static_range && !self.nonstatic.is_current;
+        let is_static = has_static_range && !self.context.is_nonstatic;
         let operand = if is_static { operand } else { self.as_at_run_time(operand)? };
         match operand.form {
             Form::Exact(_) if has_static_range => self.static_in(operand, subtype, span),
@@ -99,7 +98,7 @@ impl Resolver {
                     let class = if round { Class::REAL } else { Class::ANY };
                     let mut operand = this.resolve(inner, Want::Class(class), None)?;
                     this.require_convertible(operand.ty, ty, span)?;
-                    if this.nonstatic.is_current
+                    if this.context.is_nonstatic
                         && operand.value().is_some()
                         && !this.is_universal(operand.ty)
                         && this.overflows(&this.converted_operand(operand.clone(), ty, round, span))
@@ -167,10 +166,10 @@ impl Resolver {
     }
 
     fn require_convertible(&self, from: TypeId, to: TypeId, span: &Span) -> Resolved<()> {
-        let are_related = self.info(from).root == self.info(to).root;
+        let are_related = self.types[from].root == self.types[to].root;
         let index_fits = |(from, to): (&SubtypeId, &SubtypeId)| {
             let [from, to] = [*from, *to].map(|it| self.type_of(it));
-            self.info(from).root == self.info(to).root
+            self.types[from].root == self.types[to].root
                 || (self.is_integer(from) && self.is_integer(to))
         };
         let are_similar_arrays = self.array(from).zip(self.array(to)).is_some_and(|(from, to)| {
@@ -180,7 +179,7 @@ impl Resolver {
         });
         let are_similar_access =
             self.designated(from).zip(self.designated(to)).is_some_and(|(own, other)| {
-                let (from, to) = (self.info(from), self.info(to));
+                let (from, to) = (&self.types[from], &self.types[to]);
                 to.is_general
                     && self.statically_match(own, other)
                     && (to.designates_constant || !from.designates_constant)
@@ -189,7 +188,7 @@ impl Resolver {
         let are_similar_profiles = (self.designated_profile(from).zip(self.designated_profile(to)))
             .is_some_and(|(own, other)| {
                 self.are_subtype_conformant(own, other)
-                    && self.outlives(self.info(from).owner, self.info(to).owner)
+                    && self.outlives(self.types[from].owner, self.types[to].owner)
             });
         let are_numeric = self.is_numeric(from) && self.is_numeric(to);
         if are_related
@@ -206,10 +205,10 @@ impl Resolver {
             self.type_name(to)
         );
         let error = Diagnostic::illegal(span, message);
-        Err(match self.is_discrete(from) && self.is_discrete(to) {
-            true => error
-                .help("`T'Pos (X)` gives the position of a literal, and `T'Val (N)` the literal"),
-            false => error,
+        Err(if self.is_discrete(from) && self.is_discrete(to) {
+            error.help("`T'Pos (X)` gives the position of a literal, and `T'Val (N)` the literal")
+        } else {
+            error
         })
     }
 
@@ -279,11 +278,11 @@ impl Resolver {
     /// A value of `subtype`, initialised by default.
     pub(super) fn default_value(&mut self, subtype: SubtypeId, span: &Span) -> Resolved<Expr> {
         let ty = self.type_of(subtype);
-        if self.is_evaluated_in(self.info(ty).owner) {
+        if self.is_evaluated_in(self.types[ty].owner) {
             self.require_complete_parts(ty, span)?;
         }
         self.require_definite(subtype, span)?;
-        self.spend(self.info(ty).default_cost, span)?;
+        self.budget.spend(self.types[ty].default_cost, span)?;
         Ok(self
             .implicit_initial_value(subtype, span)
             .unwrap_or_else(|| node(ExprKind::Default(subtype), ty, span)))

@@ -1,17 +1,14 @@
 //! The predefined operators on static operands, computed exactly (RM 4.9).
 
-use std::cmp::Ordering;
-
 use fixlift_ir::{BigInt, Kind, Rational, Span, relation_holds};
 use num_integer::Integer;
 use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 
 use super::operations::relation;
-use super::{Operand, Operator};
 use crate::Diagnostic;
-use crate::resolve::limits::bits;
+use crate::resolve::state::{Operand, bits, order};
 use crate::resolve::{Resolved, Resolver};
-use crate::syntax::{BinaryOperator as Binary, UnaryOperator as Unary};
+use crate::syntax::{BinaryOperator as Binary, Operator, UnaryOperator as Unary};
 use crate::typed::TypeId;
 
 impl Resolver {
@@ -28,7 +25,7 @@ impl Resolver {
         };
         // At run time such a quotient may be infinite, and a power is rounded at each step.
         let is_float = self.is_float(ty) && !self.is_universal(ty);
-        if self.nonstatic.is_current
+        if self.context.is_nonstatic
             && is_float
             && matches!(operator, Operator::Binary(Binary::Divide | Binary::Power))
         {
@@ -59,9 +56,9 @@ impl Resolver {
             (Ok(value), _) => value,
         };
         let written = unrounded(operator, operands).filter(|it| self.is_real(ty) && **it != value);
-        self.spend_on_static(written.as_deref().map_or(0, bits), span)?;
+        self.budget.spend_on_static(written.as_deref().map_or(0, bits), span)?;
         let result = Operand { written, ..Operand::exact(value, ty, span) };
-        if self.nonstatic.is_current && self.overflows(&result) {
+        if self.context.is_nonstatic && self.overflows(&result) {
             return Ok(None);
         }
         // A product of fixed-point values has no signed zero, whatever type it is converted to.
@@ -91,7 +88,7 @@ impl Resolver {
         if let Some(modulus) = modulus {
             return Ok(Ok(base.numer().modpow(&exponent.into(), modulus).into()));
         }
-        self.spend_on_static((bits(base) - 1) * u64::from(exponent.unsigned_abs()), span)?;
+        self.budget.spend_on_static((bits(base) - 1) * u64::from(exponent.unsigned_abs()), span)?;
         Ok(Ok(Pow::pow(base, i64::from(exponent))))
     }
 }
@@ -165,9 +162,4 @@ fn binary(
         Binary::Subtract => left - right,
         _ => unreachable!("the caller folds powers, and nothing folds catenations"),
     })
-}
-
-/// The order of two values. `Rational`'s own would recurse through their continued fractions.
-pub(in crate::resolve) fn order(left: &Rational, right: &Rational) -> Ordering {
-    (left.numer() * right.denom()).cmp(&(right.numer() * left.denom()))
 }

@@ -3,10 +3,9 @@
 use fixlift_ir::Span;
 
 use super::readings::{How, Reading, Shape, Want};
-use super::{Operator, unparenthesized};
 use crate::resolve::Resolver;
-use crate::resolve::generics::made_alike;
-use crate::syntax::{BinaryOperator, Expr, ExprKind};
+use crate::resolve::state::made_alike;
+use crate::syntax::{BinaryOperator, Expr, ExprKind, Operator, unparenthesized};
 use crate::typed::TypeId;
 use crate::{Diagnostic, quote};
 
@@ -27,7 +26,7 @@ impl Resolver {
         let noun = match *shape {
             Shape::Type(ty) if ty == self.standard.universal_integer => "an integer number",
             Shape::Type(ty) if ty == self.standard.universal_real => "a real number",
-            Shape::Type(ty) if self.info(ty).is_anonymous => return self.type_name(ty),
+            Shape::Type(ty) if self.types[ty].is_anonymous => return self.type_name(ty),
             Shape::Type(ty) => return format!("type {}", self.type_name(ty)),
             Shape::Product => "a fixed-point product or quotient",
             Shape::Fixed => "a fixed-point expression",
@@ -90,7 +89,7 @@ impl Resolver {
 
     /// Only an `Integer` scales a fixed-point value, and `count`, of type `ty`, may not fit in one.
     fn with_count_help(&self, error: Diagnostic, count: &Expr, ty: TypeId) -> Diagnostic {
-        let (own, integer) = (self.envelope(self.info(ty).first), self.standard.integer);
+        let (own, integer) = (self.envelope(self.types[ty].first), self.standard.integer);
         if [own.first(), own.last()].iter().all(|it| self.representation(integer).holds(it)) {
             return self.with_conversion_help(error, count, &[Shape::Type(ty)], integer);
         }
@@ -99,7 +98,7 @@ impl Resolver {
 
     /// Leads to a decimal type that holds each value of the integer type `ty`, as far as one can.
     fn with_whole_help(&self, error: Diagnostic, count: &Expr, ty: TypeId) -> Diagnostic {
-        let (first, last) = self.envelope(self.info(ty).first).counts().expect("it is an integer");
+        let (first, last) = self.envelope(self.types[ty].first).counts().expect("it is an integer");
         let digits = first.magnitude().max(last.magnitude()).to_string().len();
         error.help(format!(
             "declare `type Whole is delta 1.0 digits {};` and convert it: {}",
@@ -119,14 +118,14 @@ impl Resolver {
     }
 
     pub(super) fn ambiguity(&self, expr: &Expr, readings: &[Reading]) -> Diagnostic {
-        if self.actual_types().next().is_some() {
+        if self.scopes.actual_types().next().is_some() {
             return made_alike(&expr.span);
         }
         let mut error =
             Diagnostic::illegal(&expr.span, format!("{} is ambiguous", quote(expr.span.text())));
         for reading in readings.iter().take(MOST_CANDIDATES) {
             if let How::Call(id) = reading.how {
-                error = error.related(&self.callable(id).span, "it could mean this");
+                error = error.related(&self.callables[id].span, "it could mean this");
             }
         }
         error.help("name the type of an operand or of the result, as in `T'(...)`")
@@ -224,7 +223,7 @@ impl Resolver {
 
     pub(super) fn hidden_operator(&self, ty: TypeId, span: &Span) -> Diagnostic {
         let name = &self.program[ty].name;
-        let full = match &self.region(self.info(ty).region).name {
+        let full = match self.scopes[self.types[ty].region].name() {
             Some(package) => format!("{}.{name}", package.span.text()),
             None => name.clone(),
         };

@@ -27,14 +27,13 @@ use fixlift_ir::{BigInt, Rational, Span};
 
 pub(super) use self::arguments::bind_arguments;
 pub(super) use self::build::node;
-pub(super) use self::fold::order;
+
 pub(super) use self::names::is_name;
-pub(super) use self::operand::{Form, Operand, Operands};
-pub(super) use self::operators::Operator;
+
 pub(super) use self::ranges::Choice;
 use self::readings::{How, Reading};
 pub(super) use self::readings::{Readings, Want};
-use super::limits::bits;
+use super::state::{Context, Operand, bits};
 use super::types::Class;
 use super::{Resolved, Resolver};
 use crate::syntax::{self, ExprKind as Syntax};
@@ -74,7 +73,9 @@ impl Resolver {
         expr: &syntax::Expr,
         subtype: SubtypeId,
     ) -> Resolved<Expr> {
-        self.with(|it| &mut it.is_in_default, true, |this| this.value_of(expr, subtype))
+        self.within(Context { is_in_default: true, ..self.context }, |this| {
+            this.value_of(expr, subtype)
+        })
     }
 
     pub fn operand(&mut self, expr: &syntax::Expr, ty: TypeId) -> Resolved<Operand> {
@@ -126,12 +127,12 @@ impl Resolver {
         self.remembering(|this| {
             let (reading, ty) = this.select(expr, want)?;
             this.check_product_is_not_redefined(expr, reading)?;
-            if this.is_evaluated_in(this.info(ty).owner) {
+            if this.is_evaluated_in(this.types[ty].owner) {
                 this.require_complete_parts(ty, &expr.span)?;
             }
             let operand = this.as_in_generic(&expr.span, ty, |this| {
                 let operand = with_stack(|| this.build(expr, reading, ty, bounds))?;
-                this.spend_on_static(operand.value().map_or(0, bits), &expr.span)?;
+                this.budget.spend_on_static(operand.value().map_or(0, bits), &expr.span)?;
                 Ok(operand)
             })?;
             Ok(this.in_smalls(operand))
@@ -147,7 +148,7 @@ impl Resolver {
         bounds: Applicable,
     ) -> Resolved<Operand> {
         let span = &expr.span;
-        self.spend(1, span)?;
+        self.budget.spend(1, span)?;
         let branch = |this: &mut Self, it: &syntax::Expr| this.resolve(it, Want::Type(ty), bounds);
         match (&expr.kind, reading.how) {
             (Syntax::Parenthesized(inner), _) => {
@@ -199,7 +200,7 @@ impl Resolver {
     }
 
     fn number(&mut self, is_real: bool, ty: TypeId, span: &Span) -> Resolved<Operand> {
-        self.spend_on_static(estimated_bits(span.text()), span)?;
+        self.budget.spend_on_static(estimated_bits(span.text()), span)?;
         let literal = parse_literal(span.text()).map_err(|error| match error {
             NumberError::TooLong | NumberError::ExponentTooLarge => {
                 Diagnostic::limit(span, error.to_string())
@@ -208,7 +209,7 @@ impl Resolver {
         })?;
         let small = self.representation(ty).small();
         if self.is_decimal(ty)
-            && !self.tolerates_static_failure
+            && !self.context.tolerates_static_failure
             && !(&literal.value / small).is_integer()
         {
             let name = &self.program[ty].name;
@@ -255,12 +256,4 @@ fn estimated_bits(literal: &str) -> u64 {
     let exponent = exponent.and_then(|it| it.parse().ok()).filter(|it| *it <= MAX_EXPONENT);
     let digits = Some(literal.len()).filter(|it| *it <= MAX_NUMBER_LENGTH).unwrap_or(0);
     3 * u64::from(exponent.unwrap_or(0)).max(digits as u64)
-}
-
-/// `expr` without the parentheses around it.
-pub(super) fn unparenthesized(mut expr: &syntax::Expr) -> &syntax::Expr {
-    while let Syntax::Parenthesized(inner) = &expr.kind {
-        expr = inner;
-    }
-    expr
 }

@@ -1,14 +1,11 @@
 //! Names of values and of their parts (RM 4.1).
 
+use super::node;
 use super::readings::{How, Reading, Shape, Want};
-use super::{Operand, node};
-use crate::resolve::entity::Entity;
-use crate::resolve::generics::Site;
-use crate::resolve::ghosts::Ghost;
+use crate::resolve::state::{Entity, Ghost, Operand, Site, poison_among};
 use crate::resolve::types::Class;
-use crate::resolve::visibility::{last_name, poison_among};
 use crate::resolve::{Resolved, Resolver, require};
-use crate::syntax::{self, Association, ExprKind as Syntax, Ident};
+use crate::syntax::{self, Association, ExprKind as Syntax, Ident, last_name};
 use crate::typed::{Expr, ExprKind, TypeId};
 use crate::{Diagnostic, nearest, quote};
 
@@ -62,7 +59,7 @@ impl Resolver {
                 return Ok(fitting.into_iter().map(|id| self.call_of(id)).collect());
             }
         };
-        self.check_usable(ty)?;
+        self.types.check_usable(ty)?;
         Ok(vec![Reading::plain(Shape::Type(ty))])
     }
 
@@ -84,8 +81,8 @@ impl Resolver {
         let mut readings = Vec::new();
         for &ty in &types {
             let record = self.dereferenced(ty);
-            self.check_usable(record)?;
-            self.spend(self.visible_fields(record).len() / 32, &selector.span)?;
+            self.types.check_usable(record)?;
+            self.budget.spend(self.visible_fields(record).len() / 32, &selector.span)?;
             if let Some(field) = self.field_index(record, selector) {
                 let shape = Shape::Type(self.type_of(self.visible_fields(record)[field].subtype));
                 readings.push(Reading { shape, how: How::Part(ty) });
@@ -111,7 +108,7 @@ impl Resolver {
         let mut readings = Vec::new();
         for ty in self.prefix_types(prefix)? {
             if let Some(designated) = self.designated(ty) {
-                self.check_usable(self.type_of(designated))?;
+                self.types.check_usable(self.type_of(designated))?;
                 readings.push(Reading {
                     shape: Shape::Type(self.type_of(designated)),
                     how: How::Part(ty),
@@ -199,7 +196,9 @@ impl Resolver {
                 fits &= self.any_accepts(&shapes, self.type_of(*index));
             }
             let shape = Shape::Type(if is_slice { whole } else { self.type_of(array.component) });
-            readings.extend(fits.then_some(Reading { shape, how: How::Part(ty) }));
+            if fits {
+                readings.push(Reading { shape, how: How::Part(ty) });
+            }
         }
         Ok(readings)
     }
@@ -247,12 +246,12 @@ impl Resolver {
         let span = &name.span;
         Ok(match self.denoted(name)?.as_deref() {
             Some([Entity::Object(id)]) => {
-                let is_early =
-                    self.is_deferred(*id) && self.is_evaluated_in(self.program[*id].owner);
+                let is_early = self.constants.is_deferred(*id)
+                    && self.is_evaluated_in(self.program[*id].owner);
                 require(!is_early, span, "this constant is used before its full declaration")?;
                 self.require_no_ghost(self.ghosts.contains(Ghost::Object(*id)), span)?;
                 let object = self.object_expr(*id, span);
-                match self.static_constants.get(id) {
+                match self.constants.static_value(*id) {
                     Some(value) => Operand { span: span.clone(), ..value.clone() },
                     None => object.into(),
                 }
@@ -261,7 +260,7 @@ impl Resolver {
                 Operand { span: span.clone(), ..Operand::clone(number) }
             }
             Some([Entity::Discriminant(index, ty)]) => {
-                self.discriminant_uses += 1;
+                self.types.note_discriminant_use();
                 node(ExprKind::Discriminant(*index), *ty, span).into()
             }
             _ => {
@@ -325,7 +324,7 @@ impl Resolver {
         loop {
             name = match &name.kind {
                 ExprKind::Object(id) => return !self.program[*id].constant,
-                ExprKind::Dereference(access) => return !self.info(access.ty).designates_constant,
+                ExprKind::Dereference(access) => return !self.types[access.ty].designates_constant,
                 ExprKind::Field { record, field }
                     if *field >= self.discriminants(record.ty).len() =>
                 {

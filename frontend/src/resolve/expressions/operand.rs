@@ -1,102 +1,16 @@
-//! Resolved expressions that may be static, and the rounding of the outermost one (RM 4.9).
+//! The rounding and the checks of static values (RM 4.9).
 
 use std::mem;
 
 use fixlift_ir::text::{excerpt, print, print_exact};
-use fixlift_ir::{self as ir, BigInt, Overflow, Rational, Rounding, Span, Value, model};
-use num_traits::{Signed, Zero};
+use fixlift_ir::{self as ir, Overflow, Rational, Rounding, Span, Value, model};
+use num_traits::Zero;
 
-use super::{node, order};
-use crate::resolve::limits::bits;
+use super::node;
+use crate::resolve::state::{Context, Form, Operand, Operands, bits, order};
 use crate::resolve::{Resolved, Resolver};
 use crate::typed::{Bound, Expr, ExprKind, Range, SubtypeId, TypeId};
 use crate::{Diagnostic, quote};
-
-#[derive(Clone)]
-pub(in crate::resolve) struct Operand {
-    pub form: Form,
-    pub ty: TypeId,
-    pub span: Span,
-    /// What a static value would be if nothing in it had been rounded, where that differs.
-    pub written: Option<Box<Rational>>,
-    /// Whether it names a constant, which in a larger expression counts as the value that it has.
-    pub is_constant: bool,
-    /// Whether it is the static `-0.0` of a floating-point type, which a `Rational` cannot be.
-    pub is_minus_zero: bool,
-}
-
-#[derive(Clone)]
-pub(in crate::resolve) enum Form {
-    /// A static value, not checked against its base range; of an enumeration type, its position.
-    /// Of a fixed-point type, it is a multiple of the small once [`Resolver::resolve`] gives it.
-    Exact(Rational),
-    /// If the operand's type is universal, this has any type that can be converted to that.
-    Computed(Expr),
-}
-
-/// The bounds of a range, to be evaluated once and in this order.
-pub(in crate::resolve) struct Operands {
-    pub low: Operand,
-    pub high: Operand,
-}
-
-impl Operand {
-    fn new(form: Form, ty: TypeId, span: Span) -> Self {
-        Self { form, ty, span, written: None, is_constant: false, is_minus_zero: false }
-    }
-
-    pub fn exact(value: Rational, ty: TypeId, span: &Span) -> Self {
-        Self::new(Form::Exact(value), ty, span.clone())
-    }
-
-    /// `expr`, as a value of `ty`: its own type, or a universal one.
-    pub fn computed(expr: Expr, ty: TypeId, span: &Span) -> Self {
-        Self::new(Form::Computed(expr), ty, span.clone())
-    }
-
-    pub fn whole(value: impl Into<BigInt>, ty: TypeId, span: &Span) -> Self {
-        Self::exact(Rational::from_integer(value.into()), ty, span)
-    }
-
-    pub fn value(&self) -> Option<&Rational> {
-        if let Form::Exact(value) = &self.form { Some(value) } else { None }
-    }
-
-    /// A static value, as the text of its own expression gives it without rounding.
-    pub fn unrounded(&self) -> Option<&Rational> {
-        match &self.written {
-            Some(written) if !self.is_constant => Some(written),
-            _ => self.value(),
-        }
-    }
-
-    /// Whether a static value is below zero, or is `-0.0`.
-    pub fn has_minus_sign(&self) -> bool {
-        self.is_minus_zero || self.value().is_some_and(Signed::is_negative)
-    }
-
-    /// The value of a static Boolean.
-    pub fn truth(&self) -> Option<bool> {
-        self.value().map(|it| *it != Rational::default())
-    }
-}
-
-impl From<Expr> for Operand {
-    fn from(expr: Expr) -> Self {
-        let (ty, span) = (expr.ty, expr.span.clone());
-        Self::new(Form::Computed(expr), ty, span)
-    }
-}
-
-impl Operands {
-    pub fn span(&self) -> Span {
-        self.low.span.to(&self.high.span)
-    }
-
-    pub fn values(&self) -> Option<(&Rational, &Rational)> {
-        self.low.value().zip(self.high.value())
-    }
-}
 
 pub(super) fn multiple_of_small(value: &Rational, ty: &ir::Type, rounding: Rounding) -> Rational {
     let small = ty.small();
@@ -116,11 +30,11 @@ impl Resolver {
             Form::Computed(expr) => return Ok(self.convert(expr, ty)),
             Form::Exact(exact) => exact,
         };
-        self.info_mut(ty).is_frozen = true;
+        self.types.freeze(ty);
         let scalar = self.representation(ty);
         let rounding = self.program.modes.rounding_into(scalar);
         let Ok(value) = model::round_to(&exact, scalar, rounding, Overflow::Trap) else {
-            let error = self.out_of_range(&exact, self.info(ty).base, &span);
+            let error = self.out_of_range(&exact, self.types[ty].base, &span);
             let raise = self.static_failure(error, ty, &span)?;
             return self.materialise(raise);
         };
@@ -142,7 +56,7 @@ impl Resolver {
             let exact = mem::replace(value, rounded);
             operand.written.get_or_insert_with(|| Box::new(exact));
         }
-        self.info_mut(operand.ty).is_frozen = true;
+        self.types.freeze(operand.ty);
         operand
     }
 
@@ -183,14 +97,14 @@ impl Resolver {
 
     /// Runs `step`, in which a static expression that fails a check only raises if `tolerates`.
     pub fn tolerating<T>(&mut self, tolerates: bool, step: impl FnOnce(&mut Self) -> T) -> T {
-        let tolerates = tolerates || self.tolerates_static_failure;
-        self.with(|it| &mut it.tolerates_static_failure, tolerates, step)
+        let tolerates_static_failure = tolerates || self.context.tolerates_static_failure;
+        self.within(Context { tolerates_static_failure, ..self.context }, step)
     }
 
     /// A static expression that fails a check: illegal, unless it is only static by chance.
     pub fn static_failure(&self, error: Diagnostic, ty: TypeId, span: &Span) -> Resolved<Operand> {
-        if self.tolerates_static_failure {
-            self.tolerated_failures.update(|count| count + 1);
+        if self.context.tolerates_static_failure {
+            self.errors.tolerate();
             Ok(self.constraint_error(ty, span).into())
         } else {
             Err(error)
@@ -243,7 +157,7 @@ impl Resolver {
             _ if operand.ty == ty => Ok(operand),
             Form::Computed(expr) => Ok(self.convert(expr, ty).into()),
             Form::Exact(_) if self.is_modular(ty) => {
-                self.static_in(operand, self.info(ty).base, span)
+                self.static_in(operand, self.types[ty].base, span)
             }
             Form::Exact(_) => {
                 let is_minus_zero = operand.is_minus_zero;
@@ -268,7 +182,7 @@ impl Resolver {
     /// Both ends of the range of a scalar subtype; static if the subtype is.
     pub fn subtype_operands(&mut self, subtype: SubtypeId, span: &Span) -> Operands {
         let (ty, bounds) = (self.type_of(subtype), self.bounds(subtype));
-        self.info_mut(ty).is_frozen = true;
+        self.types.freeze(ty);
         self.bounds_operands([&bounds.low, &bounds.high], ty, span)
     }
 

@@ -2,9 +2,10 @@
 
 use fixlift_ir::{Relation, Span};
 
-use super::{Operand, Operator, node};
+use super::node;
+use crate::resolve::state::Operand;
 use crate::resolve::{Resolved, Resolver, require};
-use crate::syntax::{BinaryOperator as Binary, UnaryOperator as Unary};
+use crate::syntax::{BinaryOperator as Binary, Operator, UnaryOperator as Unary};
 use crate::typed::{BinaryOp, Call, Callee, Expr, ExprKind, Item, Row, TypeId, UnaryOp};
 
 pub(super) fn relation(operator: Binary) -> Option<Relation> {
@@ -73,9 +74,9 @@ impl Resolver {
         let [left, right] = operands;
         let (mut left, mut right) = (self.materialise(left)?, self.materialise(right)?);
         let equality = self.program.record(left.ty).and_then(|record| record.equality);
-        if let Some(equality) = equality
-            .filter(|_| relation(operator).is_some() && self.instance_with(left.ty).is_some())
-        {
+        if let Some(equality) = equality.filter(|_| {
+            relation(operator).is_some() && self.scopes.instance_with(left.ty).is_some()
+        }) {
             // A formal type's equality is the one that its actual record type declares (RM 4.5.2).
             let parameters = &self.program[equality].profile.parameters;
             let operands = [left, right].into_iter().zip(parameters);

@@ -2,49 +2,16 @@
 
 use fixlift_ir::Span;
 
+use super::bind_arguments;
 use super::products::inexact_factor;
 use super::readings::{How, Reading, Shape};
-use super::{Operand, bind_arguments, unparenthesized};
 use crate::Diagnostic;
-use crate::resolve::entity::{CallableId, Entity};
-use crate::resolve::generics::Site;
-use crate::resolve::scope::RegionId;
-use crate::resolve::types::TypeInfo;
-use crate::resolve::visibility::{last_name, poison_among};
+use crate::resolve::state::{CallableId, Entity, Operand, RegionId, Site, TypeInfo, poison_among};
 use crate::resolve::{Resolved, Resolver};
-use crate::syntax::{BinaryOperator as Binary, Expr, ExprKind, UnaryOperator as Unary};
+use crate::syntax::{
+    BinaryOperator as Binary, Expr, ExprKind, Operator, last_name, unparenthesized,
+};
 use crate::typed::{Mode, Profile, TypeId};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::resolve) enum Operator {
-    Unary(Unary),
-    Binary(Binary),
-}
-
-impl Operator {
-    /// The operator that has this symbol and this many operands.
-    pub fn named(key: &str, operands: usize) -> Option<Self> {
-        use Binary::*;
-        #[rustfmt::skip]
-        const BINARY: [Binary; 17] = [
-            And, Or, Xor, Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual, Add, Subtract,
-            Catenate, Multiply, Divide, Mod, Rem, Power,
-        ];
-        const UNARY: [Unary; 4] = [Unary::Plus, Unary::Minus, Unary::Abs, Unary::Not];
-        match operands {
-            1 => UNARY.into_iter().find(|it| it.key() == key).map(Self::Unary),
-            2 => BINARY.into_iter().find(|it| it.key() == key).map(Self::Binary),
-            _ => None,
-        }
-    }
-
-    pub fn key(self) -> &'static str {
-        match self {
-            Self::Unary(operator) => operator.key(),
-            Self::Binary(operator) => operator.key(),
-        }
-    }
-}
 
 /// An operator with its operands, in infix or in prefix notation.
 pub(super) struct Operation<'a> {
@@ -96,13 +63,13 @@ impl Resolver {
 
     pub(super) fn operator_readings(&mut self, expr: &Expr) -> Resolved<Vec<Reading>> {
         let operation = self.operation(expr)?.expect("it has an operator");
-        let entities = self.lookup(operation.operator.key());
-        self.spend_on_lookup(entities.len() / 4, &expr.span)?;
+        let entities = self.visibility().lookup(operation.operator.key());
+        self.budget.spend(self.scopes.lookup_cost(entities.len() / 4), &expr.span)?;
         let entities = self.bound_among(&operation.site, operation.operator.key(), entities)?;
         let arguments: Vec<_> = operation.operands.iter().map(|it| Some(*it)).collect();
         let mut declared = Vec::new();
         for id in entities.iter().filter_map(Entity::as_callable) {
-            let profile = self.callable(id).profile.clone();
+            let profile = self.callables[id].profile.clone();
             if profile.parameters.len() == arguments.len()
                 && self.misfit(&profile, &arguments)?.is_none()
             {
@@ -127,9 +94,10 @@ impl Resolver {
         let operands = operands.collect::<Resolved<Vec<_>>>()?;
         let shapes: Vec<_> = operands.iter().map(|(_, shapes)| shapes.as_slice()).collect();
         let (mut readings, mut hidden) = (Vec::new(), None);
-        let predefined = match self.is_bound_to_declaration(&operation.site) {
-            true => Vec::new(),
-            false => self.predefined_readings(operation.operator, &shapes, operation.symbol)?,
+        let predefined = if self.is_bound_to_declaration(&operation.site) {
+            Vec::new()
+        } else {
+            self.predefined_readings(operation.operator, &shapes, operation.symbol)?
         };
         for reading in predefined {
             let owner = self.owner_of(&reading);
@@ -139,13 +107,13 @@ impl Resolver {
             }
             let rival = declared
                 .iter()
-                .position(|it| self.is_homograph_of(&self.callable(*it).profile, &reading));
+                .position(|it| self.is_homograph_of(&self.callables[*it].profile, &reading));
             // A `use` clause cannot hide what is visible without it.
-            let is_open = |region| operation.region.is_none() && self.open(region).is_some();
+            let is_open = |region| operation.region.is_none() && self.scopes.is_open(region);
             match rival.zip(owner) {
                 Some((rival, ty))
-                    if is_open(self.info(ty).region)
-                        && !is_open(self.callable(declared[rival]).region) =>
+                    if is_open(self.types[ty].region)
+                        && !is_open(self.callables[declared[rival]].region) =>
                 {
                     declared.remove(rival);
                 }
@@ -172,20 +140,20 @@ impl Resolver {
         reading: Reading,
     ) -> Resolved<()> {
         let (Shape::Product, How::Predefined(operands), 0) =
-            (reading.shape, reading.how, self.instance_depth)
+            (reading.shape, reading.how, self.context.instance_depth)
         else {
             return Ok(());
         };
         let operation = self.operation(unparenthesized(expr))?.filter(|it| it.region.is_none());
         let Some(Operation { operator, symbol, .. }) = operation else { return Ok(()) };
         for ty in operands.into_iter().flatten() {
-            let TypeInfo { region, primitives, .. } = self.info(ty);
-            let until = self.region(*region).specification_until;
+            let TypeInfo { region, primitives, .. } = &self.types[ty];
+            let until = self.scopes[*region].specification_end();
             let is_rival = |id: CallableId| {
-                let operands = self.parameter_types(&self.callable(id).profile);
+                let operands = self.parameter_types(&self.callables[id].profile);
                 primitives.contains(&id) && operands.into_iter().all(|it| self.is_fixed(it))
             };
-            let declared = self.declarations_of(*region, operator.key(), until);
+            let declared = self.scopes.declarations_of(*region, operator.key(), until);
             if let Some(own) =
                 declared.iter().find(|it| it.entity.as_callable().is_some_and(is_rival))
             {
@@ -201,7 +169,10 @@ impl Resolver {
     }
 
     fn has_visible_operators(&self, ty: TypeId, region: Option<RegionId>) -> bool {
-        region.map_or_else(|| self.sees_operators_of(ty), |region| self.info(ty).region == region)
+        region.map_or_else(
+            || self.visibility().sees_operators_of(ty),
+            |region| self.types[ty].region == region,
+        )
     }
 
     /// The specific type with which a predefined operator is declared, if the operands give it.
@@ -212,7 +183,7 @@ impl Resolver {
             }
             (shape, _) => shape.ty()?,
         };
-        (!self.is_universal(owner)).then_some(owner)
+        if self.is_universal(owner) { None } else { Some(owner) }
     }
 
     fn is_homograph_of(&self, profile: &Profile, reading: &Reading) -> bool {

@@ -2,10 +2,9 @@
 
 use fixlift_ir::Span;
 
-use super::Operator;
 use super::readings::{How, Reading, Shape};
 use crate::resolve::{Resolved, Resolver};
-use crate::syntax::{BinaryOperator as Binary, UnaryOperator as Unary};
+use crate::syntax::{BinaryOperator as Binary, Operator, UnaryOperator as Unary};
 use crate::typed::TypeId;
 
 impl Resolver {
@@ -16,7 +15,7 @@ impl Resolver {
         span: &Span,
     ) -> Resolved<Vec<Reading>> {
         use Binary::*;
-        self.spend(operands.iter().map(|it| it.len().pow(2) / 16).sum(), span)?;
+        self.budget.spend(operands.iter().map(|it| it.len().pow(2) / 16).sum(), span)?;
         let integer = Some(self.standard.integer);
         Ok(match operator {
             Operator::Unary(Unary::Not) | Operator::Binary(And | Or | Xor) => {
@@ -70,8 +69,8 @@ impl Resolver {
         };
         let mut readings = self.uniform(operands, has_operator);
         if operands.iter().all(|it| it.contains(&Shape::Aggregate)) {
-            self.spend(self.vector_types.len() / 8, span)?;
-            let arrays = self.vector_types.iter().filter(|ty| has_operator(self, **ty));
+            self.budget.spend(self.types.vectors().len() / 8, span)?;
+            let arrays = self.types.vectors().iter().filter(|ty| has_operator(self, **ty));
             readings.extend(arrays.map(|ty| predefined(Shape::Type(*ty), [None; 2])));
         }
         Ok(readings)
@@ -90,9 +89,12 @@ impl Resolver {
     }
 
     fn catenations(&mut self, operands: &[&[Shape]], span: &Span) -> Resolved<Vec<Reading>> {
-        self.spend(self.vector_types.len() * (operands[0].len() + operands[1].len()) / 64, span)?;
+        self.budget.spend(
+            self.types.vectors().len() * (operands[0].len() + operands[1].len()) / 64,
+            span,
+        )?;
         let mut readings = Vec::new();
-        for &array in &self.vector_types {
+        for &array in self.types.vectors() {
             let Some(component) = self.vector_component(array) else { continue };
             let this = &*self;
             let fitting = move |side: usize| {
@@ -123,8 +125,9 @@ impl Resolver {
                     self.common_shapes(&[operands[scaled]]).into_iter().filter_map(|shape| {
                         match shape {
                             Shape::Type(ty) if ty == real => Some(Shape::Fixed),
-                            Shape::Type(ty) => self.is_fixed(ty).then_some(shape),
-                            _ => (shape == Shape::Fixed).then_some(shape),
+                            Shape::Type(ty) if self.is_fixed(ty) => Some(shape),
+                            Shape::Fixed => Some(shape),
+                            _ => None,
                         }
                     });
                 let mut shapes: Vec<_> = shapes.collect();

@@ -2,7 +2,8 @@
 
 use fixlift_ir::{BigInt, Rational, Span};
 
-use super::{Form, Operand, node};
+use super::node;
+use crate::resolve::state::{Form, Operand};
 use crate::resolve::{Resolved, Resolver};
 use crate::typed::{Case, Expr, ExprKind, Factor, TypeId};
 use crate::{Diagnostic, with_stack};
@@ -33,9 +34,12 @@ impl Resolver {
         ty: TypeId,
         span: &Span,
     ) -> Resolved<Operand> {
-        let product = |[left, right]: [Factor; 2]| match divides {
-            true => node(ExprKind::Quotient { left, right, round: false }, ty, span),
-            false => node(ExprKind::Product { left, right, round: false }, ty, span),
+        let product = |[left, right]: [Factor; 2]| {
+            if divides {
+                node(ExprKind::Quotient { left, right, round: false }, ty, span)
+            } else {
+                node(ExprKind::Product { left, right, round: false }, ty, span)
+            }
         };
         let is_chosen =
             |it: &Operand| it.ty == self.standard.universal_real && it.value().is_none();

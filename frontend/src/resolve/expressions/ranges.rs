@@ -2,11 +2,12 @@
 
 use fixlift_ir::Span;
 
+use super::node;
 use super::readings::Shape;
-use super::{Operand, Operands, Operator, node, order};
+use crate::resolve::state::{Operand, Operands, order};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
-use crate::syntax::{self, Association, ExprKind as Syntax, UnaryOperator};
+use crate::syntax::{self, Association, ExprKind as Syntax, Operator, UnaryOperator};
 use crate::typed::{self, ExprKind, SubtypeId, TypeId};
 use crate::{Diagnostic, quote};
 
@@ -136,13 +137,14 @@ impl Resolver {
             return Ok(subtype);
         }
         let operands = self.remembering(|this| this.bare_range(range, None))?;
-        self.range_subtype(self.info(operands.low.ty).base, operands)
+        self.range_subtype(self.types[operands.low.ty].base, operands)
     }
 
     pub fn choice(&mut self, choice: &syntax::Expr, ty: TypeId) -> Resolved<Choice> {
-        match self.is_range(choice)? {
-            true => self.range_operands(choice, Some(ty)).map(Choice::Range),
-            false => self.operand(choice, ty).map(Choice::Value),
+        if self.is_range(choice)? {
+            self.range_operands(choice, Some(ty)).map(Choice::Range)
+        } else {
+            self.operand(choice, ty).map(Choice::Value)
         }
     }
 
@@ -189,20 +191,21 @@ impl Resolver {
                 node(ExprKind::In { value, choices }, self.standard.boolean, span).into()
             }
         };
-        match negated {
-            true => self.apply_operator(
+        if negated {
+            self.apply_operator(
                 Operator::Unary(UnaryOperator::Not),
                 vec![test],
                 self.standard.boolean,
                 span,
-            ),
-            false => Ok(test),
+            )
+        } else {
+            Ok(test)
         }
     }
 
     fn composite_choice(&mut self, choice: &syntax::Expr, ty: TypeId) -> Resolved<typed::Choice> {
         let Some(subtype) = self.as_subtype(choice)? else {
-            if self.is_limited(ty) && self.info(ty).equality.is_some() {
+            if self.is_limited(ty) && self.types[ty].equality.is_some() {
                 let feature = "a membership test by the \"=\" of a limited type";
                 return Err(Diagnostic::unsupported(&choice.span, feature));
             }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use crate::resolve::entity::CallableId;
+use crate::resolve::state::CallableId;
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver};
 use crate::syntax::{Expr, ExprKind};
@@ -81,13 +81,19 @@ impl Resolver {
         if self.readings.0.is_some() {
             return step(self);
         }
-        self.with(|it| &mut it.readings, Readings(Some(HashMap::new())), step)
+        self.readings.0 = Some(HashMap::new());
+        let result = step(self);
+        self.readings.0 = None;
+        result
     }
 
     /// Runs `step` in a new region within an expression. Its names are declared anew each time, so
     /// readings from another time do not hold there.
     pub fn in_expression_region<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
-        self.with(|it| &mut it.readings, Readings::default(), |this| this.nested(None, step))
+        let outer = self.readings.0.take();
+        let result = self.nested(None, step);
+        self.readings.0 = outer;
+        result
     }
 
     /// All the readings of `expr`; at least one.
@@ -98,7 +104,7 @@ impl Resolver {
         }
         let readings: Rc<[Reading]> =
             self.remembering(|this| with_stack(|| this.list_readings(expr)))?.into();
-        self.spend(readings.len(), &expr.span)?;
+        self.budget.spend(readings.len(), &expr.span)?;
         if let Some(known) = &mut self.readings.0 {
             known.insert(key, Rc::clone(&readings));
         }

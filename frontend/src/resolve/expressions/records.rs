@@ -3,7 +3,8 @@
 use fixlift_ir::Span;
 
 use super::arrays::split_others;
-use super::{Operand, node};
+use super::node;
+use crate::resolve::state::Operand;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Association, ExprKind as Syntax};
 use crate::typed::{Bound, Bounds, Constraint, Expr, ExprKind, Field, SubtypeId, TypeId};
@@ -18,7 +19,7 @@ impl Resolver {
     ) -> Resolved<Operand> {
         let (given, others) = split_others(associations)?;
         let count = self.visible_fields(ty).len();
-        self.spend(count + self.info(ty).default_cost, span)?;
+        self.budget.spend(count + self.types[ty].default_cost, span)?;
         let (positional, named) =
             given.split_at(given.iter().take_while(|it| it.choices.is_empty()).count());
         let mut named = self.named_components(named, ty)?;
@@ -71,7 +72,7 @@ impl Resolver {
                 "a positional component cannot follow a named one",
             )?;
             for choice in choices {
-                self.spend(values.len() / 32, &choice.span)?;
+                self.budget.spend(values.len() / 32, &choice.span)?;
                 let text = quote(choice.span.text());
                 let index = if let Syntax::Identifier(name) = &choice.kind {
                     self.field_index(ty, name)

@@ -1,9 +1,7 @@
 //! Generic formals, and the matching of their actuals (RM 12.4, 12.5, 12.6).
 
-use super::{Generic, Site};
-use crate::resolve::entity::Entity;
 use crate::resolve::expressions::bind_arguments;
-use crate::resolve::scope::{Open, RegionId};
+use crate::resolve::state::{Entity, Generic, RegionId, Scope, Site};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{
@@ -16,7 +14,7 @@ use crate::{Diagnostic, quote};
 /// The actual of one formal, and the scope of the instantiation that it belongs to.
 struct Actual<'a> {
     expr: Option<&'a Expr>,
-    scope: &'a [Open],
+    scope: &'a Scope,
     instance: &'a Ident,
 }
 
@@ -53,12 +51,12 @@ impl Resolver {
         instantiation: &Instantiation,
         region: RegionId,
     ) -> Resolved<()> {
-        let (formals, instance) = (&generic.text.formals, &instantiation.name);
+        let (formals, instance) = (generic.formals(), &instantiation.name);
         let names: Vec<_> = formals.iter().flat_map(formal_names).map(|it| &*it.key).collect();
         let mut actuals =
             bind_arguments(&names, &instantiation.actuals, &instantiation.generic.span)?
                 .into_iter();
-        let scope = self.scope.clone();
+        let scope = self.scopes.current().clone();
         let mut bind = |this: &mut Self, formal: &Formal| {
             let mut next = || Actual { expr: actuals.next().flatten(), scope: &scope, instance };
             match formal {
@@ -73,7 +71,7 @@ impl Resolver {
                 Formal::Other(clause) => this.declaration(clause),
             }
         };
-        self.in_instance(&generic.scope, |this| {
+        self.in_instance(generic.scope(), |this| {
             this.inside(region, |this| formals.iter().try_for_each(|formal| bind(this, formal)))
         })
     }
@@ -114,9 +112,9 @@ impl Resolver {
         default: &FormalDefault,
         actual: &Actual,
     ) -> Resolved<()> {
-        let (name, steps) = (&specification.name, self.steps);
+        let (name, steps) = (&specification.name, self.budget.steps());
         let profile = self.profile(&specification.parameters, specification.result.as_ref())?;
-        let default_cost = self.steps - steps;
+        let default_cost = self.budget.steps() - steps;
         let target = match (actual.expr, default) {
             (None, FormalDefault::Name(default)) => self.renamed_target(default, &profile)?,
             (None, FormalDefault::Null) => {
@@ -151,10 +149,8 @@ impl Resolver {
         if !is_private {
             self.require_complete(ty, &mark.span)?;
         }
-        self.info_mut(ty).is_frozen = true;
-        let here = self.here();
-        let instance = self.region_mut(here).instance.as_mut().expect("formals lie in an instance");
-        instance.actual_types.push((ty, !is_private));
+        self.types.freeze(ty);
+        self.scopes.add_actual_type(ty, !is_private);
         if let Some(demand) = self.unmet_demand(formal, subtype)? {
             let message =
                 format!("the actual for {} must be {demand}", quote(formal.name.span.text()));
@@ -162,16 +158,16 @@ impl Resolver {
                 .related(&formal.name.span, "declared here"));
         }
         self.declare(&formal.name, Entity::Subtype(subtype))?;
-        self.spend(all.len() / 16, &mark.span)?;
+        self.budget.spend(all.len() / 16, &mark.span)?;
         ancestor_of(formal, all).map_or(Ok(()), |ancestor| self.inherit_from_ancestor(ancestor, ty))
     }
 
     /// A formal derived type has its ancestor's subprograms, whatever the actual has (RM 12.5.1).
     fn inherit_from_ancestor(&mut self, ancestor: &Expr, ty: TypeId) -> Resolved<()> {
         let ancestor = self.subtype_mark(ancestor).map(|it| self.type_of(it))?;
-        let own = self.info(ty).primitives.clone();
+        let own = self.types[ty].primitives.clone();
         let result = self.inherit_primitives(ancestor, ty);
-        self.info_mut(ty).primitives = own;
+        self.types[ty].primitives = own;
         result
     }
 
@@ -211,7 +207,7 @@ impl Resolver {
             TypeDefinition::Incomplete => (true, ""),
             TypeDefinition::Derived(ancestor) => {
                 let ancestor = self.subtype_mark(&ancestor.mark).map(|it| self.type_of(it))?;
-                (self.info(ancestor).root == self.info(ty).root, "derived from the same type")
+                (self.types[ancestor].root == self.types[ty].root, "derived from the same type")
             }
             TypeDefinition::Array(array) => (
                 self.is_array_like(array, actual)?,
@@ -239,7 +235,7 @@ impl Resolver {
                 ));
             }
         };
-        Ok((!is_met).then_some(demand))
+        Ok(if is_met { None } else { Some(demand) })
     }
 
     fn is_array_like(

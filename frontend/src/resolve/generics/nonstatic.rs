@@ -4,41 +4,27 @@
 //! but each operation must give what it would at run time, so a literal and a variable as the
 //! actual give the same results.
 
-use std::collections::HashSet;
-use std::mem;
-
 use fixlift_ir::Span;
 
-use crate::resolve::expressions::Operand;
+use crate::resolve::state::{Context, Operand};
 use crate::resolve::{Resolved, Resolver};
 use crate::typed::TypeId;
-
-#[derive(Default)]
-pub(in crate::resolve) struct Nonstatic {
-    /// The expressions that are not static in their generic's text.
-    expressions: HashSet<Span>,
-    /// How often a formal type has been named, or an expression has had one.
-    formal_uses: usize,
-    /// Whether the text being resolved is a body, and not the specification of an instance.
-    pub is_in_body: bool,
-    /// Whether the operation being built is not static: one of `expressions` in a body, or a
-    /// conversion to a subtype that is not.
-    pub is_current: bool,
-}
 
 impl Resolver {
     /// Tells that an expression depends on `ty`.
     pub fn note_use_of(&mut self, ty: TypeId) {
-        self.nonstatic.formal_uses += usize::from(self.info(ty).is_formal);
+        if self.types[ty].is_formal {
+            self.generics.note_formal_use();
+        }
     }
 
     /// Whether the text being resolved is a generic's own, where `expression` is not static.
     pub fn is_nonstatic_in_generic(&self, expression: &Span) -> bool {
-        self.is_generic_text() && self.nonstatic.expressions.contains(expression)
+        self.is_generic_text() && self.generics.is_nonstatic(expression)
     }
 
     fn is_generic_text(&self) -> bool {
-        self.instance_depth > 0 && self.instances().next_back().is_some_and(|it| it.1.is_rehearsal)
+        self.current_instance().is_some_and(|it| it.is_template)
     }
 
     /// Runs `build` for the expression at `span`, and converts its result to `ty`.
@@ -48,16 +34,14 @@ impl Resolver {
         ty: TypeId,
         build: impl FnOnce(&mut Self) -> Resolved<Operand>,
     ) -> Resolved<Operand> {
-        let is_nonstatic = self.nonstatic.is_in_body && self.nonstatic.expressions.contains(span);
-        let is_in_nonstatic = mem::replace(&mut self.nonstatic.is_current, is_nonstatic);
-        let formal_uses = self.nonstatic.formal_uses;
-        let operand = build(self);
-        self.nonstatic.is_current = is_in_nonstatic;
-        let operand = operand?;
+        let is_nonstatic = self.context.is_in_body && self.generics.is_nonstatic(span);
+        let is_in_nonstatic = self.context.is_nonstatic;
+        let formal_uses = self.generics.formal_uses();
+        let operand = self.within(Context { is_nonstatic, ..self.context }, build)?;
         if self.is_generic_text() {
             self.note_use_of(operand.ty);
-            if operand.value().is_none() || self.nonstatic.formal_uses > formal_uses {
-                self.nonstatic.expressions.insert(span.clone());
+            if operand.value().is_none() || self.generics.formal_uses() > formal_uses {
+                self.generics.note_nonstatic(span);
             }
             return self.implicit_conversion(operand, ty);
         }

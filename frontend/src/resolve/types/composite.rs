@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fixlift_ir::Span;
 
-use super::Class;
+use super::class::Class;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{ArrayDefinition, SubtypeIndication};
 use crate::typed::{ArrayType, Constraint, Expr, ExprKind, Item, Row, SubtypeId, TypeId, TypeKind};
@@ -14,19 +14,20 @@ impl Resolver {
     pub fn define_array(&mut self, ty: TypeId, array: &ArrayDefinition) -> Resolved<()> {
         let mut indices = Vec::new();
         for index in &array.indexes {
-            let subtype = match array.is_constrained {
-                true => self.discrete_subtype(index)?,
-                false => self.subtype_mark(index)?,
+            let subtype = if array.is_constrained {
+                self.discrete_subtype(index)?
+            } else {
+                self.subtype_mark(index)?
             };
             self.require_class(self.type_of(subtype), Class::DISCRETE, &index.span)?;
             indices.push(subtype);
         }
         let component = self.component_subtype(&array.component)?;
-        self.info_mut(ty).default_cost =
-            self.info(self.type_of(component)).default_cost + indices.len();
+        self.types[ty].default_cost =
+            self.types[self.type_of(component)].default_cost + indices.len();
         if array.is_constrained {
             let bounds = indices.iter().map(|index| self.bounds(*index)).collect();
-            let first = self.info(ty).first;
+            let first = self.types[ty].first;
             self.program[first].constraint = Constraint::Index(bounds);
         }
         let declared_constrained = array.is_constrained;
@@ -39,22 +40,22 @@ impl Resolver {
 
     pub(super) fn set_structure(&mut self, ty: TypeId, kind: TypeKind) {
         if matches!(&kind, TypeKind::Array(array) if array.indices.len() == 1) {
-            self.vector_types.push(ty);
+            self.types.note_vector(ty);
         }
         self.program[ty].kind = kind;
-        let mut parts = self.info(ty).limited_parts.clone();
+        let mut parts = self.types[ty].limited_parts.clone();
         for component in self.component_types(ty) {
-            parts.extend(&self.info(component).limited_parts);
+            parts.extend(&self.types[component].limited_parts);
         }
         parts.sort();
         parts.dedup();
-        self.info_mut(ty).limited_parts = parts;
+        self.types[ty].limited_parts = parts;
         let components = self.component_types(ty);
         let within =
-            components.iter().flat_map(|it| self.info(*it).unfinished_parts.iter().chain([it]));
+            components.iter().flat_map(|it| self.types[*it].unfinished_parts.iter().chain([it]));
         let unfinished: BTreeSet<_> =
-            within.copied().filter(|it| self.info(*it).awaits_completion).collect();
-        self.info_mut(ty).unfinished_parts = unfinished.into_iter().collect();
+            within.copied().filter(|it| self.types[*it].awaits_completion).collect();
+        self.types[ty].unfinished_parts = unfinished.into_iter().collect();
     }
 
     pub(super) fn component_subtype(
@@ -63,14 +64,14 @@ impl Resolver {
     ) -> Resolved<SubtypeId> {
         let subtype = self.subtype_indication(indication)?;
         let ty = self.type_of(subtype);
-        if self.info(ty).veils.is_empty() {
+        if self.types[ty].partial_views.is_empty() {
             self.require_complete(ty, &indication.span)?;
         }
         self.require_definite(subtype, &indication.span)?;
-        self.spend(
-            (self.info(ty).limited_parts.len()
-                + self.info(ty).unfinished_parts.len()
-                + self.info(ty).default_cost)
+        self.budget.spend(
+            (self.types[ty].limited_parts.len()
+                + self.types[ty].unfinished_parts.len()
+                + self.types[ty].default_cost)
                 / 64,
             &indication.span,
         )?;
@@ -80,15 +81,15 @@ impl Resolver {
     pub fn require_complete(&self, ty: TypeId, span: &Span) -> Resolved<()> {
         let is_defined = !matches!(self.program[ty].kind, TypeKind::Opaque);
         let message = format!("{} is used before its full declaration ends", self.type_name(ty));
-        require(is_defined && !self.info(ty).awaits_completion, span, &message)
+        require(is_defined && !self.types[ty].awaits_completion, span, &message)
     }
 
     /// Checks that `ty` and the types of its components, to any depth, are fully declared.
     pub fn require_complete_parts(&self, ty: TypeId, span: &Span) -> Resolved<()> {
-        let parts = self.info(ty).unfinished_parts.iter().chain([&ty]);
-        parts.clone().try_for_each(|it| self.check_usable(*it))?;
+        let parts = self.types[ty].unfinished_parts.iter().chain([&ty]);
+        parts.clone().try_for_each(|it| self.types.check_usable(*it))?;
         parts
-            .filter(|it| self.info(**it).awaits_completion)
+            .filter(|it| self.types[**it].awaits_completion)
             .try_for_each(|it| self.require_complete(*it, span))
     }
 
@@ -97,7 +98,7 @@ impl Resolver {
         let ty = self.type_of(subtype);
         let needs_constraint = self.program.array(ty).is_some()
             || self.discriminants(ty).iter().any(|it| it.default.is_none())
-            || self.info(ty).has_unknown_discriminants;
+            || self.types[ty].has_unknown_discriminants;
         !needs_constraint || self.program[subtype].constraint != Constraint::None
     }
 
@@ -113,7 +114,7 @@ impl Resolver {
     /// The initial value that `Default_Value` or `Default_Component_Value` gives to an object.
     pub fn implicit_initial_value(&self, subtype: SubtypeId, span: &Span) -> Option<Expr> {
         let ty = self.type_of(subtype);
-        let default = self.info(ty).default.clone();
+        let default = self.types[ty].default.clone();
         let Some(array) = self.program.array(ty) else {
             return default.map(|default| self.constrain(default, subtype));
         };

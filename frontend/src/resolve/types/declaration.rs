@@ -2,13 +2,11 @@
 
 use fixlift_ir::Span;
 
-use super::Veil;
-use crate::resolve::entity::Entity;
-use crate::resolve::scope::FOREVER;
+use crate::Diagnostic;
+use crate::resolve::state::{Entity, PartialView};
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{Aspect, Ident, TypeDeclaration, TypeDefinition};
 use crate::typed::{Constraint, Subtype, TypeId, TypeKind};
-use crate::{Diagnostic, quote};
 
 impl Resolver {
     pub fn type_declaration(
@@ -22,28 +20,34 @@ impl Resolver {
             Some(ty) => ty,
             None => {
                 let ty = self.new_type(name.span.text(), &name.span);
-                self.declare(name, Entity::Subtype(self.info(ty).first))?;
+                self.declare(name, Entity::Subtype(self.types[ty].first))?;
                 ty
             }
         };
-        let was_definite = completed.is_some_and(|ty| self.is_definite(self.info(ty).first));
-        self.info_mut(ty).has_unknown_discriminants = declaration.has_unknown_discriminants;
+        let was_definite = completed.is_some_and(|ty| self.is_definite(self.types[ty].first));
+        self.types[ty].has_unknown_discriminants = declaration.has_unknown_discriminants;
         self.define(ty, declaration, aspects)?;
         self.check_depth(ty, &name.span)?;
-        self.info_mut(ty).awaits_completion = matches!(
+        self.types[ty].awaits_completion = matches!(
             declaration.definition,
             TypeDefinition::Incomplete | TypeDefinition::Private { .. }
         );
-        if completed.is_some() && !self.info(ty).awaits_completion {
+        if completed.is_some() && !self.types[ty].awaits_completion {
             self.complete(ty, name, was_definite)?;
         }
         self.type_aspects(ty, aspects)
     }
 
     fn awaiting_completion(&self, name: &Ident) -> Option<TypeId> {
-        let Entity::Subtype(subtype) = self.declared_here(name).last()?.entity else { return None };
-        let info = self.info(self.type_of(subtype));
-        (info.awaits_completion && info.first == subtype).then(|| self.type_of(subtype))
+        let Entity::Subtype(subtype) = self.scopes.declared_here(name).last()?.entity else {
+            return None;
+        };
+        let info = &self.types[self.type_of(subtype)];
+        if info.awaits_completion && info.first == subtype {
+            Some(self.type_of(subtype))
+        } else {
+            None
+        }
     }
 
     fn define(
@@ -58,22 +62,16 @@ impl Resolver {
             TypeDefinition::Unsupported(construct) => Err(construct.into()),
             TypeDefinition::Incomplete => self.define_partial(ty, discriminants),
             TypeDefinition::Private { is_limited } => {
-                let region = self.region(self.here());
-                let is_visible_part = region.is_package && region.visible_until == FOREVER;
                 require(
-                    is_visible_part,
+                    self.scopes.innermost().is_in_visible_part(),
                     span,
                     "a private type belongs in the visible part of a package",
                 )?;
-                let veil =
-                    Veil { region: self.here(), lifted_at: FOREVER, is_limited: *is_limited };
-                self.info_mut(ty).veils.push(veil);
-                self.info_mut(ty).limited_parts.extend(is_limited.then_some(ty));
+                self.types.make_private(ty, self.scopes.here(), *is_limited);
                 self.define_partial(ty, discriminants)
             }
             TypeDefinition::Record { is_limited, components } => {
-                self.info_mut(ty).is_limited_record = *is_limited;
-                self.info_mut(ty).limited_parts.extend(is_limited.then_some(ty));
+                self.types.make_record(ty, *is_limited);
                 self.define_record(ty, discriminants, components)
             }
             TypeDefinition::Derived(_) if !discriminants.is_empty() => {
@@ -86,8 +84,8 @@ impl Resolver {
             TypeDefinition::Derived(parent) => self.define_derived(ty, parent),
             TypeDefinition::Array(array) => self.define_array(ty, array),
             TypeDefinition::Access { designated, is_general, is_constant } => {
-                self.info_mut(ty).is_general = *is_general || *is_constant;
-                self.info_mut(ty).designates_constant = *is_constant;
+                self.types[ty].is_general = *is_general || *is_constant;
+                self.types[ty].designates_constant = *is_constant;
                 let designated = self.subtype_indication(designated)?;
                 self.program[ty].kind = TypeKind::Access(designated);
                 Ok(())
@@ -102,14 +100,12 @@ impl Resolver {
     }
 
     fn complete(&mut self, ty: TypeId, name: &Ident, was_definite: bool) -> Resolved<()> {
-        let (here, moment) = (self.here(), self.next_moment());
-        let own = self.info_mut(ty).veils.first_mut().filter(|veil| veil.lifted_at == FOREVER);
-        if let Some(veil) = own.filter(|veil| veil.region == here) {
-            veil.lifted_at = moment;
-            let is_limited = veil.is_limited;
-            let is_private_part = self.region(here).visible_until != FOREVER;
+        let (here, ordinal) = (self.scopes.here(), self.scopes.next_ordinal());
+        if let Some(PartialView { is_limited, .. }) = self.types.complete_private(ty, here, ordinal)
+        {
+            let is_private_part = self.scopes[here].is_past_visible_part();
             require(is_private_part, &name.span, "the full type belongs in the private part")?;
-            let stays_definite = !was_definite || self.is_definite(self.info(ty).first);
+            let stays_definite = !was_definite || self.is_definite(self.types[ty].first);
             require(
                 stays_definite,
                 &name.span,
@@ -127,8 +123,8 @@ impl Resolver {
 
     /// Gives the subtypes that merely rename the first subtype of `ty` its new properties.
     pub fn refresh_subtypes(&mut self, ty: TypeId, span: &Span) -> Resolved<()> {
-        self.spend(self.program.subtypes.len() / 64, span)?;
-        let first_id = self.info(ty).first;
+        self.budget.spend(self.program.subtypes.len() / 64, span)?;
+        let first_id = self.types[ty].first;
         let first = self.program[first_id].clone();
         for subtype in self.program.subtypes[first_id.0 + 1..].iter_mut().filter(|it| it.ty == ty) {
             if subtype.constraint == Constraint::None || first.scalar.is_some() {
@@ -150,18 +146,9 @@ impl Resolver {
     }
 
     /// Reports the types of the innermost region, from `start` on, that lack a full declaration.
-    /// A package body may still complete an incomplete type of the private part.
-    pub fn check_types_completed(&mut self, start: usize, may_wait: bool) {
-        for index in start..self.type_infos.len() {
-            let info = &self.type_infos[index];
-            let must_be_complete =
-                info.region == self.here() && !(may_wait && info.veils.is_empty());
-            if info.awaits_completion && must_be_complete && info.poison.is_none() {
-                let message = format!("{} has no full declaration", quote(info.span.text()));
-                let cause = Diagnostic::illegal(&info.span, message);
-                self.report(&cause);
-                self.type_infos[index].poison = Some(cause);
-            }
+    pub fn check_types_completed(&mut self, start: TypeId, may_wait: bool) {
+        for cause in self.types.poison_incomplete(self.scopes.here(), start, may_wait) {
+            self.errors.report(&cause);
         }
     }
 }

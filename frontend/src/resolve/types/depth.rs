@@ -5,10 +5,12 @@ use std::collections::{BTreeSet, VecDeque};
 
 use fixlift_ir::Span;
 
-use crate::resolve::limits::DEEPEST_TYPE;
 use crate::resolve::{Resolved, Resolver};
 use crate::typed::{TypeId, TypeKind};
 use crate::{Diagnostic, quote};
+
+/// How deeply arrays and records may lie within each other. Later passes recurse over them.
+const DEEPEST_TYPE: usize = 256;
 
 impl Resolver {
     /// Checks the type that has just been defined, and those that came to contain it while it was
@@ -18,7 +20,7 @@ impl Resolver {
         self.program[ty].kind = TypeKind::Opaque;
         let mut pending = vec![ty];
         while let Some(next) = pending.pop() {
-            let info = self.info_mut(next);
+            let info = &mut self.types[next];
             info.poison.get_or_insert_with(|| cause.clone());
             pending.append(&mut info.containers);
         }
@@ -31,18 +33,18 @@ impl Resolver {
         }
         let mut deepest = 0;
         for component in BTreeSet::from_iter(self.component_types(ty)) {
-            self.info_mut(component).containers.push(ty);
-            deepest = deepest.max(self.info(component).depth);
+            self.types[component].containers.push(ty);
+            deepest = deepest.max(self.types[component].depth);
         }
         let mut pending = VecDeque::from([(ty, deepest)]);
         while let Some((next, within)) = pending.pop_front() {
             let depth = within + self.program.array(next).map_or(1, |it| it.indices.len());
-            if depth <= self.info(next).depth {
+            if depth <= self.types[next].depth {
                 continue;
             }
-            self.info_mut(next).depth = depth;
-            self.spend(self.info(next).containers.len(), span)?;
-            let containers = &self.info(next).containers;
+            self.types[next].depth = depth;
+            self.budget.spend(self.types[next].containers.len(), span)?;
+            let containers = &self.types[next].containers;
             if containers.contains(&ty) {
                 return Err(Diagnostic::illegal(
                     span,

@@ -4,9 +4,8 @@ use std::rc::Rc;
 
 use fixlift_ir::Span;
 
-use super::TypeInfo;
 use crate::Diagnostic;
-use crate::resolve::entity::{Callable, CallableId, Entity, Target};
+use crate::resolve::state::{Callable, CallableId, Entity, Target, TypeInfo};
 use crate::resolve::{Resolved, Resolver};
 use crate::syntax::{Ident, SubtypeIndication};
 use crate::typed::{Profile, TypeId, TypeKind};
@@ -19,22 +18,22 @@ impl Resolver {
     ) -> Resolved<()> {
         let parent_subtype = self.subtype_indication(indication)?;
         let parent = self.type_of(parent_subtype);
-        if self.info(parent).awaits_completion && !self.info(parent).veils.is_empty() {
+        if self.types[parent].awaits_completion && !self.types[parent].partial_views.is_empty() {
             let feature = "deriving from a private type before its full declaration";
             return Err(Diagnostic::unsupported(&indication.span, feature));
         }
         self.require_complete(parent, &indication.span)?;
-        self.info_mut(parent).is_frozen = true;
+        self.types.freeze(parent);
         self.inherit_properties(ty, parent);
-        self.info_mut(ty).has_narrowed_size |=
-            !self.statically_match(parent_subtype, self.info(parent).first);
+        self.types[ty].has_narrowed_size |=
+            !self.statically_match(parent_subtype, self.types[parent].first);
 
         let subtype = self.program[parent_subtype].clone();
         match &subtype.scalar {
             Some(scalar) => self.define_scalar(ty, scalar.derive(&self.program[ty].name)),
             None => self.set_structure(ty, self.program[parent].kind.clone()),
         }
-        let (first, equality) = (self.info(ty).first, self.info(ty).equality);
+        let (first, equality) = (self.types[ty].first, self.types[ty].equality);
         if let TypeKind::Record(record) = &mut self.program[ty].kind {
             record.equality = equality;
         }
@@ -44,10 +43,10 @@ impl Resolver {
     }
 
     fn inherit_properties(&mut self, ty: TypeId, parent: TypeId) {
-        let (own, parent) = (self.info(ty).clone(), self.info(parent).clone());
+        let (own, parent) = (self.types[ty].clone(), self.types[parent].clone());
         let is_scalar = self.program.scalar(parent.root).is_some();
-        *self.info_mut(ty) = TypeInfo {
-            veils: [own.veils, parent.veils].concat(),
+        self.types[ty] = TypeInfo {
+            partial_views: [own.partial_views, parent.partial_views].concat(),
             limited_parts: [own.limited_parts, parent.limited_parts].concat(),
             default: parent
                 .default
@@ -67,21 +66,23 @@ impl Resolver {
 
     /// Declares for `ty` those primitives of `parent` that are visible here (RM 7.3.1).
     pub fn inherit_primitives(&mut self, parent: TypeId, ty: TypeId) -> Resolved<()> {
-        let (span, mut visible) = (self.info(ty).span.clone(), Vec::new());
-        for id in self.info(parent).primitives.clone() {
-            let Callable { region, key, .. } = self.callable(id);
-            let found = self.lookup_in(*region, key);
-            self.spend_on_lookup(found.len(), &span)?;
-            visible.extend(found.iter().any(|it| it.as_callable() == Some(id)).then_some(id));
+        let (span, mut visible) = (self.types[ty].span.clone(), Vec::new());
+        for id in self.types[parent].primitives.clone() {
+            let Callable { region, key, .. } = &self.callables[id];
+            let found = self.visibility().lookup_in(*region, key);
+            self.budget.spend(self.scopes.lookup_cost(found.len()), &span)?;
+            if found.iter().any(|it| it.as_callable() == Some(id)) {
+                visible.push(id);
+            }
         }
         visible.into_iter().try_for_each(|primitive| self.inherit(primitive, parent, ty))
     }
 
     fn inherit(&mut self, primitive: CallableId, parent: TypeId, ty: TypeId) -> Resolved<()> {
-        let original = self.callable(primitive).clone();
-        self.spend(1 + original.default_cost, &original.span)?;
+        let original = self.callables[primitive].clone();
+        self.budget.spend(1 + original.default_cost, &original.span)?;
         let mut profile = Profile::clone(&original.profile);
-        let base = self.info(ty).base;
+        let base = self.types[ty].base;
         for parameter in
             profile.parameters.iter_mut().filter(|it| self.type_of(it.subtype) == parent)
         {
@@ -95,49 +96,49 @@ impl Resolver {
             _ => Target::Through(primitive),
         };
         let name = Ident { key: original.key.clone(), span: original.span.clone() };
-        let (profile, region) = (Rc::new(profile), self.here());
+        let (profile, region) = (Rc::new(profile), self.scopes.here());
         let id =
-            self.add_callable(Callable { profile, target, region, is_implicit: true, ..original });
+            self.callables.add(Callable { profile, target, region, is_implicit: true, ..original });
         self.declare(&name, Entity::Callable(id))?;
         if self
+            .scopes
             .declared_here(&name)
             .last()
             .is_some_and(|it| matches!(it.entity, Entity::Callable(last) if last == id))
         {
-            self.info_mut(ty).primitives.push(id);
+            self.types[ty].primitives.push(id);
         }
         Ok(())
     }
 
     /// Records a new subprogram as a primitive of the types that it operates on (RM 3.2.3).
     pub fn note_primitive(&mut self, id: CallableId, span: &Span) -> Resolved<()> {
-        let callable = self.callable(id).clone();
-        let region = self.region(callable.region);
-        let is_in_specification = region.is_package && self.moment <= region.specification_until;
+        let callable = self.callables[id].clone();
+        let is_in_specification = self.scopes[callable.region].is_in_specification();
         let mut types = self.parameter_types(&callable.profile);
         types.extend(self.result_type(&callable.profile));
         types.sort();
         types.dedup();
         for ty in types
             .into_iter()
-            .filter(|ty| self.info(*ty).region == callable.region)
+            .filter(|ty| self.types[*ty].region == callable.region)
             .collect::<Vec<_>>()
         {
-            self.spend(self.info(ty).primitives.len() / 256, span)?;
+            self.budget.spend(self.types[ty].primitives.len() / 256, span)?;
             let overrides = |it: &CallableId| {
-                let other = self.callable(*it);
+                let other = &self.callables[*it];
                 other.is_implicit
                     && other.key == callable.key
-                    && self.are_type_conformant(&other.profile, &callable.profile)
+                    && self.visibility().are_type_conformant(&other.profile, &callable.profile)
             };
             // Only a derived type has inherited subprograms to search.
             let inherited =
-                if self.info(ty).root == ty { &[][..] } else { &self.info(ty).primitives };
+                if self.types[ty].root == ty { &[][..] } else { &self.types[ty].primitives };
             if is_in_specification
                 || callable.key.starts_with('"')
                 || inherited.iter().any(overrides)
             {
-                self.info_mut(ty).primitives.push(id);
+                self.types[ty].primitives.push(id);
             }
         }
         Ok(())

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use fixlift_ir::Span;
 
-use crate::resolve::entity::Entity;
+use crate::resolve::state::Entity;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{Component, ComponentList, VariantPart};
 use crate::typed::{
@@ -38,7 +38,7 @@ impl Resolver {
         discriminants: &[Component],
         components: &ComponentList,
     ) -> Resolved<()> {
-        let steps = self.steps;
+        let steps = self.budget.steps();
         let record = self.nested(None, |this| {
             let mut fields = Fields::default();
             this.discriminant_part(discriminants, &mut fields)?;
@@ -48,10 +48,10 @@ impl Resolver {
             Resolved::Ok(RecordType {
                 discriminants,
                 fields: fields.list,
-                equality: this.info(ty).equality,
+                equality: this.types[ty].equality,
             })
         })?;
-        self.info_mut(ty).default_cost = self.steps - steps;
+        self.types[ty].default_cost = self.budget.steps() - steps;
         self.set_structure(ty, TypeKind::Record(record));
         Ok(())
     }
@@ -93,7 +93,7 @@ impl Resolver {
         };
         let are_same = partial.len() == full.len() && partial.iter().zip(full).all(conforms);
         let message = "the full declaration of this type has other discriminants";
-        require(partial.is_empty() || are_same, &self.info(ty).span, message)
+        require(partial.is_empty() || are_same, &self.types[ty].span, message)
     }
 
     fn component_list(
@@ -119,15 +119,18 @@ impl Resolver {
         for name in &component.names {
             let message = format!("the record already has a component {}", quote(name.span.text()));
             require(fields.keys.insert(name.key.clone()), &name.span, &message)?;
-            let uses = self.discriminant_uses;
+            let uses = self.types.discriminant_uses();
             let subtype =
                 self.declaring(name, |this| this.component_subtype(&component.subtype))?;
             self.check_discriminant_uses(
                 subtype,
-                self.discriminant_uses - uses,
+                self.types.discriminant_uses() - uses,
                 &component.subtype.span,
             )?;
-            self.spend(1 + conditions.iter().map(|it| it.values.len()).sum::<usize>(), &name.span)?;
+            self.budget.spend(
+                1 + conditions.iter().map(|it| it.values.len()).sum::<usize>(),
+                &name.span,
+            )?;
             let default = match &component.default {
                 Some(default) => Some(self.default_expression(default, subtype)?),
                 None => self.implicit_initial_value(subtype, &name.span),
@@ -166,7 +169,7 @@ impl Resolver {
     ) -> Resolved<()> {
         let name = &part.discriminant;
         let Some(&Entity::Discriminant(discriminant, _)) =
-            self.declared_here(name).last().map(|it| &it.entity)
+            self.scopes.declared_here(name).last().map(|it| &it.entity)
         else {
             let message =
                 format!("{} is not a discriminant of this record", quote(name.span.text()));

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use fixlift_ir::{self as ir, BigInt, DeclarationError, Rational, Span, Value, model};
 use num_traits::{One, Pow, Signed, ToPrimitive};
 
-use super::Class;
+use super::class::Class;
 use crate::Diagnostic;
-use crate::resolve::entity::{Callable, Entity, Target};
+use crate::resolve::state::{Callable, Entity, Target};
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Aspect, Ident, TypeDefinition};
 use crate::typed::{Bound, Bounds, Constraint, Profile, TypeId, TypeKind};
@@ -49,7 +49,7 @@ fn decimal_scale(delta: &Rational) -> Option<i32> {
 impl Resolver {
     /// Gives `ty` and its first and base subtypes the properties of `first`.
     pub fn define_scalar(&mut self, ty: TypeId, first: ir::Subtype) {
-        let (first_id, base_id) = (self.info(ty).first, self.info(ty).base);
+        let (first_id, base_id) = (self.types[ty].first, self.types[ty].base);
         self.program[ty].kind = TypeKind::Scalar(first.ty().clone());
         let base = ir::Subtype::base(first.ty());
         let delta = first.ty().as_declared().map(|it| it.delta.clone());
@@ -74,7 +74,7 @@ impl Resolver {
                 let characters = (0..).zip(literals).filter_map(|(position, it)| {
                     Some((it.key.strip_prefix('\'')?.chars().next()?, position))
                 });
-                self.info_mut(ty).characters = Rc::new(characters.collect());
+                self.types[ty].characters = Rc::new(characters.collect());
                 return self.declare_literals(literals, ty);
             }
             TypeDefinition::SignedInteger(bounds) => {
@@ -111,12 +111,13 @@ impl Resolver {
     }
 
     pub fn declare_literals(&mut self, literals: &[Ident], ty: TypeId) -> Resolved<()> {
-        let profile = Rc::new(Profile { parameters: Vec::new(), result: Some(self.info(ty).base) });
+        let profile =
+            Rc::new(Profile { parameters: Vec::new(), result: Some(self.types[ty].base) });
         for (position, literal) in literals.iter().enumerate() {
             let callable = self.view_named(literal, Rc::clone(&profile), Target::Literal(position));
-            let id = self.add_callable(callable);
+            let id = self.callables.add(callable);
             self.declare(literal, Entity::Callable(id))?;
-            self.info_mut(ty).primitives.push(id);
+            self.types[ty].primitives.push(id);
         }
         Ok(())
     }
@@ -129,7 +130,7 @@ impl Resolver {
             span,
             profile,
             target,
-            region: self.here(),
+            region: self.scopes.here(),
             is_implicit: false,
             default_cost: 0,
         }

@@ -2,9 +2,10 @@
 
 use fixlift_ir::{self as ir, Rational, Relation, Span, Value};
 
-use super::Class;
+use super::class::Class;
 use super::scalar::greatest_decimal;
-use crate::resolve::expressions::{Operand, Operands, bind_arguments};
+use crate::resolve::expressions::bind_arguments;
+use crate::resolve::state::{Operand, Operands};
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Association, SubtypeIndication};
 use crate::typed::{
@@ -124,7 +125,7 @@ impl Resolver {
         if range.is_none() {
             return self.range_subtype(subtype, Operands { low, high });
         }
-        let implied = self.range_subtype(self.info(ty).base, Operands { low, high })?;
+        let implied = self.range_subtype(self.types[ty].base, Operands { low, high })?;
         self.check_compatible(&self.bounds(subtype), implied, span)?;
         Ok(subtype)
     }
@@ -132,7 +133,7 @@ impl Resolver {
     /// Notes that elaboration raises `Constraint_Error` here. Outside a subprogram that would go
     /// unseen unless the program is run, so then it is an error.
     fn always_raises(&mut self, span: &Span, why: &str) -> Resolved<()> {
-        if !self.is_run && self.frame.subprogram.is_none() {
+        if !self.is_run && self.body.subprogram().is_none() {
             return Err(Diagnostic::request(
                 Some(span),
                 format!("this declaration raises Constraint_Error: {why}"),

@@ -1,8 +1,9 @@
 //! Bounds on the work of resolution, so that no text can make it hang.
 
+use std::cell::Cell;
+
 use fixlift_ir::{Rational, Span};
 
-use super::{Resolved, Resolver};
 use crate::Diagnostic;
 
 /// The most steps of work. Generic instances and default expressions are copied, and overloads
@@ -14,16 +15,24 @@ const MOST_BITS: u64 = 40_000;
 const MOST_STATIC_WORK: u64 = 12 * MOST_BITS * MOST_BITS;
 /// Static values up to this length count as steps instead.
 const SHORT_BITS: u64 = 512;
-/// How deeply arrays and records may lie within each other. Later passes recurse over them.
-pub(super) const DEEPEST_TYPE: usize = 256;
+const MOST_SUGGESTIONS: usize = 40;
 
-pub(super) fn bits(value: &Rational) -> u64 {
+pub fn bits(value: &Rational) -> u64 {
     value.numer().bits().max(value.denom().bits())
 }
 
-impl Resolver {
+#[derive(Default)]
+pub struct Budget {
+    steps: usize,
+    static_work: u64,
+    suggestions: Cell<usize>,
+    /// The one report that the steps have run out, which every later request gets too.
+    exhaustion: Option<Diagnostic>,
+}
+
+impl Budget {
     /// Counts work against the limit.
-    pub fn spend(&mut self, steps: usize, span: &Span) -> Resolved<()> {
+    pub fn spend(&mut self, steps: usize, span: &Span) -> Result<(), Diagnostic> {
         self.steps += steps;
         if self.steps <= MOST_STEPS {
             return Ok(());
@@ -35,7 +44,7 @@ impl Resolver {
     }
 
     /// Counts an operation on a static value of this length against the limits.
-    pub fn spend_on_static(&mut self, bits: u64, span: &Span) -> Resolved<()> {
+    pub fn spend_on_static(&mut self, bits: u64, span: &Span) -> Result<(), Diagnostic> {
         if bits <= SHORT_BITS {
             return self.spend((bits / 32 + bits * bits / 4096) as usize, span);
         }
@@ -53,14 +62,13 @@ impl Resolver {
         Ok(())
     }
 
-    /// Counts the search for a name that gave `found` declarations.
-    pub fn spend_on_lookup(&mut self, found: usize, span: &Span) -> Resolved<()> {
-        let regions = self.scope.iter().map(|open| self.region(open.region));
-        let (uses, withs) = regions
-            .fold((0, 0), |(uses, withs), it| (uses + it.uses.len(), withs + it.withs.len()));
-        let parents =
-            self.scope.iter().filter(|open| self.region(open.region).has_children).count();
-        let search = (self.scope.len() + withs) * (1 + uses + parents) / 16;
-        self.spend(found * (1 + found / 64) + search, span)
+    /// Counts a search for a near name, and says whether it is still worth its time.
+    pub fn may_suggest(&self) -> bool {
+        self.suggestions.update(|count| count + 1);
+        self.suggestions.get() <= MOST_SUGGESTIONS
+    }
+
+    pub fn steps(&self) -> usize {
+        self.steps
     }
 }

@@ -1,18 +1,18 @@
 //! What a name can denote.
 
+use std::ops::Index;
 use std::rc::Rc;
 
 use fixlift_ir::Span;
 
-use super::Resolver;
-use super::attributes::Attribute;
-use super::expressions::{Operand, Operator};
-use super::scope::RegionId;
+use super::attribute::Attribute;
+use super::operand::Operand;
 use crate::Diagnostic;
+use crate::syntax::Operator;
 use crate::typed::{ExceptionId, Label, ObjectId, Profile, SubprogramId, SubtypeId, TypeId};
 
 #[derive(Clone)]
-pub(super) enum Entity {
+pub enum Entity {
     Object(ObjectId),
     /// A named number, of a universal type.
     Number(Rc<Operand>),
@@ -38,7 +38,7 @@ pub(super) enum Entity {
 
 /// What kind of declaration failed, as far as a list of a package's subprograms must know.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Failed {
+pub enum Failed {
     Function,
     /// Any other program unit: a procedure, a package, a generic unit, a task.
     Unit,
@@ -74,14 +74,22 @@ impl Entity {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct GenericId(pub usize);
+pub struct GenericId(pub(super) usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct RegionId(pub(super) usize);
+
+impl RegionId {
+    /// The first to be made.
+    pub const STANDARD: Self = Self(0);
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct CallableId(pub usize);
+pub struct CallableId(usize);
 
 /// A view of something that can be called: a subprogram, an operator or an enumeration literal.
 #[derive(Clone)]
-pub(super) struct Callable {
+pub struct Callable {
     pub key: std::sync::Arc<str>,
     pub span: Span,
     pub profile: Rc<Profile>,
@@ -103,7 +111,7 @@ impl Callable {
 
 /// What a call of a [`Callable`] does.
 #[derive(Clone, Copy)]
-pub(super) enum Target {
+pub enum Target {
     Subprogram(SubprogramId),
     /// The enumeration literal at this position.
     Literal(usize),
@@ -117,56 +125,28 @@ pub(super) enum Target {
     Attribute(SubtypeId, Attribute),
 }
 
-impl Resolver {
-    pub fn callable(&self, id: CallableId) -> &Callable {
-        &self.callables[id.0]
-    }
+#[derive(Default)]
+pub struct Callables(Vec<Callable>);
 
-    pub fn add_callable(&mut self, callable: Callable) -> CallableId {
-        self.callables.push(callable);
-        CallableId(self.callables.len() - 1)
+impl Callables {
+    pub fn add(&mut self, callable: Callable) -> CallableId {
+        self.0.push(callable);
+        CallableId(self.0.len() - 1)
     }
+}
 
-    pub fn type_of(&self, subtype: SubtypeId) -> TypeId {
-        self.program[subtype].ty
-    }
+impl Index<CallableId> for Callables {
+    type Output = Callable;
 
-    pub fn parameter_types(&self, profile: &Profile) -> Vec<TypeId> {
-        profile.parameters.iter().map(|parameter| self.type_of(parameter.subtype)).collect()
+    fn index(&self, id: CallableId) -> &Callable {
+        &self.0[id.0]
     }
+}
 
-    pub fn result_type(&self, profile: &Profile) -> Option<TypeId> {
-        profile.result.map(|result| self.type_of(result))
-    }
-
-    /// Whether two profiles have the same parameter and result types (RM 6.3.1).
-    pub fn are_type_conformant(&self, left: &Profile, right: &Profile) -> bool {
-        left.parameters.len() == right.parameters.len()
-            && self.result_type(left) == self.result_type(right)
-            && (left.parameters.iter().zip(&right.parameters))
-                .all(|(left, right)| self.type_of(left.subtype) == self.type_of(right.subtype))
-    }
-
-    /// Whether two profiles have the same types and modes.
-    pub fn are_mode_conformant(&self, left: &Profile, right: &Profile) -> bool {
-        self.are_type_conformant(left, right)
-            && left.parameters.iter().zip(&right.parameters).all(|(l, r)| l.mode == r.mode)
-    }
-
-    /// Whether two profiles have the same modes and statically matching subtypes.
-    pub fn are_subtype_conformant(&self, left: &Profile, right: &Profile) -> bool {
-        let parameters = left.parameters.iter().zip(&right.parameters);
-        let mut subtypes =
-            parameters.map(|(l, r)| (l.subtype, r.subtype)).chain(left.result.zip(right.result));
-        self.are_mode_conformant(left, right) && subtypes.all(|(l, r)| self.statically_match(l, r))
-    }
-
-    /// Whether two declarations of one name cannot be told apart (RM 8.3).
-    pub fn are_homographs(&self, left: &Entity, right: &Entity) -> bool {
-        match (left, right) {
-            (Entity::Callable(left), Entity::Callable(right)) => self
-                .are_type_conformant(&self.callable(*left).profile, &self.callable(*right).profile),
-            _ => !left.is_overloadable() || !right.is_overloadable(),
-        }
-    }
+/// The cause of the first poisoned declaration among overloads.
+pub fn poison_among(entities: &[Entity]) -> Option<Diagnostic> {
+    entities.iter().find_map(|entity| match entity {
+        Entity::Poisoned { cause, .. } => Some(cause.clone()),
+        _ => None,
+    })
 }

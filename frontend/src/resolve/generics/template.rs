@@ -1,7 +1,7 @@
-//! Resolves a generic's text once with its formals as types and subprograms of their own (RM 12.3).
+//! The template: a generic's text, resolved once with placeholders for its formals (RM 12.3).
 //!
 //! In an instance a formal type *is* its actual, so overloads that differ in the text can look alike
-//! there: a formal `"<"` would capture a comparison of indices. The rehearsal settles which
+//! there: a formal `"<"` would capture a comparison of indices. The template settles which
 //! declaration each call means, and `bindings.rs` holds every instance to that. All else that it
 //! makes belongs to a subprogram that is never called.
 
@@ -10,65 +10,59 @@ use std::mem;
 
 use fixlift_ir::{self as ir, BigInt, Rational};
 
-use super::Generic;
-use crate::resolve::entity::{Entity, GenericId};
-use crate::resolve::scope::FOREVER;
-use crate::resolve::types::Veil;
-use crate::resolve::{Frame, Resolved, Resolver};
+use crate::resolve::state::{CurrentBody, Entity, Generic, GenericId};
+use crate::resolve::{Resolved, Resolver};
 use crate::syntax::{
     self, ComponentList, Formal, FormalDefault, FormalScalar, Ident, TypeDeclaration,
     TypeDefinition,
 };
-use crate::typed::{Block, Body, ObjectKind, Profile, SubprogramId, TypeId};
+use crate::typed::{Block, Body, ObjectKind, Profile, SubprogramId};
 
 impl Resolver {
-    /// Rehearses a generic and those that it declares, unless that has been done.
-    pub(super) fn rehearse(&mut self, id: GenericId) {
-        let name = self.generics[id.0].name().clone();
+    /// Resolves the template of a generic and of those that it declares, unless that has been done.
+    pub(super) fn resolve_template(&mut self, id: GenericId) {
+        let name = self.generics[id].name().clone();
         // The predefined library has no such overloads, and sees none of the user's.
-        if self.is_predefined(&name.span) || self.bindings.flaws.contains_key(&name.span) {
+        if self.is_predefined(&name.span) || self.generics.has_template(&name) {
             return;
         }
-        self.bindings.flaws.insert(name.span.clone(), None);
-        let generic = self.generics[id.0].clone();
-        let stage = self.add_subprogram(&name, Profile::default(), Body::Block(Block::default()));
-        let frame = Frame { subprogram: Some(stage), ..Frame::default() };
-        let (errors, policy) =
-            (mem::take(&mut self.errors), (self.checks_assertions, self.ghosts.are_checked));
-        let first_inner = self.generics.len();
-        let resolved = self.with(
-            |it| &mut it.frame,
-            frame,
-            |this| this.collect(|this| this.with_stand_ins(&generic)),
-        );
-        let errors = mem::replace(&mut self.errors, errors);
-        (self.checks_assertions, self.ghosts.are_checked) = policy;
-        self.bindings.flaws.insert(name.span, errors.into_iter().chain(resolved.err()).next());
-        (first_inner..self.generics.len()).for_each(|inner| self.rehearse(GenericId(inner)));
-        self.empty_bodies_within(stage);
+        self.generics.begin_template(&name);
+        let generic = self.generics[id].clone();
+        let owner = self.add_subprogram(&name, Profile::default(), Body::Block(Block::default()));
+        let (errors, policy) = (mem::take(&mut self.errors), self.policy);
+        let first_inner = self.generics.next_id();
+        let (resolved, _) = self.in_body(CurrentBody::within(Some(owner)), |this| {
+            this.collect(|this| this.template(&generic))
+        });
+        let errors = mem::replace(&mut self.errors, errors).into_list();
+        self.policy = policy;
+        if let Some(cause) = errors.into_iter().chain(resolved.err()).next() {
+            self.generics.fail_template(&name, cause);
+        }
+        self.generics.since(first_inner).for_each(|inner| self.resolve_template(inner));
+        self.empty_bodies_within(owner);
     }
 
-    fn with_stand_ins(&mut self, generic: &Generic) -> Resolved<()> {
+    fn template(&mut self, generic: &Generic) -> Resolved<()> {
         let name = generic.name();
-        self.spend(16 + generic.scope.len(), &name.span)?;
-        let region = self.instance_region(generic, name);
-        self.region_mut(region).instance.as_mut().expect("it is an instance's").is_rehearsal = true;
-        self.in_instance(&generic.scope, |this| {
-            let mut formals = generic.text.formals.iter();
-            this.inside(region, |this| formals.try_for_each(|formal| this.stand_in(formal)))
+        self.budget.spend(16 + generic.scope().depth(), &name.span)?;
+        let region = self.instance_region(generic, name, true);
+        self.in_instance(generic.scope(), |this| {
+            let mut formals = generic.formals().iter();
+            this.inside(region, |this| formals.try_for_each(|formal| this.placeholder(formal)))
         })?;
         self.nested(None, |this| this.instance(generic, name, region))
     }
 
-    fn stand_in(&mut self, formal: &Formal) -> Resolved<()> {
+    fn placeholder(&mut self, formal: &Formal) -> Resolved<()> {
         match formal {
             Formal::Object(object) => {
-                object.names.iter().try_for_each(|name| self.stand_in_object(name, object))
+                object.names.iter().try_for_each(|name| self.placeholder_object(name, object))
             }
             Formal::Type(declaration) => {
-                let ty = TypeId(self.program.types.len());
-                self.stand_in_type(declaration)?;
-                self.info_mut(ty).is_formal = true;
+                let ty = self.types.next_id();
+                self.placeholder_type(declaration)?;
+                self.types[ty].is_formal = true;
                 Ok(())
             }
             Formal::Subprogram { specification, default } => {
@@ -83,7 +77,7 @@ impl Resolver {
         }
     }
 
-    fn stand_in_object(&mut self, name: &Ident, formal: &syntax::Parameter) -> Resolved<()> {
+    fn placeholder_object(&mut self, name: &Ident, formal: &syntax::Parameter) -> Resolved<()> {
         let subtype = self.subtype_mark(&formal.mark)?;
         let default = formal.default.as_ref().map(|it| self.value_of(it, subtype)).transpose()?;
         let (kind, is_constant) = (ObjectKind::Declared(default), formal.mode == syntax::Mode::In);
@@ -91,39 +85,41 @@ impl Resolver {
         self.declare(name, Entity::Object(object))
     }
 
-    fn stand_in_type(&mut self, formal: &TypeDeclaration) -> Resolved<()> {
+    fn placeholder_type(&mut self, formal: &TypeDeclaration) -> Resolved<()> {
         let is_limited = match formal.definition {
-            TypeDefinition::Formal(class) => return self.stand_in_scalar(formal, class),
+            TypeDefinition::Formal(class) => return self.placeholder_scalar(formal, class),
             TypeDefinition::Private { is_limited } => is_limited,
             TypeDefinition::Incomplete => true,
             _ => return self.type_declaration(formal, &[]),
         };
         // A private type, whose full view is nowhere visible. Only a scalar one has a `'Size`.
-        let ty = TypeId(self.program.types.len());
+        let ty = self.types.next_id();
         if formal.discriminants.is_empty() {
-            self.stand_in_scalar(formal, FormalScalar::Discrete)?;
+            self.placeholder_scalar(formal, FormalScalar::Discrete)?;
         } else {
             let components = ComponentList::default();
             let definition = TypeDefinition::Record { is_limited, components };
             self.type_declaration(&TypeDeclaration { definition, ..formal.clone() }, &[])?;
         }
-        let veil = Veil { region: self.new_region(None), lifted_at: FOREVER, is_limited };
-        self.info_mut(ty).veils.push(veil);
-        self.info_mut(ty).limited_parts.extend(is_limited.then_some(ty));
+        self.types.make_private(ty, self.scopes.new_region(None), is_limited);
         Ok(())
     }
 
-    fn stand_in_scalar(&mut self, formal: &TypeDeclaration, class: FormalScalar) -> Resolved<()> {
+    fn placeholder_scalar(
+        &mut self,
+        formal: &TypeDeclaration,
+        class: FormalScalar,
+    ) -> Resolved<()> {
         let (name, span) = (formal.name.span.text(), &formal.name.span);
         let ty = self.new_type(name, span);
         self.define_scalar(ty, roomy_scalar(class, name));
-        self.declare(&formal.name, Entity::Subtype(self.info(ty).first))
+        self.declare(&formal.name, Entity::Subtype(self.types[ty].first))
     }
 
     /// Nothing calls these, and a body that is missing or unusable would be reported.
-    fn empty_bodies_within(&mut self, stage: SubprogramId) {
-        let mut within = HashSet::from([stage]);
-        for (index, subprogram) in self.program.subprograms.iter_mut().enumerate().skip(stage.0) {
+    fn empty_bodies_within(&mut self, owner: SubprogramId) {
+        let mut within = HashSet::from([owner]);
+        for (index, subprogram) in self.program.subprograms.iter_mut().enumerate().skip(owner.0) {
             if subprogram.parent.is_some_and(|parent| within.contains(&parent)) {
                 within.insert(SubprogramId(index));
                 subprogram.body = Body::Block(Block::default());
