@@ -74,7 +74,7 @@ pub use api::target::Target;
 pub use api::types::Type;
 #[cfg(feature = "verify")]
 pub use api::verify;
-pub use api::warning::Warning;
+pub use api::warning::{Warning, WarningOptions};
 pub use fixlift_ir::{Layout, Relation};
 #[cfg(feature = "arrow")]
 pub use {arrow_array, arrow_schema};

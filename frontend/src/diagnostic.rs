@@ -259,6 +259,11 @@ impl Warning {
         &self.content.0.help
     }
 
+    /// The text with ANSI colours, for a terminal.
+    pub fn coloured(&self) -> String {
+        self.render(&Renderer::styled())
+    }
+
     fn render(&self, renderer: &Renderer) -> String {
         let title = Level::WARNING.primary_title(self.message()).id(self.name);
         self.content.render_under(title, renderer)
@@ -284,11 +289,6 @@ impl Warnings {
     /// The warnings, by file and place.
     pub fn iter(&self) -> impl Iterator<Item = &Warning> {
         self.0.iter()
-    }
-
-    /// The text with ANSI colours, for a terminal.
-    pub fn coloured(&self) -> String {
-        render_list(&self.0, |it| it.render(&Renderer::styled()))
     }
 }
 

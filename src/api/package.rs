@@ -5,7 +5,7 @@ use std::path::Path;
 
 use fixlift_frontend::Diagnostics;
 
-use crate::{Error, Function, Location, Modes, Result};
+use crate::{Error, Function, Location, Modes, Result, Warning, WarningOptions};
 
 /// An Ada package specification whose names and types have been checked.
 ///
@@ -60,6 +60,12 @@ impl Package {
     pub fn left_out(&self) -> impl Iterator<Item = LeftOut<'_>> {
         let left_out = self.inner.left_out();
         left_out.map(|(name, span, reason)| LeftOut { name, location: Location::of(span), reason })
+    }
+
+    /// Where these functions, or what they call, lose digits that their writer is likely to want.
+    /// A name that [`Package::function`] does not know adds nothing.
+    pub fn warnings(&self, functions: &[&str], options: WarningOptions) -> Vec<Warning> {
+        Warning::list(&self.inner.warnings(functions.iter().copied(), options.0))
     }
 
     fn wrap(&self, function: Result<fixlift_ir::Function, Diagnostics>) -> Result<Function> {

@@ -27,7 +27,7 @@ use std::path::Path;
 
 use fixlift_compiler::{RunError, Streams};
 
-use crate::{Error, ErrorKind, Modes, Result, Target};
+use crate::{Error, ErrorKind, Modes, Result, Target, Warning, WarningOptions};
 
 /// An Ada program whose names and types have been checked.
 ///
@@ -49,6 +49,11 @@ impl Program {
     pub fn parse(file_name: &str, text: &str, modes: Modes) -> Result<Self> {
         let inner = fixlift_frontend::parse_program(file_name, text, modes.inner());
         Ok(Self { inner: inner.map_err(Error::refused)?, modes })
+    }
+
+    /// Where the program loses digits that its writer is likely to want.
+    pub fn warnings(&self, options: WarningOptions) -> Vec<Warning> {
+        Warning::list(&fixlift_frontend::program_warnings(&self.inner, options.0))
     }
 
     /// Compiles the program, and runs it to its end with these standard streams.

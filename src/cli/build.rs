@@ -50,6 +50,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let header = header_beside(output, source)?;
     let package = Package::load(source, arguments.compile.modes())?;
     let selection = Selection::of_usable(&package, &arguments.functions)?;
+    selection.report_warnings(&package, arguments.compile.warnings());
     selection.report_omissions()?;
     // The folder is left out, so that the header is the same wherever it is built.
     let source = source.file_name().unwrap_or_default().to_string_lossy();

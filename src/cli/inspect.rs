@@ -103,6 +103,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     // A subprogram that cannot be analysed fails a `--deny`, whether or not it was named.
     let select = if arguments.deny.is_some() { Selection::new } else { Selection::of_usable };
     let mut selection = select(&package, &arguments.functions)?;
+    selection.report_warnings(&package, arguments.compile.warnings());
     for (_, function) in &mut selection.functions {
         *function = specialise(function, &arguments.set, NumberOptions::default())?;
     }

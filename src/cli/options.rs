@@ -5,19 +5,19 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::{Modes, Overflow, Rounding, Target};
+use crate::{Modes, Overflow, Rounding, Target, WarningOptions};
 
 #[derive(clap::Args)]
 pub(super) struct CompileOptions {
-    /// How results of ordinary fixed-point types are rounded
-    #[arg(long, value_name = "MODE", default_value_t, help_heading = HEADING)]
+    /// How results of ordinary fixed-point types are rounded [default: truncate]
+    #[arg(long, value_name = "MODE", help_heading = HEADING)]
     #[arg(value_parser = by_name(Rounding::ALL, Rounding::name))]
-    rounding: Rounding,
+    rounding: Option<Rounding>,
 
-    /// What becomes of a fixed-point result outside its base range
-    #[arg(long, value_name = "MODE", default_value_t, help_heading = HEADING)]
+    /// What becomes of a fixed-point result outside its base range [default: trap]
+    #[arg(long, value_name = "MODE", help_heading = HEADING)]
     #[arg(value_parser = by_name(Overflow::ALL, Overflow::name))]
-    overflow: Overflow,
+    overflow: Option<Overflow>,
 
     /// The processor to compile for: native, baseline or a name
     ///
@@ -30,7 +30,16 @@ const HEADING: &str = "Compilation";
 
 impl CompileOptions {
     pub(super) fn modes(&self) -> Modes {
-        Modes::default().with_rounding(self.rounding).with_overflow(self.overflow)
+        Modes::default()
+            .with_rounding(self.rounding.unwrap_or_default())
+            .with_overflow(self.overflow.unwrap_or_default())
+    }
+
+    /// A mode that was asked for should change something.
+    pub(super) fn warnings(&self) -> WarningOptions {
+        WarningOptions::default()
+            .with_unused_rounding(self.rounding.is_some())
+            .with_unused_overflow(self.overflow.is_some())
     }
 
     /// The machine to compile for. The triple defaults to the host's.

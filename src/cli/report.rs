@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use anstyle::{AnsiColor, Style};
 use anyhow::Context;
 
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Warning};
 
 const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
 const NOTE: Style = AnsiColor::BrightGreen.on_default().bold();
@@ -29,6 +29,12 @@ pub(super) fn error(error: &anyhow::Error) {
     };
     // If standard error is gone too, the exit status is all that is left to say it with.
     let _ = writeln!(anstream::stderr(), "{text}");
+}
+
+pub(super) fn warnings(warnings: &[Warning]) {
+    for warning in warnings {
+        let _ = writeln!(anstream::stderr(), "{}\n", warning.coloured());
+    }
 }
 
 /// Prints a remark that is no error.

@@ -3,8 +3,8 @@
 use std::io::{self, BufWriter, IsTerminal};
 use std::path::PathBuf;
 
-use super::Outcome;
 use super::options::CompileOptions;
+use super::{Outcome, report};
 use crate::programs::Program;
 
 /// Compile an Ada program to machine code, and run it
@@ -33,6 +33,7 @@ An exception that nothing handles is printed with its place, and the exit status
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let target = arguments.options.target(None)?;
     let program = Program::load(&arguments.files, arguments.options.modes())?;
+    report::warnings(&program.warnings(arguments.options.warnings()));
     // A terminal shows each line as it is written.
     let capacity = if io::stdout().is_terminal() { 0 } else { 64 << 10 };
     let output = BufWriter::with_capacity(capacity, io::stdout());

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use anyhow::{bail, ensure};
 
 use super::report;
-use crate::{Error, Function, Package};
+use crate::{Error, Function, Package, WarningOptions};
 
 /// Each subprogram that was asked about is among the functions or the omissions.
 pub(super) struct Selection {
@@ -77,6 +77,11 @@ impl Selection {
             }
         }
         Ok(selection)
+    }
+
+    pub(super) fn report_warnings(&self, package: &Package, options: WarningOptions) {
+        let names = Vec::from_iter(self.functions.iter().map(|(name, _)| name.as_str()));
+        report::warnings(&package.warnings(&names, options));
     }
 
     /// Names each omission. Fails if a function cannot be compiled, or if there is none.

@@ -64,6 +64,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let target = arguments.compile.target(None)?;
     let package = Package::load(&arguments.source, arguments.compile.modes())?;
     let selection = Selection::of_usable(&package, arguments.function.as_slice())?;
+    selection.report_warnings(&package, arguments.compile.warnings());
     let functions = &selection.functions;
     ensure!(
         arguments.row.is_none() || functions.len() == 1,

@@ -19,3 +19,4 @@ mod run;
 mod support;
 mod unusual_files;
 mod verify;
+mod warnings;

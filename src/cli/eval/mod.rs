@@ -28,6 +28,7 @@ fn evaluate(arguments: &Arguments) -> anyhow::Result<()> {
     let target = arguments.compile.target(None)?;
     let package = Package::load(&arguments.source, arguments.compile.modes())?;
     let declared = package.function(&arguments.function)?;
+    report::warnings(&package.warnings(&[&arguments.function], arguments.compile.warnings()));
     for warning in declared.warnings() {
         report::note(&warning.to_string());
     }
