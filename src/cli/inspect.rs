@@ -166,6 +166,7 @@ fn omission_json(omission: &Omission, target: &Target, modes: Modes) -> String {
         "types": [],
         "operations": [],
         "batch": null,
+        "why_scalar": null,
         "surprises": [],
         "can_raise": true,
         "error_bound": {"guaranteed": null, "why_none": reason, "conditional": null, "unless": []},
