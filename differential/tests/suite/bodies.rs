@@ -90,6 +90,29 @@ fn a_bound_keeps_its_subtype_through_arithmetic_variables_and_calls() {
 }
 
 #[test]
+fn a_condition_bounds_the_loops_under_it() {
+    let declarations = "subtype Years is Integer range 0 .. 4;
+        Table : constant array (Years) of Integer := (3, 1, 4, 1, 5);
+        function Twice (X : Integer) return Integer is (2 * X);
+        Six : constant Integer := Twice (3);";
+    for (condition, last, turns) in [
+        ("X in 0 .. 5", "X + 1", ["0, 5 => 6", "0, 6 => 0"]),
+        ("X in 0 .. 5", "X + 1 + Six", ["0, 5 => 12", "0, -1 => 0"]),
+        ("X > 0", "Table (N)", ["2, 1 => 4", "2, 0 => 0"]),
+        // This branch is never taken.
+        ("N > 9", "N + 1", ["0, 0 => 0", "4, 0 => 0"]),
+    ] {
+        let statements = format!(
+            "Turns : Integer := 0; begin if {condition} then
+             for I in 1 .. {last} loop Turns := Turns + 1; end loop; end if; return Turns;"
+        );
+        let function =
+            function(declarations, "(N : Years; X : Integer) return Integer", &statements);
+        assert_gives(&function, &statements, &turns);
+    }
+}
+
+#[test]
 fn a_slice_is_a_variable() {
     let declarations = "type Line is array (Positive range <>) of Integer;
         procedure Clear (Part : in out Line; At_Place : Integer) is begin Part (At_Place) := 0; end;";

@@ -1,7 +1,6 @@
 //! Values of array and record types. Their bounds are always known.
 
-use super::place::Selector;
-use super::value::{Dimension, Scalar, Symbolic};
+use super::value::{Dimension, Scalar, Selector, Symbolic};
 use super::{Translated, Translator};
 use crate::Diagnostic;
 use crate::typed::{

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use fixlift_ir::{Builder, Span};
 
-use super::branch::Target;
+use super::state::Target;
 use super::value::Symbolic;
 use super::{Translated, Translator};
 use crate::typed::{Body, Call, Callee, Expr, Mode, ObjectId, ObjectKind, SubprogramId};
@@ -26,10 +26,10 @@ impl<'p> Translator<'p> {
     /// What a kernel lacks in the text of the predefined library is laid to the user's call.
     fn at_call(&self, cause: Diagnostic, id: SubprogramId) -> Diagnostic {
         let is_predefined = |span: &Span| library::text(span.file().name()).is_some();
-        match cause.category() == Category::Unsupported && cause.span().is_some_and(is_predefined) {
-            true => self.lacks(&format!("calls of {}", quote(&self.program[id].name))),
-            false => cause,
+        if cause.category() == Category::Unsupported && cause.span().is_some_and(is_predefined) {
+            return self.lacks(&format!("calls of {}", quote(&self.program[id].name)));
         }
+        cause
     }
 
     pub fn bind_parameters(&mut self, id: SubprogramId, values: Vec<Symbolic>) -> Translated<()> {
@@ -125,10 +125,11 @@ impl<'p> Translator<'p> {
     pub fn elaborate(&mut self, expr: &'p Expr) -> Translated<Symbolic> {
         let scratch = Builder::new("", None, self.program.modes);
         let builder = std::mem::replace(&mut self.builder, scratch);
+        let ranges = std::mem::take(&mut self.ranges);
         let (state, calls) = (std::mem::take(&mut self.state), std::mem::take(&mut self.calls));
         let was_elaborating = std::mem::replace(&mut self.is_elaborating, true);
         let value = self.expression(expr);
-        (self.builder, self.state, self.calls) = (builder, state, calls);
+        (self.builder, self.ranges, self.state, self.calls) = (builder, ranges, state, calls);
         self.is_elaborating = was_elaborating;
         value
     }

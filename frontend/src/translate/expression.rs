@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use fixlift_ir::BigInt;
 
-use super::value::{Constant, Dimension, Scalar, Symbolic};
-use super::{ScalarOperation, Translated, Translator};
+use super::operation::ScalarOperation;
+use super::value::{Constant, Scalar, Symbolic};
+use super::{Translated, Translator};
 use crate::typed::{
     BinaryOp, Case, Choice, ExceptionId, Expr, ExprKind, Interval, Raise, Range, TypeId,
 };
@@ -149,7 +150,7 @@ impl<'p> Translator<'p> {
         arm: fn(&mut Self, &'p T) -> Translated<Symbolic>,
     ) -> Translated<Symbolic> {
         let selector = self.scalar(&case.selector)?;
-        let values = self.extremes(&selector);
+        let values = self.positions(&selector);
         match &case.arms[..] {
             // A defensive `others` often raises what a kernel cannot.
             [rest @ .., (_, last)] if covers(case, &values) => {
@@ -180,10 +181,10 @@ impl<'p> Translator<'p> {
 }
 
 /// Whether the choices, which are disjoint, leave none of `values` to `others`.
-fn covers<T>(case: &Case<T>, values: &Dimension) -> bool {
+fn covers<T>(case: &Case<T>, values: &fixlift_ir::Interval) -> bool {
     let covered = case.arms.iter().flat_map(|(intervals, _)| intervals).map(|it| {
-        let count: BigInt = it.end().min(&values.last) - it.start().max(&values.first) + 1;
+        let count: BigInt = it.end().min(&values.max) - it.start().max(&values.min) + 1;
         count.max(BigInt::ZERO)
     });
-    covered.sum::<BigInt>() == &values.last - &values.first + 1
+    covered.sum::<BigInt>() == values.count()
 }

@@ -8,17 +8,18 @@ mod aggregate;
 mod branch;
 mod call;
 mod expression;
-mod extremes;
 mod operation;
 mod place;
 mod scalar;
+mod state;
 mod statement;
 mod value;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use fixlift_ir::{Builder, Function, IllTyped, Kind, Layout, NodeId, Span, Subtype, Table, Type};
+use fixlift_ir::range::Ranges;
+use fixlift_ir::{Builder, Function, IllTyped, Kind, Layout, Span, Subtype, Table, Type};
 pub use operation::ScalarOperation;
 
 use crate::typed::{
@@ -26,8 +27,8 @@ use crate::typed::{
     SubprogramId, SubtypeId, TypeId,
 };
 use crate::{Diagnostic, quote};
-use branch::State;
-use value::{Dimension, Scalar, Symbolic};
+use state::State;
+use value::{Scalar, Symbolic};
 
 /// How many operations a function may have after inlining and unrolling.
 const MAX_OPERATIONS: usize = 100_000;
@@ -35,14 +36,13 @@ const MAX_OPERATIONS: usize = 100_000;
 /// Bounds the work that leaves no operation behind: empty loops, folding, copying of arrays.
 const MAX_STEPS: usize = 4_000_000;
 
-/// How many entries a table may have that is indexed by a computed value.
-const MAX_TABLE_ENTRIES: usize = 4_096;
-
 type Translated<T> = Result<T, Diagnostic>;
 
 struct Translator<'p> {
     program: &'p Program,
     builder: Builder,
+    /// Those of the nodes of `builder`.
+    ranges: Ranges,
     state: State,
     /// The subprograms being inlined, outermost first.
     calls: Vec<SubprogramId>,
@@ -54,8 +54,6 @@ struct Translator<'p> {
     /// Whether that computation has rounded anything, or lost what a literal was rounded from.
     has_rounded: bool,
     tables: Vec<Arc<Table>>,
-    /// The least and the greatest position of each discrete node that has been asked about.
-    extremes: HashMap<NodeId, Dimension>,
     /// How many loops without a `for` enclose the text being translated.
     open_loops: usize,
     /// The text being translated.
@@ -80,7 +78,7 @@ pub fn function(program: &Program, id: SubprogramId) -> Result<Function, Diagnos
         is_elaborating: false,
         has_rounded: false,
         tables: Vec::new(),
-        extremes: HashMap::new(),
+        ranges: Ranges::default(),
         open_loops: 0,
         span: span.clone(),
         operations: 0,
@@ -127,9 +125,7 @@ impl<'p> Translator<'p> {
         let default = parameter.default.as_ref().and_then(|default| self.elaborate(default).ok());
         let default = default.and_then(|default| default.as_scalar()?.known().cloned());
         let node = self.builder.at(self.span.clone()).parameter(&parameter.name, &subtype, default);
-        let node = self.built(node)?;
-        self.extremes.extend(Dimension::of(&subtype).map(|positions| (node, positions)));
-        Ok(Scalar::Computed { node, known: None })
+        Ok(Scalar::Computed { node: self.built(node)?, known: None })
     }
 
     /// The subtype of a parameter or of the result.

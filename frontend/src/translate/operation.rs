@@ -37,8 +37,10 @@ impl<'p> ScalarOperation<'p> {
             }
             _ => return None,
         };
-        let is_scalar = operands.iter().all(|operand| program.scalar(operand.ty).is_some());
-        is_scalar.then_some(Self { operands, ty, kind: &expr.kind, subtype })
+        if operands.iter().any(|operand| program.scalar(operand.ty).is_none()) {
+            return None;
+        }
+        Some(Self { operands, ty, kind: &expr.kind, subtype })
     }
 
     pub(super) fn relation(&self) -> Option<Relation> {

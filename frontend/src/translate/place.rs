@@ -5,31 +5,13 @@ use std::sync::Arc;
 
 use fixlift_ir::{BigInt, Subtype, Table, Type, Value};
 
-use super::value::{Composite, Dimension, Scalar, Symbolic};
-use super::{MAX_TABLE_ENTRIES, Translated, Translator};
+use super::value::{Composite, Dimension, Place, Scalar, Selector, Symbolic};
+use super::{Translated, Translator};
 use crate::Diagnostic;
 use crate::typed::{Expr, ExprKind, ObjectId};
 
-/// A variable, or a part of one.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Place {
-    object: ObjectId,
-    path: Vec<Selector>,
-}
-
-/// Picks one component of a composite value, or a slice.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) enum Selector {
-    Known(usize),
-    /// The component at `index - first`. The index has passed its check.
-    Computed {
-        index: Scalar,
-        first: BigInt,
-    },
-    /// An index that has failed its check.
-    Nowhere,
-    Slice(Dimension),
-}
+/// How many entries a table may have that is indexed by a computed value.
+const MAX_TABLE_ENTRIES: usize = 4_096;
 
 impl<'p> Translator<'p> {
     pub fn object(&mut self, id: ObjectId) -> Translated<Symbolic> {

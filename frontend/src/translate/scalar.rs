@@ -1,7 +1,8 @@
 //! Adding scalar operations to the function, or folding them.
 
 use fixlift_ir::{
-    Builder, Check, Function, IllTyped, Logical, NodeId, Op, Relation, Subtype, Type, Value, model,
+    Builder, Check, Function, IllTyped, Interval, Logical, NodeId, Op, Relation, Subtype, Type,
+    Value, model, relation_holds,
 };
 
 use super::value::{Scalar, Symbolic};
@@ -79,6 +80,36 @@ impl Translator<'_> {
                 || value.as_ref().is_some_and(|value| is_rounded(&function, value));
         }
         Ok(value.map(|value| (ty, value)))
+    }
+
+    /// The positions that a discrete value can have, whatever the arguments. They bound the turns
+    /// of a loop, and show which arms of a `case` are never taken.
+    pub fn positions(&mut self, scalar: &Scalar) -> Interval {
+        match (scalar.known_position(), scalar) {
+            (Some(position), _) => Interval::point(position.clone()),
+            (None, Scalar::Computed { node, .. }) => {
+                self.ranges.of(self.builder.body(), *node).expect("the node is discrete").clone()
+            }
+            (None, Scalar::Constant(_)) => unreachable!("a discrete constant has a position"),
+        }
+    }
+
+    /// The truth of a relation between discrete values, if their positions settle it.
+    pub fn settled_truth(&mut self, relation: Relation, operands: [&Scalar; 2]) -> Option<bool> {
+        if !self.type_of(operands[0]).is_discrete() {
+            return None;
+        }
+        let [left, right] = operands.map(|it| self.positions(it));
+        let (least, greatest) = (left.min.cmp(&right.max), left.max.cmp(&right.min));
+        // A counter that has passed its bound is never equal to it again, which would end no loop.
+        if matches!(relation, Relation::Equal | Relation::NotEqual)
+            && !(least.is_eq() && greatest.is_eq())
+        {
+            return None;
+        }
+        let [at_least, at_greatest] =
+            [least, greatest].map(|it| relation_holds(relation, Some(it)));
+        if at_least == at_greatest { Some(at_least) } else { None }
     }
 
     pub fn equal(&mut self, left: &Scalar, right: &Scalar) -> Translated<Scalar> {

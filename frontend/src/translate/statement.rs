@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::branch::{Guard, Target};
+use super::branch::Guard;
+use super::state::Target;
 use super::value::{Dimension, Scalar, Symbolic};
 use super::{Translated, Translator};
 use crate::Diagnostic;
@@ -157,8 +158,8 @@ impl<'p> Translator<'p> {
         let ty = self.scalar_type(range.low.ty)?;
         let bounds = self.range(range)?;
         let is_static = Dimension::known(&bounds).is_some();
-        let [low, high] = bounds.each_ref().map(|bound| self.extremes(bound));
-        let positions = Dimension { first: low.first, last: high.last };
+        let [low, high] = bounds.each_ref().map(|bound| self.positions(bound));
+        let positions = Dimension { first: low.min, last: high.max };
         if !is_static && positions.length() > MAX_OPEN_TURNS {
             let turns = &positions.last - &positions.first + 1;
             let message =

@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use fixlift_ir::{BigInt, NodeId, Rational, Span, Subtype, Type, Value};
+use fixlift_ir::{BigInt, NodeId, Rational, Span, Type, Value};
 use num_traits::{Signed, ToPrimitive};
 
-use super::place::Place;
+use crate::typed::ObjectId;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Symbolic {
@@ -40,6 +40,27 @@ pub(super) struct Constant {
 pub(super) struct Composite {
     pub dimensions: Vec<Dimension>,
     pub components: Vec<Symbolic>,
+}
+
+/// A variable, or a part of one.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Place {
+    pub object: ObjectId,
+    pub path: Vec<Selector>,
+}
+
+/// Picks one component of a composite value, or a slice.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Selector {
+    Known(usize),
+    /// The component at `index - first`. The index has passed its check.
+    Computed {
+        index: Scalar,
+        first: BigInt,
+    },
+    /// An index that has failed its check.
+    Nowhere,
+    Slice(Dimension),
 }
 
 /// The positions of an array's bounds.
@@ -133,12 +154,6 @@ impl Dimension {
 
     pub fn known([first, last]: &[Scalar; 2]) -> Option<Self> {
         Some(Self { first: first.known_position()?.clone(), last: last.known_position()?.clone() })
-    }
-
-    /// The counts of a subtype, unless it is floating-point or null.
-    pub fn of(subtype: &Subtype) -> Option<Self> {
-        let (first, last) = subtype.counts().filter(|(first, last)| first <= last)?;
-        Some(Self { first: first.clone(), last: last.clone() })
     }
 
     pub fn bounds(&self, ty: &Type) -> [Scalar; 2] {

@@ -31,10 +31,7 @@ pub struct Ranges {
 impl Ranges {
     /// Bounds the first node of `body` that has no record.
     pub fn next(&mut self, body: &Body) -> Bounds {
-        let id = self.next_node(body);
-        // A constant has no scope of its own, and must not end the one around it.
-        let is_reachable =
-            matches!(body[id].op, Op::Constant { .. }) || self.facts.move_to(body, body[id].scope);
+        let (id, is_reachable) = self.move_to_next(body);
         transfer::bounds(body, id, &mut self.facts, is_reachable)
     }
 
@@ -56,8 +53,10 @@ impl Ranges {
     /// have grown since the last call.
     pub fn of(&mut self, body: &Body, node: NodeId) -> Option<&Interval> {
         while self.recorded.len() <= node.index() {
-            let bounds = self.next(body);
-            let range = bounds.unchecked.after_checks(&body[self.next_node(body)]);
+            let (id, _) = self.move_to_next(body);
+            // Any range is true of a node that is never reached, and its operands give a narrow one.
+            let bounds = transfer::bounds(body, id, &mut self.facts, true);
+            let range = bounds.unchecked.after_checks(&body[id]);
             self.record(body, range, false);
         }
         self.recorded[node.index()].as_ref()
@@ -71,6 +70,15 @@ impl Ranges {
     /// Whether `node` is known to be neither infinite nor a NaN.
     pub fn is_finite(&self, node: NodeId) -> bool {
         self.facts.is_finite(node)
+    }
+
+    /// The first node that has no record, and whether it can be reached.
+    fn move_to_next(&mut self, body: &Body) -> (NodeId, bool) {
+        let id = self.next_node(body);
+        // A constant has no scope of its own, and must not end the one around it.
+        let is_reachable =
+            matches!(body[id].op, Op::Constant { .. }) || self.facts.move_to(body, body[id].scope);
+        (id, is_reachable)
     }
 
     fn next_node(&self, body: &Body) -> NodeId {
