@@ -407,12 +407,26 @@ impl Function {
     /// The function without the parameter at `index`, which becomes the constant `value`.
     /// Nodes keep their ids. Fails as a call would if the value lies outside the subtype.
     pub fn with_argument(&self, index: usize, value: Value) -> Result<Self, Failure> {
+        self.with_arguments(BTreeMap::from([(index, value)]))
+    }
+
+    /// As [`Function::with_argument`], for several parameters by their indices.
+    pub fn with_arguments(&self, mut values: BTreeMap<usize, Value>) -> Result<Self, Failure> {
         let mut function = self.clone();
-        let Parameter { subtype, node, .. } = function.body.parameters.remove(index);
-        if !subtype.ty().holds(&value) || !subtype.contains(&value) {
-            return Err(Failure { check: Check::Range, node });
+        for (index, parameter) in
+            std::mem::take(&mut function.body.parameters).into_iter().enumerate()
+        {
+            let Some(value) = values.remove(&index) else {
+                function.body.parameters.push(parameter);
+                continue;
+            };
+            let Parameter { subtype, node, .. } = parameter;
+            if !subtype.ty().holds(&value) || !subtype.contains(&value) {
+                return Err(Failure { check: Check::Range, node });
+            }
+            function.body.nodes[node.index()].op = Op::Constant { value, written: None };
         }
-        function.body.nodes[node.index()].op = Op::Constant { value, written: None };
+        assert!(values.is_empty(), "each index is that of a parameter");
         for (index, parameter) in function.body.parameters.iter().enumerate() {
             function.body.nodes[parameter.node.index()].op = Op::Parameter(index);
         }

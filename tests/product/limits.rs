@@ -57,3 +57,14 @@ fn messages_quote_little_and_no_control_characters() {
     refused(format!("{HEADER}\n\x1b[2J{},0,0\n", "x".repeat(5000)), &["`\\u{1b}[2Jxxx"]);
     refused(format!("{}\n", "Column,".repeat(5000)), &["and 4989 more"]);
 }
+
+/// One copy of the function for each default would take the better part of an hour.
+#[test]
+fn number_of_defaults() {
+    let defaults = String::from_iter((0..50_000).map(|at| format!("P{at} : Integer := {at}; ")));
+    let text = format!(
+        "package P is function F ({defaults} X : Integer) return Integer is (X + P49999 - P1); end P;"
+    );
+    let run = Folder::new().write("p.ads", text).pipe("eval p.ads F --result-only", "X,P1\n3,2\n");
+    assert_eq!(run.succeeds(), "F\n50000\n");
+}

@@ -1,5 +1,6 @@
 //! What a run is to do, whatever the files' formats.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 
 use encoding_rs::Encoding;
@@ -122,7 +123,7 @@ impl Job<'_> {
         name: &str,
         headers: &[String],
     ) -> Result<(Evaluator, Vec<usize>), Error> {
-        let mut function = self.function.clone();
+        let mut defaults = BTreeMap::new();
         let mut columns = Vec::new();
         for (binding, parameter) in self.bindings.iter().zip(self.function.parameters()) {
             let error = match binding.find(headers) {
@@ -133,19 +134,20 @@ impl Job<'_> {
                 Err(error) => error,
             };
             let may_default = binding.is_optional() && matches!(error, BindError::Missing { .. });
-            let unbound = || Error::Bind { name: name.to_owned(), error: Box::new(error) };
-            let (true, Some(default)) = (may_default, &parameter.default) else {
-                return Err(unbound());
+            let default = parameter
+                .default
+                .as_ref()
+                .filter(|it| may_default && parameter.subtype.contains(it));
+            let Some(default) = default else {
+                return Err(Error::Bind { name: name.to_owned(), error: Box::new(error) });
             };
-            let Ok(specialised) = function.with_argument(columns.len(), default.clone()) else {
-                return Err(unbound());
-            };
-            function = specialised;
+            defaults.insert(columns.len() + defaults.len(), default.clone());
             let (parameter, default) = (&parameter.name, print(&parameter.subtype, default));
             self.observer.note(&format!(
                 "{name} has no column {parameter}, so it is {default}, its default"
             ));
         }
+        let function = self.function.with_arguments(defaults).expect("each lies in its subtype");
         Ok((Evaluator::new(function, &self.engine)?, columns))
     }
 }
