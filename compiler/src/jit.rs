@@ -2,8 +2,9 @@
 #![expect(unsafe_code, reason = "calling and freeing generated code cannot be safe")]
 
 use cranelift_codegen::Context;
+use cranelift_codegen::isa::TargetIsa;
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{Module, ModuleError, default_libcall_names};
+use cranelift_module::{FuncId, Module, ModuleError, ModuleReloc, default_libcall_names};
 use fixlift_frontend::Diagnostics;
 use fixlift_frontend::typed::Program;
 use fixlift_lowering::Target;
@@ -11,7 +12,7 @@ use fixlift_lowering::Target;
 use crate::emit::Image;
 use crate::host::{Host, Service};
 use crate::memory::Memory;
-use crate::{RunError, Streams, Unhandled};
+use crate::{RunError, Streams, Unhandled, effort};
 
 /// The stack that a program's frames may fill.
 const STACK_BYTES: usize = 128 << 20;
@@ -48,10 +49,12 @@ fn compile(
     module: &mut JITModule,
 ) -> Result<(usize, Vec<Service>), RunError> {
     let mut image = Image::new(program, target, memory).ok_or(RunError::OutOfMemory)?;
-    let mut define = |function: cranelift_codegen::ir::Function| {
-        let id = module.declare_anonymous_function(&function.signature)?;
-        module.define_function(id, &mut Context::for_function(function))?;
-        Ok::<_, RunError>(id)
+    let unoptimised = effort::unoptimised(&**target.isa());
+    let mut define = |function| {
+        let mut context = Context::for_function(function);
+        let isa =
+            if effort::is_cheap_to_optimise(&mut context) { target.isa() } else { &unoptimised };
+        define(module, context, &**isa)
     };
     let elaboration = define(image.emit(None).map_err(Diagnostics::from)?)?;
     let mut entries = Vec::new();
@@ -65,6 +68,27 @@ fn compile(
         memory.write(entry, &address(id).to_ne_bytes());
     }
     Ok((address(elaboration), services))
+}
+
+fn define(
+    module: &mut JITModule,
+    mut context: Context,
+    isa: &dyn TargetIsa,
+) -> Result<FuncId, RunError> {
+    let id = module.declare_anonymous_function(&context.func.signature)?;
+    context
+        .compile(isa, &mut Default::default())
+        .map_err(|error| ModuleError::from(error.inner))?;
+    let code = &context.compiled_code().expect("it was just compiled").buffer;
+    let relocations =
+        code.relocs().iter().map(|it| ModuleReloc::from_mach_reloc(it, &context.func, id));
+    module.define_function_bytes(
+        id,
+        code.alignment.into(),
+        code.data(),
+        &Vec::from_iter(relocations),
+    )?;
+    Ok(id)
 }
 
 fn execute(entry: usize, mut host: Host<'_>) -> std::io::Result<Option<Unhandled>> {

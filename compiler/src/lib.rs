@@ -6,6 +6,7 @@
 //!
 //! This crate promises no stable API; use the `fixlift` crate instead.
 
+mod effort;
 mod emit;
 mod host;
 mod jit;

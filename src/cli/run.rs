@@ -1,6 +1,6 @@
 //! `fixlift run`: compiles an Ada program and runs it.
 
-use std::io::{self, BufWriter, IsTerminal};
+use std::io;
 use std::path::PathBuf;
 
 use super::options::CompileOptions;
@@ -34,9 +34,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let target = arguments.options.target(None)?;
     let program = Program::load(&arguments.files, arguments.options.modes())?;
     report::warnings(&program.warnings(arguments.options.warnings()));
-    // A terminal shows each line as it is written.
-    let capacity = if io::stdout().is_terminal() { 0 } else { 64 << 10 };
-    let output = BufWriter::with_capacity(capacity, io::stdout());
-    program.run(&target, io::stdin(), output, io::stderr())?;
+    // Each line goes out when it is complete, so a program that is killed loses none.
+    program.run(&target, io::stdin(), io::stdout(), io::stderr())?;
     Ok(Outcome::Done)
 }

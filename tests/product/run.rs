@@ -1,5 +1,9 @@
 //! `fixlift run`: its files, its exit status, and what it refuses.
 
+use std::io::{BufRead, BufReader};
+use std::sync::mpsc;
+use std::time::Duration;
+
 use crate::support::{Folder, Run};
 
 /// A main procedure, whose declarations are on line 3 and whose statements are on line 5.
@@ -208,4 +212,25 @@ fn instances_that_hold_each_other_for_ever_meet_a_limit() {
                         procedure B is procedure I is new A; begin I; end B; \
                         procedure Start is new A;";
     run(declarations, "Start;").fails(2, &["limit exceeded: instances lie more than 64 deep"]);
+}
+
+#[test]
+fn a_program_that_never_ends_has_written_its_lines() {
+    let folder = Folder::new();
+    folder.write("main.adb", main_with("", "Put_Line (\"started\"); loop null; end loop;"));
+    let mut child = folder.command("run main.adb").spawn().unwrap();
+    let (stdout, (sender, lines)) = (child.stdout.take().unwrap(), mpsc::channel());
+    std::thread::spawn(move || sender.send(BufReader::new(stdout).lines().next()));
+    // The wait ends early unless the line never comes.
+    let line = lines.recv_timeout(Duration::from_secs(300));
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_eq!(line.unwrap().unwrap().unwrap(), "started");
+}
+
+/// Optimising these would take hours.
+#[test]
+fn thousands_of_jumps_backward_are_compiled() {
+    let jump = |at| format!("<<L{at}>> if X = {at} then X := -X; goto L{}; end if;\n", at / 2);
+    let statements = String::from_iter((0..10_000).map(jump)) + "Put (Integer'Image (X / 7));";
+    assert_eq!(run("X : Integer := 7007;", &statements).succeeds(), "-1001\n");
 }

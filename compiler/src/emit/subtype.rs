@@ -38,9 +38,10 @@ impl Emitter<'_, '_> {
     pub fn is_among(&mut self, value: Value, layout: Layout, intervals: &[Interval]) -> Value {
         let tests = intervals.iter().map(|interval| {
             let bounds = self.positions(interval.start(), interval.end(), layout);
-            match interval.start() == interval.end() {
-                true => self.same(bounds.low, value),
-                false => self.contains(bounds, value),
+            if interval.start() == interval.end() {
+                self.same(bounds.low, value)
+            } else {
+                self.contains(bounds, value)
             }
         });
         let tests = tests.collect();
