@@ -78,7 +78,7 @@ fn operations(count: usize) -> String {
 }
 
 /// GNAT turns to floating point for other smalls, and for a factor that is too long for it.
-fn is_exact_in_gnat(function: &Function) -> bool {
+pub fn is_exact_in_gnat(function: &Function) -> bool {
     function.nodes().all(|(id, _)| {
         model::scale_factor(function, id).is_none_or(|factor| {
             model::are_compatible(function, id) == Some(true)

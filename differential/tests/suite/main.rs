@@ -9,6 +9,7 @@ mod bodies;
 mod called_from_c;
 mod embedded;
 mod error_bound;
+mod from_text;
 mod generator;
 mod listings;
 mod methods;
