@@ -180,8 +180,7 @@ impl<'s, 'p> Writer<'s, 'p> {
             ExprKind::Product { left, right, .. } => {
                 let (left, right) = self.factors(expr, left, right)?;
                 let numerator = self.times(left.numerator, Some(right.numerator))?;
-                let denominator = self.common_denominator(left.denominator, right.denominator)?;
-                Some(Fraction { numerator, denominator })
+                self.over(numerator, [left.denominator, right.denominator])
             }
             ExprKind::Quotient { left, right, .. } => {
                 let (left, right) = self.factors(expr, left, right)?;
@@ -253,11 +252,10 @@ impl<'s, 'p> Writer<'s, 'p> {
         if first == second {
             return Some(([left.numerator, right.numerator], left.denominator));
         }
-        let numerators = [
-            self.times(left.numerator, right.denominator.clone())?,
-            self.times(right.numerator, left.denominator.clone())?,
-        ];
-        Some((numerators, self.common_denominator(left.denominator, right.denominator)?))
+        let first = self.times(left.numerator, right.denominator.clone())?;
+        let second = self.times(right.numerator, left.denominator.clone())?;
+        let first = self.over(first, [left.denominator, right.denominator])?;
+        Some(([first.numerator, second], first.denominator))
     }
 
     fn sum(&mut self, left: Fraction, symbol: &str, right: Fraction) -> Option<Fraction> {
@@ -309,16 +307,13 @@ impl<'s, 'p> Writer<'s, 'p> {
         Some(Term { text, class: Class::Declared(name), magnitude })
     }
 
-    /// The outer `None` is a failure, and the inner stands for 1.
-    fn common_denominator(
-        &mut self,
-        left: Option<Term>,
-        right: Option<Term>,
-    ) -> Option<Option<Term>> {
-        match left {
-            Some(left) => self.times(left, right).map(Some),
-            None => Some(right),
-        }
+    /// `numerator` over the product of two denominators.
+    fn over(&mut self, numerator: Term, denominators: [Option<Term>; 2]) -> Option<Fraction> {
+        let denominator = match denominators {
+            [Some(left), right] => Some(self.times(left, right)?),
+            [None, right] => right,
+        };
+        Some(Fraction { numerator, denominator })
     }
 
     fn times(&mut self, left: Term, right: Option<Term>) -> Option<Term> {

@@ -27,12 +27,10 @@ use std::mem;
 
 use fixlift_ir::{Modes, Span};
 
-use self::expressions::Readings;
 pub(crate) use self::functions::{DeclaredFunction, LeftOut};
-use self::standard::Standard;
 use self::state::{
-    Budget, Callables, Constants, Context, CurrentBody, Errors, Generics, Ghosts, Policy, Scopes,
-    Subprograms, Types, Units,
+    Budget, Callables, Constants, Context, CurrentBody, Errors, Generics, Ghosts, Policy, Readings,
+    Scopes, Standard, Subprograms, Types, Units,
 };
 pub(crate) use self::units::{resolve_package, resolve_program};
 use crate::Diagnostic;

@@ -4,8 +4,8 @@ use fixlift_ir::Span;
 
 use super::mismatch::MOST_CANDIDATES;
 use super::names::is_named;
-use super::readings::{How, Reading, Shape, Want};
-use crate::resolve::state::{CallableId, Entity, poison_among};
+use super::readings::Want;
+use crate::resolve::state::{CallableId, Entity, How, Reading, Shape, poison_among};
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{Association, Expr, ExprKind, Ident};
 use crate::typed::{Profile, TypeId};

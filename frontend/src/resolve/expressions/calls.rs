@@ -7,8 +7,7 @@ use fixlift_ir::Span;
 
 use super::arguments::bind_parameters;
 use super::node;
-use super::readings::{How, Shape};
-use crate::resolve::state::{CallableId, Form, Operand, Site, Target};
+use crate::resolve::state::{CallableId, Form, How, Operand, Shape, Site, Target};
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Association, ExprKind as Syntax, Operator, UnaryOperator};
 use crate::typed::{

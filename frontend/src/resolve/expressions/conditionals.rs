@@ -5,9 +5,9 @@ use std::cell::Cell;
 use fixlift_ir::Span;
 
 use super::node;
-use super::readings::{Shape, Want};
+use super::readings::Want;
 use crate::Diagnostic;
-use crate::resolve::state::Operand;
+use crate::resolve::state::{Operand, Shape};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{

@@ -2,9 +2,9 @@
 
 use fixlift_ir::Span;
 
-use super::readings::{How, Reading, Shape, Want};
+use super::readings::Want;
 use crate::resolve::Resolver;
-use crate::resolve::state::made_alike;
+use crate::resolve::state::{How, Reading, Shape, made_alike};
 use crate::syntax::{BinaryOperator, Expr, ExprKind, Operator, unparenthesized};
 use crate::typed::TypeId;
 use crate::{Diagnostic, quote};

@@ -31,9 +31,8 @@ pub(super) use self::build::node;
 pub(super) use self::names::is_name;
 
 pub(super) use self::ranges::Choice;
-use self::readings::{How, Reading};
-pub(super) use self::readings::{Readings, Want};
-use super::state::{Context, Operand, bits};
+pub(super) use self::readings::Want;
+use super::state::{Context, How, Operand, Reading, bits};
 use super::types::Class;
 use super::{Resolved, Resolver};
 use crate::syntax::{self, ExprKind as Syntax};

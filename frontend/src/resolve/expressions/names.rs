@@ -1,8 +1,8 @@
 //! Names of values and of their parts (RM 4.1).
 
 use super::node;
-use super::readings::{How, Reading, Shape, Want};
-use crate::resolve::state::{Entity, Ghost, Operand, Site, poison_among};
+use super::readings::Want;
+use crate::resolve::state::{Entity, Ghost, How, Operand, Reading, Shape, Site, poison_among};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Association, ExprKind as Syntax, Ident, last_name};

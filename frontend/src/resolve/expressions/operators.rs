@@ -4,9 +4,10 @@ use fixlift_ir::Span;
 
 use super::bind_arguments;
 use super::products::inexact_factor;
-use super::readings::{How, Reading, Shape};
 use crate::Diagnostic;
-use crate::resolve::state::{CallableId, Entity, Operand, RegionId, Site, TypeInfo, poison_among};
+use crate::resolve::state::{
+    CallableId, Entity, How, Operand, Reading, RegionId, Shape, Site, TypeInfo, poison_among,
+};
 use crate::resolve::{Resolved, Resolver};
 use crate::syntax::{
     BinaryOperator as Binary, Expr, ExprKind, Operator, last_name, unparenthesized,

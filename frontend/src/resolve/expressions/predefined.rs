@@ -2,7 +2,7 @@
 
 use fixlift_ir::Span;
 
-use super::readings::{How, Reading, Shape};
+use crate::resolve::state::{How, Reading, Shape};
 use crate::resolve::{Resolved, Resolver};
 use crate::syntax::{BinaryOperator as Binary, Operator, UnaryOperator as Unary};
 use crate::typed::TypeId;

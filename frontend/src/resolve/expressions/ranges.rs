@@ -3,8 +3,7 @@
 use fixlift_ir::Span;
 
 use super::node;
-use super::readings::Shape;
-use crate::resolve::state::{Operand, Operands, order};
+use crate::resolve::state::{Operand, Operands, Shape, order};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Association, ExprKind as Syntax, Operator, UnaryOperator};

@@ -1,56 +1,14 @@
-//! The ways to understand an expression, and the choice among them (RM 8.6).
+//! Listing the readings of an expression, and choosing among them (RM 8.6).
 
-use std::collections::HashMap;
+use std::mem;
 use std::rc::Rc;
 
-use crate::resolve::state::CallableId;
+use crate::resolve::state::{How, Reading, Readings, Shape};
 use crate::resolve::types::Class;
 use crate::resolve::{Resolved, Resolver};
 use crate::syntax::{Expr, ExprKind};
 use crate::typed::TypeId;
 use crate::{Diagnostic, quote, with_stack};
-
-/// One way to understand an expression.
-#[derive(Clone, Copy)]
-pub(super) struct Reading {
-    pub shape: Shape,
-    pub how: How,
-}
-
-/// The types that an expression can have under one reading.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Shape {
-    /// This type; if it is universal, any of its class.
-    Type(TypeId),
-    /// `universal_fixed`: any fixed-point type, or under a conversion any numeric type.
-    Product,
-    /// Any fixed-point type.
-    Fixed,
-    Character,
-    String,
-    Aggregate,
-    /// Any access type.
-    Access,
-    /// Any type that designates this one.
-    Allocator(TypeId),
-    /// Any type at all.
-    Raise,
-    /// None: it is a call of a procedure.
-    Procedure,
-}
-
-/// What the syntax alone does not say about a reading.
-#[derive(Clone, Copy)]
-pub(super) enum How {
-    Plain,
-    Call(CallableId),
-    /// A call through a value of this access type.
-    Indirect(TypeId),
-    /// A predefined operator with these operand types; `None` stands for the result's.
-    Predefined([Option<TypeId>; 2]),
-    /// A component, a slice or a dereference of a prefix of this type.
-    Part(TypeId),
-}
 
 /// What the context demands of an expression.
 #[derive(Clone, Copy)]
@@ -59,55 +17,36 @@ pub(in crate::resolve) enum Want {
     Class(Class),
 }
 
-/// The readings of the nodes of the outermost expression being resolved, by address.
-#[derive(Default)]
-pub(in crate::resolve) struct Readings(Option<HashMap<*const Expr, Rc<[Reading]>>>);
-
-impl Reading {
-    pub fn plain(shape: Shape) -> Self {
-        Self { shape, how: How::Plain }
-    }
-}
-
-impl Shape {
-    pub fn ty(self) -> Option<TypeId> {
-        if let Self::Type(ty) = self { Some(ty) } else { None }
-    }
-}
-
 impl Resolver {
     /// Runs `step`, during which the readings of each node are listed only once.
     pub(super) fn remembering<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
-        if self.readings.0.is_some() {
+        if self.readings.are_kept() {
             return step(self);
         }
-        self.readings.0 = Some(HashMap::new());
+        self.readings = Readings::kept();
         let result = step(self);
-        self.readings.0 = None;
+        self.readings = Readings::default();
         result
     }
 
     /// Runs `step` in a new region within an expression. Its names are declared anew each time, so
     /// readings from another time do not hold there.
     pub fn in_expression_region<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.readings.0.take();
+        let outer = mem::take(&mut self.readings);
         let result = self.nested(None, step);
-        self.readings.0 = outer;
+        self.readings = outer;
         result
     }
 
     /// All the readings of `expr`; at least one.
     pub(super) fn readings_of(&mut self, expr: &Expr) -> Resolved<Rc<[Reading]>> {
-        let key = std::ptr::from_ref(expr);
-        if let Some(known) = self.readings.0.as_ref().and_then(|known| known.get(&key)) {
-            return Ok(Rc::clone(known));
+        if let Some(known) = self.readings.get(expr) {
+            return Ok(known);
         }
         let readings: Rc<[Reading]> =
             self.remembering(|this| with_stack(|| this.list_readings(expr)))?.into();
         self.budget.spend(readings.len(), &expr.span)?;
-        if let Some(known) = &mut self.readings.0 {
-            known.insert(key, Rc::clone(&readings));
-        }
+        self.readings.keep(expr, &readings);
         Ok(readings)
     }
 
