@@ -83,3 +83,25 @@ fn the_api_gives_them_too() {
     let program = Program::parse("main.adb", &format!("{SHARES}\n{MAIN}"), modes).unwrap();
     assert_eq!(names(program.warnings(options)), ["early_division"]);
 }
+
+/// The results are GNAT's.
+#[test]
+fn lost_digits_stay_lost() {
+    let folder = Folder::new();
+    folder.write("lost_digits.ads", include_str!("../../frontend/tests/cases/lost_digits.ads"));
+    for (call, result, warning) in [
+        ("Share --set Total=2.00 --set N=3", "0.66", "early_division"),
+        ("Monthly --set Yearly=0.0675", "0.005600000000", "early_division"),
+        ("Accrue --set Sum=1000000 --set Yearly=0.05 --set Days=1", "100.00", "early_division"),
+        (
+            "Net --set Count=0.125 --set Price=0.15 --set Discount=0",
+            "0.01",
+            "truncated_intermediate",
+        ),
+        ("Vat --set Net=9.99 --set Tax=0.19 --rounding even", "1.89", "unused_rounding"),
+    ] {
+        let run = folder.run(&format!("eval lost_digits.ads {call}"));
+        assert_eq!(run.stdout.lines().last(), Some(result), "{call}");
+        run.remarks(&format!("warning[{warning}]"));
+    }
+}

@@ -7,7 +7,7 @@ use fixlift_ir::Modes;
 use fixlift_lowering::Plan;
 use object::{Object, ObjectSection, ObjectSymbol};
 
-use crate::ada::{WORKLOADS, package};
+use crate::ada::{WORKLOADS, assert_gives, given, package};
 
 const X86_64: &str = "x86_64-unknown-linux-gnu";
 const AARCH64: &str = "aarch64-unknown-linux-gnu";
@@ -106,5 +106,21 @@ fn a_failed_check_leads_to_the_cold_paths() {
         let (hot, cold) = listing.split_once("; cold paths").expect("Charge can raise");
         let returns = |part| mnemonics(part).filter(|it| *it == "ret").count();
         assert_eq!([returns(hot), returns(cold)], [1, 1], "{listing}");
+    }
+}
+
+#[test]
+fn a_scalar_entry_reads_its_table_where_it_lies() {
+    let function = given(
+        "type Index is mod 4096;
+         T : constant array (Index) of Integer := [for I in Index => Integer (I) * Integer (I)];",
+    )
+    .function("(I : Index) return Integer is (T (I))");
+    assert_gives(&function, "T (I)", &["0 => 0", "77 => 5929", "4095 => 16769025"]);
+    for (triple, cpu) in MACHINES {
+        let plan = Plan::new(&function, &Target::new(Some(triple), Some(cpu)).unwrap());
+        let listing = assembly(&plan, Entry::Scalar, Palette::default()).unwrap();
+        let (code, _table) = listing.split_once("; constants").unwrap_or((&listing, ""));
+        assert!((1..20).contains(&mnemonics(code).count()), "{code}");
     }
 }
