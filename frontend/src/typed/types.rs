@@ -1,5 +1,8 @@
 //! Types and subtypes.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use fixlift_ir::{BigInt, Value};
 
 use super::{Expr, ObjectId, Profile, SubprogramId, SubtypeId, TypeId};
@@ -51,6 +54,8 @@ pub struct RecordType {
     pub discriminants: usize,
     /// Every component of every variant, in order of declaration.
     pub fields: Vec<Field>,
+    /// The index of each of `fields`, by its name in lower case.
+    pub(crate) indices: HashMap<Arc<str>, usize>,
     /// A user-defined `"="`, which stands in for the predefined one where a value of this type is
     /// compared as a component of another (RM 4.5.2).
     pub equality: Option<SubprogramId>,

@@ -2,7 +2,7 @@
 
 use fixlift_frontend::{Category, Diagnostics};
 
-use crate::function;
+use crate::{function, result};
 
 /// The number of nodes of the function `F` among `declarations`.
 fn nodes(declarations: String) -> Result<usize, Diagnostics> {
@@ -45,6 +45,23 @@ fn long_and_deep_texts_within_the_limits_are_taken() {
     );
     assert!(nodes(text).unwrap() > 2_000);
     assert!(nodes(returning("X + 10**9000 / 10**8999")).is_ok());
+}
+
+/// A search through all the names for each would take more steps than are allowed.
+#[test]
+fn thousands_of_names_are_associated() {
+    let count = 8_000;
+    let declared = numbered(count, |n| format!("N{n} : Integer := 0; "));
+    let associations = numbered(count, |n| format!("n{} => {n}, ", count + 1 - n));
+    let text = format!(
+        "package P is
+            type R is record {declared} Last : Integer; end record;
+            function G ({declared} Last : Integer) return Integer is (N2 + Last);
+            V : constant R := ({associations} Last => 5);
+            function F return Integer is (G ({associations} Last => V.N1 * V.Last));
+         end P;"
+    );
+    assert_eq!(result(&function(&text, "F").unwrap()), (7_999 + 8_000 * 5).to_string());
 }
 
 #[test]

@@ -1,9 +1,11 @@
 //! Matching arguments with parameters (RM 6.4).
 
+use std::cell::LazyCell;
+use std::collections::HashMap;
+
 use fixlift_ir::Span;
 
 use super::mismatch::MOST_CANDIDATES;
-use super::names::is_named;
 use super::readings::Want;
 use crate::resolve::state::{CallableId, Entity, How, Reading, Shape, poison_among};
 use crate::resolve::{Resolved, Resolver, require};
@@ -18,6 +20,10 @@ pub(in crate::resolve) fn bind_arguments<'a>(
     span: &Span,
 ) -> Resolved<Vec<Option<&'a Expr>>> {
     let mut given = vec![None; names.len()];
+    // Of two formal subprograms with one name, the first is meant.
+    let indices: LazyCell<HashMap<_, _>, _> = LazyCell::new(|| {
+        names.iter().enumerate().rev().map(|(index, name)| (name.to_lowercase(), index)).collect()
+    });
     let mut has_named = false;
     for (position, Association { choices, value }) in arguments.iter().enumerate() {
         if choices.is_empty() {
@@ -45,10 +51,7 @@ pub(in crate::resolve) fn bind_arguments<'a>(
                     ));
                 }
             };
-            let index = names
-                .iter()
-                .position(|it| is_named(it, &name))
-                .ok_or_else(|| unknown_name(&name, names))?;
+            let index = *indices.get(&*name.key).ok_or_else(|| unknown_name(&name, names))?;
             if given[index].replace(value).is_some() {
                 return Err(Diagnostic::illegal(
                     &choice.span,
@@ -105,8 +108,9 @@ impl Resolver {
         arguments: &[Association],
         span: &Span,
     ) -> Resolved<bool> {
-        let named = arguments.iter().filter(|it| !it.choices.is_empty()).count();
-        self.budget.spend(profile.parameters.len() * (1 + named) / 16, span)?;
+        let has_named = arguments.iter().any(|it| !it.choices.is_empty());
+        let names_in_a_step = if has_named { 4 } else { 16 };
+        self.budget.spend((profile.parameters.len() + arguments.len()) / names_in_a_step, span)?;
         for argument in arguments {
             if self.is_range(&argument.value)? {
                 return Ok(false);

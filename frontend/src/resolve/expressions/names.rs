@@ -69,7 +69,8 @@ impl Resolver {
     }
 
     pub(super) fn field_index(&self, record: TypeId, name: &Ident) -> Option<usize> {
-        self.visible_fields(record).iter().position(|it| is_named(&it.name, name))
+        let index = *self.program.record(record)?.indices.get(&name.key)?;
+        if index < self.visible_fields(record).len() { Some(index) } else { None }
     }
 
     fn field_readings(
@@ -82,7 +83,6 @@ impl Resolver {
         for &ty in &types {
             let record = self.dereferenced(ty);
             self.types.check_usable(record)?;
-            self.budget.spend(self.visible_fields(record).len() / 32, &selector.span)?;
             if let Some(field) = self.field_index(record, selector) {
                 let shape = Shape::Type(self.type_of(self.visible_fields(record)[field].subtype));
                 readings.push(Reading { shape, how: How::Part(ty) });
@@ -368,10 +368,4 @@ pub(in crate::resolve) fn is_name(expr: &syntax::Expr) -> bool {
             | Syntax::Dereference(_)
             | Syntax::Apply { .. }
     )
-}
-
-/// Whether `name` spells `declared`, in any letter case.
-pub(super) fn is_named(declared: &str, name: &Ident) -> bool {
-    declared.eq_ignore_ascii_case(&name.key)
-        || (!declared.is_ascii() && declared.to_lowercase() == *name.key)
 }

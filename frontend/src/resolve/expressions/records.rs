@@ -72,7 +72,6 @@ impl Resolver {
                 "a positional component cannot follow a named one",
             )?;
             for choice in choices {
-                self.budget.spend(values.len() / 32, &choice.span)?;
                 let text = quote(choice.span.text());
                 let index = if let Syntax::Identifier(name) = &choice.kind {
                     self.field_index(ty, name)

@@ -1,6 +1,7 @@
 //! Record type definitions and discriminant parts (RM 3.7, 3.8).
 
-use std::collections::HashSet;
+use std::collections::HashMap;
+use std::sync::Arc;
 
 use fixlift_ir::Span;
 
@@ -16,7 +17,7 @@ use crate::{Diagnostic, quote, with_stack};
 #[derive(Default)]
 struct Fields {
     list: Vec<Field>,
-    keys: HashSet<std::sync::Arc<str>>,
+    indices: HashMap<Arc<str>, usize>,
 }
 
 impl Resolver {
@@ -48,6 +49,7 @@ impl Resolver {
             Resolved::Ok(RecordType {
                 discriminants,
                 fields: fields.list,
+                indices: fields.indices,
                 equality: this.types[ty].equality,
             })
         })?;
@@ -118,7 +120,8 @@ impl Resolver {
     ) -> Resolved<()> {
         for name in &component.names {
             let message = format!("the record already has a component {}", quote(name.span.text()));
-            require(fields.keys.insert(name.key.clone()), &name.span, &message)?;
+            let earlier = fields.indices.insert(name.key.clone(), fields.list.len());
+            require(earlier.is_none(), &name.span, &message)?;
             let uses = self.types.discriminant_uses();
             let subtype =
                 self.declaring(name, |this| this.component_subtype(&component.subtype))?;
