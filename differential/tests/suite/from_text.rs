@@ -11,7 +11,7 @@ use fixlift_backend::{Kernel, Target};
 use fixlift_compiler::Streams;
 use fixlift_differential::setting;
 use fixlift_ir::text::{ReadOptions, Reader};
-use fixlift_ir::{Check, Function, Modes, Overflow, Rounding, Value, model};
+use fixlift_ir::{Check, Function, Kind, Modes, Op, Overflow, Rounding, Value, model};
 use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
 use crate::ada::package;
@@ -110,6 +110,11 @@ fn gnat_gives_a_permitted_result_in_every_form() {
             if !is_exact_in_gnat(&function) || permitted.checks.contains(&Check::Overflow) {
                 continue;
             }
+            // It skips the upper bound of a membership test, and its checks, if the lower decides.
+            let may_skip_a_check = ours.is_err() && calls[0].text.contains(" in ");
+            if may_skip_a_check || rounds_a_float_to_a_whole_decimal(&function) {
+                continue;
+            }
             for (call, theirs) in calls.iter().zip(theirs) {
                 let is_permitted = match &theirs {
                     Some(value) => permitted.results.contains(value),
@@ -123,6 +128,16 @@ fn gnat_gives_a_permitted_result_in_every_form() {
         }
         findings
     });
+}
+
+/// GNAT 12 truncates there, against RM 3.5.10(12): 0.5 gives 0.0 if the delta is 1.0.
+fn rounds_a_float_to_a_whole_decimal(function: &Function) -> bool {
+    function.nodes().any(|(_, node)| {
+        let Op::Convert { operand, rounding: Rounding::Nearest, .. } = node.op else {
+            return false;
+        };
+        function[operand].ty.is_float() && matches!(node.ty.kind(), Kind::Decimal { scale: 0, .. })
+    })
 }
 
 /// The outcome that a program has printed as `line`.

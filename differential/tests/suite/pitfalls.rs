@@ -129,3 +129,14 @@ fn the_first_value_over_minus_one_is_no_signal() {
         test(Overflow::Saturate, "Fixed", "/", &last);
     }
 }
+
+/// GNAT 12 differs in both, so the comparison with it leaves them out.
+#[test]
+fn a_float_rounds_to_a_whole_decimal_and_both_bounds_of_a_range_are_checked() {
+    given("type Whole is delta 1.0 digits 4;")
+        .gives("(A : Float) return Whole is (Whole'Round (A))", &["0.5 => 1.0", "-1.5 => -2.0"]);
+    given("type Word is mod 2**32;").gives(
+        "(X, Low : Word; High : Integer) return Boolean is (X in Low .. Word (High))",
+        &["0, 14, 20 => False", "0, 14, -8 => range"],
+    );
+}
