@@ -114,7 +114,7 @@ impl Object {
             return Err(Error::new(ErrorKind::Arguments, message));
         }
         let files = [(object, self.bytes()), (header, self.header().as_bytes())];
-        fixlift_runtime::files::write_together(&files)
+        fixlift_runtime::files::write_together(&files, &())
             .map_err(|error| Error::with_causes(ErrorKind::Io, &error))
     }
 }

@@ -161,6 +161,12 @@ fn appending_to_the_input_is_refused() {
 }
 
 #[test]
+fn a_missing_folder_is_named_as_the_cause() {
+    let run = Folder::new().run("eval invoice.ads Charge invoice.csv -o absent/out.csv");
+    run.fails(2, &["cannot write absent/out.csv: its folder does not exist"]);
+}
+
+#[test]
 fn a_loop_of_links_is_not_replaced() {
     let folder = Folder::new();
     symlink("loop.csv", folder.path("loop.csv")).unwrap();
@@ -203,16 +209,17 @@ fn an_output_keeps_its_owner_and_is_refused_to_those_who_may_not_write_it() {
     let folder = Folder::new();
     // The folder of the build may be closed to other users.
     folder.shell("cp \"$0\" fixlift && chmod -R a+rX . && chmod 777 .").succeeds();
-    let replace = |user: u32, (owner, group, mode): (u32, u32, u32)| {
+    let replace_with = |rows: &str, user: u32, (owner, group, mode): (u32, u32, u32)| {
         let path = folder.write("out.csv", OLD).path("out.csv");
         chown(&path, Some(owner), Some(group)).unwrap();
         fs::set_permissions(&path, Permissions::from_mode(mode)).unwrap();
         let mut command = Command::new(folder.path("fixlift"));
-        command.args("eval invoice.ads Charge invoice.csv -o out.csv".split(' '));
+        command.args(format!("eval invoice.ads Charge {rows} -o out.csv").split(' '));
         let output = command.current_dir(folder.path(".")).uid(user).gid(user).output();
         let now = fs::metadata(path).unwrap();
         (Run::from(output.unwrap()), (now.uid(), now.gid(), now.mode() & 0o777))
     };
+    let replace = |user, access| replace_with("invoice.csv", user, access);
     let (run, access) = replace(0, (1001, 1002, 0o640));
     assert_eq!((run.status, run.stderr.as_str(), access), (Some(0), "", (1001, 1002, 0o640)));
 
@@ -227,6 +234,9 @@ fn an_output_keeps_its_owner_and_is_refused_to_those_who_may_not_write_it() {
     let (run, access) = replace(1001, (1001, 1002, 0o664));
     run.remarks("out.csv could not keep its group");
     assert_eq!(access, (1001, 1001, 0o644));
+
+    let bare = "--set Price=1 --set Discount=0 --set Tax=0";
+    replace_with(bare, 1002, (1001, 1002, 0o660)).0.remarks("out.csv could not keep its owner");
 }
 
 #[test]

@@ -39,32 +39,28 @@ pub fn evaluate(job: &Job, input: Option<&Path>, output: Option<&Path>) -> Resul
         let separator = Format::separator_between(source.format, output_format);
         csv::Table::open(job, source.into_stream())?.into_text(separator, &mut output)?
     };
-    let remark = output.remark();
-    output.commit()?;
-    if let Some(remark) = remark {
-        job.observer.note(&remark);
-    }
+    output.commit(job.observer)?;
     Ok(summary)
 }
 
 /// Replaces the text file `path` by one line.
-pub fn write_line(path: &Path, line: &str) -> Result<(), Error> {
+pub fn write_line(path: &Path, line: &str, observer: &dyn Observer) -> Result<(), Error> {
     if Format::of_output(path)?.is_some_and(Format::is_columnar) {
         let message = "a bare result is text; give an input to get a table".to_owned();
         return Err(Error::File { name: path.display().to_string(), message });
     }
-    write_together(&[(path, format!("{line}\n").as_bytes())])
+    write_together(&[(path, format!("{line}\n").as_bytes())], observer)
 }
 
 /// Replaces each file by its bytes, once all of them have been written.
-pub fn write_together(files: &[(&Path, &[u8])]) -> Result<(), Error> {
+pub fn write_together(files: &[(&Path, &[u8])], observer: &dyn Observer) -> Result<(), Error> {
     let mut outputs = Vec::new();
     for &(path, bytes) in files {
         let mut output = Output::create(Some(path), None)?;
         output.put(bytes)?;
         outputs.push(output);
     }
-    outputs.into_iter().try_for_each(Output::commit)
+    outputs.into_iter().try_for_each(|output| output.commit(observer))
 }
 
 /// Evaluates CSV that is already in memory.

@@ -191,7 +191,7 @@ impl<'a> Job<'a> {
             Err(failure) => return Err(function.failed(failure, std::iter::empty())),
         };
         let written = match &self.output {
-            Some(path) => files::write_line(path, &text),
+            Some(path) => files::write_line(path, &text, &Relay(self.observer)),
             None => writeln!(io::stdout(), "{text}").map_err(|source| files::Error::Write {
                 name: "standard output".to_owned(),
                 source,

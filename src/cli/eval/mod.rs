@@ -36,7 +36,7 @@ fn evaluate(arguments: &Arguments) -> anyhow::Result<()> {
     let function = parameters::specialise(&declared, &arguments.set, arguments.numbers())?;
     let job = job(&function, target, arguments)?;
     if function.parameters().is_empty() && arguments.input.is_none() {
-        return Ok(job.run_once()?);
+        return Ok(job.with_observer(&Progress::new(false)).run_once()?);
     }
     if file(arguments.input.as_deref()).is_none() && io::stdin().is_terminal() {
         report::note("reading CSV from the terminal: type the header, the rows and Ctrl-D");

@@ -10,6 +10,7 @@ use std::path::Path;
 
 use super::error::Error;
 use super::identity::Identity;
+use super::job::Observer;
 use staged::Staged;
 
 /// Takes bytes, and has a name for when it does not.
@@ -78,23 +79,17 @@ impl Output {
         }
     }
 
-    /// Says what the file that is replaced has and the new one lacks, if anything.
-    pub(super) fn remark(&self) -> Option<String> {
-        match &self.destination {
-            Destination::Staged(Staged { lost, .. }) if !lost.is_empty() => {
-                Some(format!("{} could not keep its {}", self.name, lost.join(" and ")))
-            }
-            _ => None,
+    /// Puts the file in its place, and says what the one that it replaces had and it lacks. An output
+    /// that is dropped instead leaves no trace.
+    pub(super) fn commit(mut self, observer: &dyn Observer) -> Result<(), Error> {
+        self.flush().map_err(Error::writing(&self.name))?;
+        let Destination::Staged(staged) = self.destination else { return Ok(()) };
+        let lost = staged.lost.join(" and ");
+        staged.commit().map_err(Error::writing(&self.name))?;
+        if !lost.is_empty() {
+            observer.note(&format!("{} could not keep its {lost}", self.name));
         }
-    }
-
-    /// Puts the file in its place. An output that is dropped instead leaves no trace.
-    pub(super) fn commit(mut self) -> Result<(), Error> {
-        let committed = self.flush().and_then(|()| match self.destination {
-            Destination::Staged(staged) => staged.commit(),
-            _ => Ok(()),
-        });
-        committed.map_err(Error::writing(&self.name))
+        Ok(())
     }
 
     fn writer(&mut self) -> &mut dyn Write {

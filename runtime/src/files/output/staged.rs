@@ -33,7 +33,10 @@ impl Staged {
             None => {
                 let created = beside(&target, |path| File::create_new(path));
                 let (file, path) = created.map_err(|error| {
-                    let message = format!("its folder takes no new file: {}", error.kind());
+                    let message = match error.kind() {
+                        io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
+                        kind => format!("its folder takes no new file: {kind}"),
+                    };
                     io::Error::new(error.kind(), message)
                 })?;
                 (file, Some(path))
