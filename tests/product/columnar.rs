@@ -244,6 +244,20 @@ fn times_become_the_types_that_parquet_has_for_them() {
 }
 
 #[test]
+fn a_date_does_not_lose_its_time_of_day() {
+    let noon: ArrayRef = Arc::new(Date64Array::from(vec![43_200_000]));
+    let item = Arc::new(Field::new_list_field(DataType::Date64, true));
+    let list = FixedSizeListArray::new(item, 1, noon.clone(), None);
+    let dictionary = DictionaryArray::new(Int32Array::from(vec![0]), noon.clone());
+    for column in [noon, Arc::new(list), Arc::new(dictionary)] {
+        let folder = with_kinds();
+        write(&folder, "in.arrow", &[("X", Arc::new(Int32Array::from(vec![1]))), ("Day", column)]);
+        let run = folder.run("eval kinds.ads Same_Count in.arrow -o out.parquet");
+        run.fails(2, &["column `Day` would lose their time of day"]);
+    }
+}
+
+#[test]
 fn dictionaries_may_outgrow_their_keys_in_parquet() {
     let folder = with_kinds();
     let batches = [0, 100].map(|first| {

@@ -12,12 +12,14 @@ use arrow_array::{
 use arrow_ipc::writer::StreamWriter;
 use arrow_schema::Field;
 use parquet::arrow::ArrowWriter;
-use parquet::basic::ColumnOrder;
+use parquet::basic::{ColumnOrder, ConvertedType};
 use parquet::file::metadata::{
     ColumnChunkMetaData, ColumnChunkMetaDataBuilder, ParquetMetaData, ParquetMetaDataReader,
     ParquetMetaDataWriter, RowGroupMetaData,
 };
 use parquet::file::properties::WriterProperties;
+use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::parser::parse_message_type;
 
 use crate::columnar::{assert_holds, decimals, read, write};
 use crate::support::{Folder, Run};
@@ -224,6 +226,49 @@ fn the_total_in_a_footer_hides_no_rows() {
     let folder = with_items();
     patch_footer(&folder, &total(4), &total(5));
     assert_refused(&folder, "in.parquet", &["should have 5 rows, but has 4"]);
+}
+
+#[test]
+fn pages_that_a_false_total_hid_are_written_anew() {
+    // A list in the oldest form, which Polars 1 cannot read.
+    let schema = parse_message_type("message m { repeated int32 Parts; }").unwrap();
+    let folder = with_files(&[]);
+    let file = File::create(folder.path("in.parquet")).unwrap();
+    let mut writer = SerializedFileWriter::new(file, Arc::new(schema), Arc::default()).unwrap();
+    let mut row_group = writer.next_row_group().unwrap();
+    let mut column = row_group.next_column().unwrap().unwrap();
+    let parts = column.typed::<parquet::data_type::Int32Type>();
+    parts.write_batch(&[7, 8], Some(&[1, 1, 0]), Some(&[0, 1, 0])).unwrap();
+    column.close().unwrap();
+    row_group.close().unwrap();
+    writer.close().unwrap();
+    patch_footer(&folder, &[0x16, 4, 0x19, 0x1c], &[0x16, 0, 0x19, 0x1c]);
+
+    assert_passes(&folder, "in.parquet --set X=1", "Parts,Copy\n\"[7, 8]\",1.00\n[],1.00\n");
+    copy(&folder, "in.parquet --set X=1 -o out.parquet").remarks("more rows than it states");
+    let footer = footer(&folder, "out.parquet");
+    let parts = footer.file_metadata().schema().get_fields()[0].get_basic_info();
+    assert_eq!(parts.converted_type(), ConvertedType::LIST);
+}
+
+#[test]
+fn an_encrypted_column_is_not_called_damaged() {
+    let folder = with_items();
+    let page = footer(&folder, "in.parquet").row_group(0).column(1).byte_range().0 as usize;
+    let mut bytes = fs::read(folder.path("in.parquet")).unwrap();
+    bytes[page..page + 8].fill(0xff);
+    assert_refused(folder.write("in.parquet", &bytes), "in.parquet", &["damaged", "`Item`"]);
+
+    // The footer gets a last field, which names AES-GCM.
+    let start = footer_start(&bytes);
+    bytes.truncate(bytes.len() - 9);
+    bytes.extend([0x1c, 0x1c, 0, 0, 0]);
+    bytes.extend(u32::try_from(bytes.len() - start).unwrap().to_le_bytes());
+    bytes.extend(b"PAR1");
+    let words = ["column `Item` of row group 1 is encrypted"];
+    assert_refused(folder.write("in.parquet", bytes), "in.parquet", &words);
+    let output = copy(&folder, "in.parquet --result-only").succeeds();
+    assert_eq!(output, "Copy\n1.00\n2.00\n3.00\n4.00\n");
 }
 
 #[test]

@@ -45,7 +45,7 @@ pub(super) fn evaluate(
     }
     if (source.format, format) == (Format::Parquet, Format::Parquet) {
         let (name, file) = source.into_file();
-        return parquet::splice(job, ParquetFile::open(name, file)?, output);
+        return within_parquet(job, ParquetFile::open(name, file)?, output);
     }
     let source = &mut *open(job, source)?;
     match format {
@@ -53,6 +53,19 @@ pub(super) fn evaluate(
         Format::Tsv => to_text(job, source, b'\t', output),
         Format::Parquet | Format::Arrow => to_batches(job, source, format, output),
     }
+}
+
+/// Readers that go by a total of rows that is too low never reach some of the pages, and may fail on
+/// them once the total is right. So those pages are written anew, unless that would spoil a column.
+fn within_parquet(job: &Job, mut file: ParquetFile, output: &mut Output) -> Result<Summary, Error> {
+    if job.result_only || file.states_all_its_rows() || file.check_decodes_whole().is_err() {
+        return parquet::splice(job, file, output);
+    }
+    job.observer.note(&format!(
+        "{} has more rows than it states, so its columns are decoded instead of copied",
+        file.name()
+    ));
+    to_batches(job, &mut file, Format::Parquet, output)
 }
 
 fn open<'a>(job: &'a Job, source: Source) -> Result<Box<dyn BatchSource + 'a>, Error> {

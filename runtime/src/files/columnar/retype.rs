@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::ByteViewType;
+use arrow_array::temporal_conversions::MILLISECONDS_IN_DAY;
+use arrow_array::types::{ByteViewType, Date64Type};
 use arrow_array::{Array, ArrayRef, GenericByteViewArray, RecordBatch, UInt64Array, make_array};
 use arrow_cast::{CastOptions, cast_with_options};
 use arrow_schema::{ArrowError, DataType, FieldRef, Schema};
@@ -99,6 +100,23 @@ pub(super) fn column(column: &ArrayRef, to: &DataType) -> Result<ArrayRef, Arrow
         return Ok(Arc::clone(column));
     }
     cast_with_options(&own_items(column)?, to, &CastOptions { safe: false, ..Default::default() })
+}
+
+/// Whether a `date64` within the column has a time of day. Arrow forbids that, but writers let it
+/// pass, and a cast to `date32` would drop it.
+pub(super) fn has_part_of_a_day(column: &ArrayRef) -> Result<bool, ArrowError> {
+    fn within(array: &dyn Array) -> bool {
+        match array.as_primitive_opt::<Date64Type>() {
+            Some(dates) => dates.iter().flatten().any(|it| it % MILLISECONDS_IN_DAY != 0),
+            None => array.to_data().child_data().iter().any(|it| within(&make_array(it.clone()))),
+        }
+    }
+    let mut has_dates = false;
+    decoded(column.data_type(), &mut |leaf| {
+        has_dates |= *leaf == DataType::Date64;
+        DataType::Null
+    });
+    Ok(has_dates && within(&own_items(column)?))
 }
 
 /// A slice of a list still has the items of all the other rows, and each cast would convert them.

@@ -1,6 +1,6 @@
 //! Reads a Parquet file's footer, and holds its counts against each other.
 
-use std::io;
+use std::io::{self, BufReader};
 
 use fixlift_ir::text::excerpt;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader};
@@ -41,6 +41,12 @@ pub(super) fn read(name: &str, file: &SharedFile) -> Result<(ParquetMetaData, u6
     Ok((footer?, start))
 }
 
+/// Whether the footer at `start` names a cipher. It can be plain itself while columns are encrypted.
+pub(super) fn names_cipher(file: &SharedFile, start: u64) -> bool {
+    const ENCRYPTION_ALGORITHM: i64 = 8;
+    Reader(BufReader::new(file.at(start))).seek_field(ENCRYPTION_ALGORITHM).is_ok()
+}
+
 /// Dremio put a list of its own in the field of a chunk that has since become the length of its Bloom
 /// filter. Thrift's readers skip a field of the wrong type, but the `parquet` crate skips only those
 /// whose number it does not know. So the field is given such a number.
@@ -68,15 +74,8 @@ fn schema_depth(footer: &[u8]) -> io::Result<usize> {
     const SCHEMA: i64 = 2;
     const NUM_CHILDREN: i64 = 5;
 
-    let (mut reader, mut last) = (Reader(footer), 0);
-    loop {
-        let field = reader.field(last)?.ok_or(io::ErrorKind::InvalidData)?;
-        if field.id == SCHEMA {
-            break;
-        }
-        reader.skip(field)?;
-        last = field.id;
-    }
+    let mut reader = Reader(footer);
+    reader.seek_field(SCHEMA)?;
     let (mut children_left, mut depth) = (Vec::<i64>::new(), 0);
     for _ in 0..reader.list()?.0 {
         while children_left.pop_if(|left| *left == 0).is_some() {}

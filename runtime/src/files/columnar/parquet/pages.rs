@@ -24,7 +24,7 @@ const TRUSTED_PAGE_BYTES: i64 = 64 << 20;
 pub(super) enum Flaw {
     #[error("a page fails its checksum")]
     Checksum,
-    #[error("a page's header is malformed or encrypted")]
+    #[error("a page's header is malformed")]
     Header,
     #[error("the pages overrun their place")]
     Overrun,

@@ -22,7 +22,7 @@ use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
 use parquet::file::serialized_reader::SerializedPageReader;
 
 use super::footer;
-use super::pages::{self, Boundaries, Chunk};
+use super::pages::{self, Boundaries, Chunk, Flaw};
 use super::shared_file::SharedFile;
 use crate::files::columnar::batches::{BatchSource, Batches, rows_per_batch};
 use crate::files::columnar::guard::{damaged, reading};
@@ -33,6 +33,7 @@ pub(in crate::files::columnar) struct ParquetFile {
     name: String,
     pub(super) bytes: SharedFile,
     pub(super) footer: Arc<ParquetMetaData>,
+    footer_start: u64,
     /// The Arrow schema that the file's writer noted. The reader follows only a part of it.
     pub(super) noted: Option<Schema>,
     /// The types that the columns are read as.
@@ -71,8 +72,17 @@ impl ParquetFile {
         nesting::check(&name, usual.schema())?;
         let schema = Arc::new(Schema::new(usual.schema().fields().clone()));
         let mut noted_leaves = noted.as_ref().map(retype::leaves).unwrap_or_default().into_iter();
-        let file =
-            Self { name, bytes, footer, hint: noted.clone(), noted, schema, boundaries, rows };
+        let file = Self {
+            name,
+            bytes,
+            footer,
+            footer_start,
+            hint: noted.clone(),
+            noted,
+            schema,
+            boundaries,
+            rows,
+        };
         Ok(file.retyped(|usual, physical| {
             // The reader lacks most dictionaries, and that of a batch can outgrow its noted keys.
             match (retype::values_of(usual), noted_leaves.next()) {
@@ -122,6 +132,10 @@ impl ParquetFile {
         Self { schema, hint: Some(changed), ..self }
     }
 
+    pub(in crate::files::columnar) fn states_all_its_rows(&self) -> bool {
+        self.footer.file_metadata().num_rows().try_into() == Ok(self.rows)
+    }
+
     /// Fails if decoding would lose a part of some column.
     pub(in crate::files::columnar) fn check_decodes_whole(&self) -> Result<(), Error> {
         let columns = self.footer.file_metadata().schema_descr().columns();
@@ -161,7 +175,13 @@ impl ParquetFile {
         for &leaf in leaves {
             let stated = self.footer.row_group(index).column(leaf);
             let chunk = pages::walk(&self.bytes, stated, &self.boundaries).map_err(|flaw| {
-                damaged(&self.name, format!("{flaw} in {}", footer::place(stated, index)))
+                let place = footer::place(stated, index);
+                match flaw {
+                    Flaw::Header if footer::names_cipher(&self.bytes, self.footer_start) => {
+                        Error::file(&self.name, format!("{place} is encrypted"))
+                    }
+                    _ => damaged(&self.name, format!("{flaw} in {place}")),
+                }
             })?;
             chunks.insert(leaf, chunk);
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use arrow_array::RecordBatch;
 use arrow_schema::{DataType, IntervalUnit, Schema, TimeUnit};
+use fixlift_ir::text::excerpt;
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, encode_arrow_schema};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::KeyValue;
@@ -79,6 +80,16 @@ impl ParquetSink<'_> {
 
 impl BatchSink for ParquetSink<'_> {
     fn write(&mut self, batch: &RecordBatch) -> Result<(), Error> {
+        for (column, field) in batch.columns().iter().zip(batch.schema_ref().fields()) {
+            if writing(&self.name, || retype::has_part_of_a_day(column))? {
+                let message = format!(
+                    "the dates in column `{}` would lose their time of day in Parquet; write \
+                     Arrow, or give --result-only",
+                    excerpt(field.name())
+                );
+                return Err(Error::file(&self.name, message));
+            }
+        }
         writing(&self.name.clone(), || self.append(batch))
     }
 

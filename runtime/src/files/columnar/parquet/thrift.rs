@@ -36,7 +36,7 @@ pub(super) struct Reader<R>(pub(super) R);
 
 impl<R: Read> Reader<R> {
     /// The field after the one numbered `last`, or `None` at the end of the struct.
-    pub(super) fn field(&mut self, last: i64) -> io::Result<Option<Field>> {
+    fn field(&mut self, last: i64) -> io::Result<Option<Field>> {
         let byte = self.byte()?;
         let id = match byte >> 4 {
             _ if byte == 0 => return Ok(None),
@@ -44,6 +44,19 @@ impl<R: Read> Reader<R> {
             delta => last.wrapping_add(delta.into()),
         };
         Ok(Some(Field { id, kind: byte & 0xf }))
+    }
+
+    /// Reads a struct up to the value of its field `id`, which must be there.
+    pub(super) fn seek_field(&mut self, id: i64) -> io::Result<()> {
+        let mut last = 0;
+        loop {
+            let field = self.field(last)?.ok_or(io::ErrorKind::InvalidData)?;
+            if field.id == id {
+                return Ok(());
+            }
+            self.skip(field)?;
+            last = field.id;
+        }
     }
 
     /// Reads a struct. `visit` must read or skip the value of each field.
