@@ -5,80 +5,101 @@ use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Signature, types};
 use fixlift_ir::{Check, Function, Value};
 use fixlift_lowering::Plan;
-use fixlift_lowering::entry::{self, Emitted};
+use fixlift_lowering::entry::{self, Emitted, Entry};
+use fixlift_lowering::memory::Memory;
 
+use crate::batch::check_count;
 use crate::jit::Executable;
-use crate::kernel::{check_columns, check_count};
-use crate::{Column, ColumnMut, CompileError, ShapeError, Target};
+use crate::{Arrays, CompileError, ShapeError, Target};
 
 /// The scalar and the batch entry of one function, as C would call them.
 pub struct Entries {
     function: Function,
-    scalar: Entry,
-    scalar_places: Vec<Option<usize>>,
-    batch: Entry,
+    memory: Memory,
+    scalar: Callable,
+    batch: Callable,
 }
 
 impl Entries {
-    /// Compiles both entries of a plan.
+    /// Compiles both entries of a plan for C.
     pub fn from_plan(plan: &Plan) -> Result<Self, CompileError> {
-        let compile = |code| Entry::compile(code, plan.target());
+        let compile =
+            |code, entry| Callable::compile(code, entry::places(plan, entry), plan.target());
         Ok(Self {
             function: plan.function().clone(),
-            scalar: compile(entry::scalar(plan))?,
-            scalar_places: entry::scalar_places(plan),
-            batch: compile(entry::batch(plan))?,
+            memory: plan.memory().clone(),
+            scalar: compile(entry::scalar(plan), Entry::Scalar)?,
+            batch: compile(entry::batch(plan), Entry::Batch)?,
         })
     }
 
-    /// Calls the scalar entry, and returns the bits that it stores. Arguments outside their subtypes
+    /// Calls the scalar entry, and returns the bits of each output. Arguments outside their subtypes
     /// give a meaningless outcome.
-    pub fn call(&self, arguments: &[Value]) -> Result<Result<u128, Check>, ShapeError> {
-        check_count(&self.function, arguments.len())?;
-        let mut result = 0u128;
-        let mut cells: Vec<u128> = (self.function.parameters().iter().zip(arguments))
-            .map(|(parameter, argument)| argument.to_bits(parameter.subtype.ty().layout()))
-            .collect();
-        cells.push((&raw mut result).expose_provenance() as u128);
-        let cells: Vec<_> =
-            self.scalar_places.iter().map(|it| it.map_or(0, |at| cells[at])).collect();
-        // SAFETY: there is a cell for each parameter, and the result's points to room for any result.
+    pub fn call(&self, arguments: &[Value]) -> Result<Result<Vec<u128>, Check>, ShapeError> {
+        check_count(self.function.parameters().len(), arguments.len())?;
+        let mut arrays = Arrays::new(&self.function, 1);
+        for (index, (parameter, argument)) in
+            self.function.parameters().iter().zip(arguments).enumerate()
+        {
+            arrays.set_argument(index, 0, argument.to_bits(parameter.subtype.ty().layout()));
+        }
+        let cells = self.cells(&mut arrays, Entry::Scalar);
+        // SAFETY: there is a cell for each formal, and each pointer is to one element of its own.
         let status = unsafe { self.scalar.call(&cells) } as u32;
         Ok(match Check::ALL.into_iter().find(|&check| check as u32 == status) {
             Some(check) => Err(check),
-            None => Ok(result),
+            None => Ok((0..self.function.outputs().len()).map(|it| arrays.output(it, 0)).collect()),
         })
     }
 
     /// Calls the batch entry, and returns the number of rows that it finished.
-    pub fn run(&self, arguments: &[Column], mut result: ColumnMut) -> Result<usize, ShapeError> {
-        check_count(&self.function, arguments.len())?;
-        let columns: Vec<_> = arguments.iter().map(|it| it.raw()).chain([result.raw()]).collect();
-        let rows = check_columns(&self.function, &columns)?;
-        let starts = columns.iter().map(|column| column.start.expose_provenance());
-        let cells: Vec<u128> = starts.chain([rows]).map(|word| word as u128).collect();
-        // SAFETY: the columns were just checked, and are borrowed for the whole call.
-        Ok(unsafe { self.batch.call(&cells) })
+    ///
+    /// # Panics
+    ///
+    /// Unless the arrays were made for this function.
+    pub fn run(&self, arrays: &mut Arrays) -> usize {
+        assert!(arrays.memory == self.memory, "the arrays are for another function");
+        let mut cells = self.cells(arrays, Entry::Batch);
+        cells.push(arrays.rows as u128);
+        // SAFETY: each array has the elements of that many rows, and is borrowed for the whole call.
+        unsafe { self.batch.call(&cells) }
+    }
+
+    fn cells(&self, arrays: &mut Arrays, entry: Entry) -> Vec<u128> {
+        let formals = self.function.formals().iter().enumerate();
+        let values =
+            formals.map(|(index, it)| entry.by_value(it).map(|_| arrays.first_cell(index)));
+        let cell = |(value, pointer): (Option<u128>, *mut u8)| {
+            value.unwrap_or(pointer.expose_provenance() as u128)
+        };
+        Vec::from_iter(values).into_iter().zip(arrays.pointers()).map(cell).collect()
     }
 }
 
 /// Code with any signature, and a caller for it that Rust can name.
-struct Entry {
+struct Callable {
+    /// The place in the C prototype of each parameter of the code.
+    places: Vec<Option<usize>>,
     code: Executable,
     caller: Executable,
 }
 
-impl Entry {
-    fn compile(code: Emitted, target: &Target) -> Result<Self, CompileError> {
+impl Callable {
+    fn compile(
+        code: Emitted,
+        places: Vec<Option<usize>>,
+        target: &Target,
+    ) -> Result<Self, CompileError> {
         let caller = Emitted { function: caller_of(&code.function.signature), data: Vec::new() };
         let caller = Executable::new(caller, target)?;
-        Ok(Self { code: Executable::new(code, target)?, caller })
+        Ok(Self { places, code: Executable::new(code, target)?, caller })
     }
 
     /// # Safety
     ///
-    /// `cells` has one argument for each parameter, and the pointers among them are valid.
+    /// `cells` has one argument for each parameter of the C prototype, and the pointers among them are valid.
     unsafe fn call(&self, cells: &[u128]) -> usize {
+        let cells = Vec::from_iter(self.places.iter().map(|place| place.map_or(0, |at| cells[at])));
         type Caller = unsafe extern "C" fn(*const u8, *const u128) -> usize;
         // SAFETY: `caller_of` builds this signature, with the host's calling convention.
         let caller = unsafe { std::mem::transmute::<*const u8, Caller>(self.caller.entry()) };

@@ -3,13 +3,14 @@
 
 use std::fmt;
 
-use fixlift_ir::{Check, Failure, Function, Layout, Value};
+use fixlift_ir::{Check, Failure, Function, Value};
 use fixlift_lowering::entry::{self, Report};
-use fixlift_lowering::plan::{Arguments, Plan};
+use fixlift_lowering::memory::Memory;
+use fixlift_lowering::{Caller, Plan};
 
-use crate::column::RawColumn;
+use crate::batch::check_count;
 use crate::jit::Executable;
-use crate::{Column, ColumnMut, CompileError, Target};
+use crate::{Batch, CompileError, ShapeError, Target};
 
 /// The failures that one call of the generated code can report.
 const REPORTS: usize = 256;
@@ -35,34 +36,34 @@ pub struct RowFailure {
     pub failure: Failure,
 }
 
-/// Columns or arguments that do not fit the function.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[expect(missing_docs, reason = "each message says what the variant means")]
-pub enum ShapeError {
-    #[error("expected {expected} arguments, found {found}")]
-    Count { expected: usize, found: usize },
-    #[error("the column for {name} must hold {expected:?}, but holds {found:?}")]
-    Layout { name: String, expected: Layout, found: Layout },
-    #[error("the column for {name} has {found} rows, but the result's has {expected}")]
-    Rows { name: String, expected: usize, found: usize },
-}
-
 /// A function as machine code for this machine. Threads can share it; dropping it frees the code.
 pub struct Kernel {
     function: Function,
+    memory: Memory,
     code: Executable,
 }
 
 impl Kernel {
     /// Compiles `function` to code that also checks its arguments against their subtypes.
     pub fn compile(function: &Function, target: &Target) -> Result<Self, CompileError> {
-        Self::from_plan(&Plan::with_arguments(function, target, Arguments::Checked))
+        Self::from_plan(&Plan::for_caller(function, target, Caller::Columns))
+    }
+
+    /// Likewise, for batches in which a key picks each row's state.
+    pub fn compile_keyed(function: &Function, target: &Target) -> Result<Self, CompileError> {
+        Self::from_plan(&Plan::for_caller(function, target, Caller::Keyed))
     }
 
     /// Compiles a plan as it is.
+    ///
+    /// # Panics
+    ///
+    /// If the plan is for C, and C holds its rows otherwise than in a column for each scalar.
     pub fn from_plan(plan: &Plan) -> Result<Self, CompileError> {
+        let (function, memory) = (plan.function().clone(), plan.memory().clone());
+        assert!(plan.caller() != Caller::C || memory == Memory::new(&function, Caller::Columns));
         let code = Executable::new(entry::reporting_batch(plan), plan.target())?;
-        Ok(Self { function: plan.function().clone(), code })
+        Ok(Self { function, memory, code })
     }
 
     /// The function that was compiled.
@@ -71,55 +72,59 @@ impl Kernel {
     }
 
     /// Runs the function on each row, and lists those that raise in order. The results of those
-    /// rows, and of any after a stop, are left as they were.
+    /// rows, and of any after a stop, are left as they were, and they do not change the state.
     pub fn run(
         &self,
-        arguments: &[Column],
-        mut result: ColumnMut,
+        mut batch: Batch,
         on_failure: OnFailure,
     ) -> Result<Vec<RowFailure>, ShapeError> {
-        check_count(&self.function, arguments.len())?;
-        let columns: Vec<_> =
-            arguments.iter().map(|column| column.raw()).chain([result.raw()]).collect();
-        let rows = check_columns(&self.function, &columns)?;
-        let starts: Vec<_> = columns.iter().map(|column| column.start).collect();
-        // SAFETY: the columns were just checked, and are borrowed for the whole call.
-        Ok(unsafe { self.run_unchecked(&starts, rows, on_failure) })
+        let columns = batch.checked(&self.function, self.memory.is_keyed())?;
+        let mut pointers = Vec::from_iter(columns.iter().map(|column| column.start));
+        pointers.extend(batch.states.map(|states| states.start()));
+        pointers.extend(batch.keys.map(|keys| keys.as_ptr().cast_mut().cast()));
+        // SAFETY: the columns, the states and the keys were just checked, and are borrowed for the
+        // whole call.
+        Ok(unsafe { self.run_unchecked(&pointers, batch.rows, on_failure) })
     }
 
-    /// Runs the function on one row.
-    pub fn call(&self, arguments: &[Value]) -> Result<Result<Value, Failure>, ShapeError> {
-        check_count(&self.function, arguments.len())?;
-        // Any value fits a cell, and lies at its start on a little-endian machine.
-        let mut cells = vec![0u128; arguments.len() + 1];
-        for ((cell, argument), parameter) in
-            cells.iter_mut().zip(arguments).zip(self.function.parameters())
+    /// Runs the function on one row, as [`model::call`](fixlift_ir::model::call) does.
+    pub fn call(&self, arguments: &[Value]) -> Result<Result<Vec<Value>, Failure>, ShapeError> {
+        check_count(self.function.parameters().len(), arguments.len())?;
+        let Memory { regions, parameters, outputs } = &self.memory;
+        let mut elements = Vec::from_iter(regions.iter().map(|region| vec![0u8; region.bytes]));
+        for ((parameter, argument), place) in
+            self.function.parameters().iter().zip(arguments).zip(parameters)
         {
             let ty = parameter.subtype.ty();
-            if !ty.holds(argument) {
+            if !ty.holds(argument) || !parameter.subtype.contains(argument) {
                 return Ok(Err(Failure { check: Check::Range, node: parameter.node }));
             }
-            *cell = argument.to_bits(ty.layout());
+            let bytes = &argument.to_bits(ty.layout()).to_le_bytes()[..ty.layout().bytes()];
+            elements[place.region][place.offset..][..bytes.len()].copy_from_slice(bytes);
         }
-        let starts: Vec<_> = cells.iter_mut().map(|cell| std::ptr::from_mut(cell).cast()).collect();
-        // SAFETY: each column is one cell, which is large and aligned enough for any layout.
-        let failures = unsafe { self.run_unchecked(&starts, 1, OnFailure::Stop) };
-        Ok(match failures.first() {
-            Some(row) => Err(row.failure),
-            None => Ok(Value::from_bits(
-                cells[arguments.len()],
-                self.function.result_subtype().ty().layout(),
-            )),
-        })
+        let mut key = 0u32;
+        let starts = elements.iter_mut().map(|element| element.as_mut_ptr());
+        let pointers = Vec::from_iter(starts.chain([(&raw mut key).cast()]));
+        // SAFETY: each region has one element, and the one key is zero.
+        if let Some(row) = unsafe { self.run_unchecked(&pointers, 1, OnFailure::Stop) }.first() {
+            return Ok(Err(row.failure));
+        }
+        let values = self.function.outputs().iter().zip(outputs).map(|(output, place)| {
+            let (layout, mut bytes) = (output.subtype.ty().layout(), [0; 16]);
+            bytes[..layout.bytes()]
+                .copy_from_slice(&elements[place.region][place.offset..][..layout.bytes()]);
+            Value::from_bits(u128::from_le_bytes(bytes), layout)
+        });
+        Ok(Ok(values.collect()))
     }
 
     /// # Safety
     ///
-    /// `columns` has a pointer for each parameter and then one for the result, each to `rows`
-    /// elements of its layout. The last must be valid for writes, and the others for reads.
+    /// `pointers` has one for each region of the memory, to the elements that `rows` rows have in it,
+    /// and then one to their keys if the memory is keyed. Each is valid for what the code does there.
     unsafe fn run_unchecked(
         &self,
-        columns: &[*mut u8],
+        pointers: &[*mut u8],
         rows: usize,
         on_failure: OnFailure,
     ) -> Vec<RowFailure> {
@@ -133,10 +138,10 @@ impl Kernel {
         let mut failures: Vec<RowFailure> = Vec::new();
         loop {
             let first = failures.last().map_or(0, |last| last.row + 1);
-            // SAFETY: the code touches only rows `first..rows` of the columns and `reports.len()`
+            // SAFETY: the code touches only rows `first..rows` of the regions and `reports.len()`
             // reports, whatever the values are, and has no instruction that can fault.
             let count = unsafe {
-                entry(columns.as_ptr(), first, rows, reports.as_mut_ptr(), reports.len())
+                entry(pointers.as_ptr(), first, rows, reports.as_mut_ptr(), reports.len())
             };
             let decode = |report: &Report| RowFailure {
                 row: report.row(),
@@ -148,41 +153,6 @@ impl Kernel {
             }
         }
     }
-}
-
-pub(crate) fn check_count(function: &Function, found: usize) -> Result<(), ShapeError> {
-    let expected = function.parameters().len();
-    if found == expected { Ok(()) } else { Err(ShapeError::Count { expected, found }) }
-}
-
-/// The number of rows, if the columns of the arguments and the result fit the function.
-pub(crate) fn check_columns(
-    function: &Function,
-    columns: &[RawColumn],
-) -> Result<usize, ShapeError> {
-    let rows = columns[columns.len() - 1].rows;
-    let parameters =
-        function.parameters().iter().map(|parameter| (parameter.name.as_str(), &parameter.subtype));
-    for ((name, subtype), column) in
-        parameters.chain([("the result", function.result_subtype())]).zip(columns)
-    {
-        let expected = subtype.ty().layout();
-        if column.layout != expected {
-            return Err(ShapeError::Layout {
-                name: name.to_owned(),
-                expected,
-                found: column.layout,
-            });
-        }
-        if column.rows != rows {
-            return Err(ShapeError::Rows {
-                name: name.to_owned(),
-                expected: rows,
-                found: column.rows,
-            });
-        }
-    }
-    Ok(rows)
 }
 
 impl fmt::Debug for Kernel {

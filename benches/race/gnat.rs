@@ -7,7 +7,7 @@ use std::path::Path;
 use std::process::Command;
 use std::{fs, ptr};
 
-use fixlift_backend::{Column, ColumnMut};
+use fixlift_backend::Arrays;
 use fixlift_benches::{ROWS, Suite, Workload};
 use fixlift_ir::Function;
 use libloading::Library;
@@ -52,37 +52,18 @@ impl Build {
     }
 
     /// Runs one of the functions that the library was built for, on rows that do not raise.
-    pub fn run(&self, function: &Function, arguments: &[Column], result: ColumnMut) {
-        let mut starts = [ptr::null(); ARGUMENTS];
-        for (index, parameter) in function.parameters().iter().enumerate() {
-            starts[index] = start_of(&arguments[index], parameter.subtype.ty().layout().bytes());
-        }
-        let result = start_of_result(result, function.result_subtype().ty().layout().bytes());
-        let [a, b, c, d] = starts;
-        // SAFETY: `ada_loop` declares this signature. Each column was just seen to hold `ROWS`
-        // elements of the size that the loop expects.
+    pub fn run(&self, function: &Function, arrays: &mut Arrays) {
+        let mut pointers = arrays.pointers();
+        let result = pointers.pop().expect("the result is last").cast();
+        let [a, b, c, d] = std::array::from_fn(|at| {
+            pointers.get(at).map_or(ptr::null(), |it| it.cast_const().cast())
+        });
+        // SAFETY: `ada_loop` declares this signature. The arrays have `ROWS` rows of this function.
         unsafe {
             let run = self.library.get::<Loop>(symbol(function)).expect("the loop is exported");
             run(a, b, c, d, result, ROWS as i32);
         }
     }
-}
-
-macro_rules! start {
-    ($kind:ident, $column:expr, $bytes:expr, $pointer:ident, $($layout:ident),*) => {
-        match $column {
-            $($kind::$layout(values) if size_of_val(&*values) == ROWS * $bytes => values.$pointer().cast(),)*
-            _ => panic!("the column does not fit the function"),
-        }
-    };
-}
-
-fn start_of(column: &Column, bytes: usize) -> In {
-    start!(Column, *column, bytes, as_ptr, I8, I16, I32, I64, I128)
-}
-
-fn start_of_result(column: ColumnMut, bytes: usize) -> *mut c_void {
-    start!(ColumnMut, column, bytes, as_mut_ptr, I8, I16, I32, I64, I128)
 }
 
 fn symbol(function: &Function) -> String {

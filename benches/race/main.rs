@@ -9,11 +9,11 @@ mod gnat;
 use std::error::Error;
 use std::time::Instant;
 
-use fixlift_backend::Entries;
+use fixlift_backend::{Arrays, Entries};
 use fixlift_benches::{ASSORTED, ROWS, Suite, WORKLOADS, Workload, counts_in, host};
 use fixlift_ir::Modes;
 use fixlift_lowering::Plan;
-use fixlift_runtime::Buffer;
+use fixlift_runtime::{Buffer, bits_of};
 
 use gnat::Build;
 
@@ -71,30 +71,36 @@ fn time(
     builds: &[Build],
 ) -> Result<Lap, Box<dyn Error>> {
     let entries = Entries::from_plan(&Plan::new(&workload.function, &host()))?;
-    let arguments = workload.arguments();
-    let columns: Vec<_> = arguments.iter().map(Buffer::column).collect();
-    let mut result = Buffer::zeroed(workload.result_layout(), ROWS);
-    let run = |entrant: usize, result: &mut Buffer| match builds.get(entrant) {
-        Some(build) => build.run(&workload.function, &columns, result.column_mut()),
-        None => assert_eq!(entries.run(&columns, result.column_mut()), Ok(ROWS)),
+    let mut arrays = Arrays::new(&workload.function, ROWS);
+    for (parameter, column) in workload.arguments().iter().enumerate() {
+        for (row, bits) in bits_of(&column.column()).into_iter().enumerate() {
+            arrays.set_argument(parameter, row, bits);
+        }
+    }
+    let run = |entrant: usize, arrays: &mut Arrays| match builds.get(entrant) {
+        Some(build) => build.run(&workload.function, arrays),
+        None => assert_eq!(entries.run(arrays), ROWS),
+    };
+    let results = |entrant: usize| {
+        let mut arrays = arrays.clone();
+        run(entrant, &mut arrays);
+        let bits = Vec::from_iter((0..ROWS).map(|row| arrays.output(0, row)));
+        counts_in(Buffer::from_bits(workload.result_layout(), &bits).column())
     };
 
-    run(builds.len(), &mut result);
-    let ours = counts_in(result.column());
+    let ours = results(builds.len());
     let slack = u128::from(suite.text.contains(&format!("GNAT computes {name} in floating point")));
     for entrant in 0..builds.len() {
-        let mut theirs = Buffer::zeroed(workload.result_layout(), ROWS);
-        run(entrant, &mut theirs);
-        if counts_in(theirs.column()).iter().zip(&ours).any(|(a, b)| a.abs_diff(*b) > slack) {
+        if results(entrant).iter().zip(&ours).any(|(a, b)| a.abs_diff(*b) > slack) {
             return Err(format!("GNAT and fixlift have other results for {name}").into());
         }
     }
 
     let mut best = [f64::INFINITY; 5];
     for (entrant, _) in (0..best.len()).cycle().zip(0..ROUNDS * best.len()) {
-        run(entrant, &mut result);
+        run(entrant, &mut arrays);
         let start = Instant::now();
-        run(entrant, &mut result);
+        run(entrant, &mut arrays);
         best[entrant] = best[entrant].min(start.elapsed().as_nanos() as f64 / ROWS as f64);
     }
     let (checked, unchecked) = (best[0].min(best[1]), best[2].min(best[3]));

@@ -1,6 +1,6 @@
 //! The functions that the benchmarks time, and their rows.
 
-use fixlift_backend::{Column, Kernel, OnFailure, Target};
+use fixlift_backend::{Batch, Column, Kernel, OnFailure, Target};
 use fixlift_frontend::Package;
 use fixlift_ir::text::parse_number;
 use fixlift_ir::{Function, Layout, Modes, Type};
@@ -109,7 +109,9 @@ impl Job {
     /// Runs every row, and returns how many raised.
     pub fn run(&mut self) -> usize {
         let arguments: Vec<_> = self.arguments.iter().map(Buffer::column).collect();
-        let failures = self.kernel.run(&arguments, self.result.column_mut(), OnFailure::Continue);
+        let failures = self
+            .kernel
+            .run(Batch::new(&arguments, &mut [self.result.column_mut()]), OnFailure::Continue);
         failures.expect("the columns fit the function").len()
     }
 

@@ -69,6 +69,14 @@ impl Display for Op {
             Self::Lookup { table, index } => {
                 write!(f, "entry {index} of a table of {}", table.entries.len())
             }
+            Self::Sqrt { operand, .. } => write!(f, "sqrt {operand}"),
+            Self::Confine { operand, subtype, overflow } => {
+                write!(f, "{overflow} {operand} into {}", subtype.name())
+            }
+            Self::Loop => f.write_str("loop"),
+            Self::Variable { initial, .. } => write!(f, "variable, at first {initial}"),
+            Self::Carry { variable, value } => write!(f, "next {variable} is {value}"),
+            Self::Repeat { start, condition } => write!(f, "repeat from {start} if {condition}"),
         }
     }
 }
@@ -78,6 +86,9 @@ impl Display for Function {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let results = Vec::from_iter(self.results().iter().map(|it| it.node.to_string()));
         writeln!(f, "function {} return {}", self.name(), results.join(", "))?;
+        for (state, next) in self.states().zip(self.next_states()) {
+            writeln!(f, "  state {} becomes {}", state.node, next.node)?;
+        }
         for ty in self.types() {
             write!(f, "  type {}: {:?}", ty.name(), ty.layout())?;
             match ty.kind() {
@@ -89,7 +100,9 @@ impl Display for Function {
             write!(f, "  {id}: {} = {}", node.ty.name(), node.op)?;
             match &node.op {
                 Op::Parameter(index) => write_range(f, &self.parameters()[*index].subtype)?,
-                Op::CheckRange { subtype, .. } => write_range(f, subtype)?,
+                Op::CheckRange { subtype, .. }
+                | Op::Confine { subtype, .. }
+                | Op::Variable { subtype, .. } => write_range(f, subtype)?,
                 Op::Require { check, .. } => write!(f, ", else {}", check.name())?,
                 Op::Lookup { table, .. } => {
                     let entries: Vec<_> = table.entries.iter().map(raw).collect();
@@ -110,10 +123,10 @@ impl Display for Function {
 }
 
 fn write_range(f: &mut Formatter<'_>, subtype: &Subtype) -> fmt::Result {
-    match subtype.is_constrained() {
-        true => write!(f, " ({} .. {})", raw(subtype.first()), raw(subtype.last())),
-        false => Ok(()),
+    if !subtype.is_constrained() {
+        return Ok(());
     }
+    write!(f, " ({} .. {})", raw(subtype.first()), raw(subtype.last()))
 }
 
 fn raw(value: &Value) -> String {

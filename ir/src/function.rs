@@ -1,34 +1,15 @@
 //! The expression IR.
 //!
-//! A function is a flat list of nodes in the order of evaluation, so no pass needs recursion. A node
-//! is evaluated, used or not, exactly when the conditions of its [`Scope`] hold; the first check to
-//! fail is the one reported.
+//! A function is a flat list of nodes in the order of evaluation. A node is evaluated, used or not,
+//! exactly when the conditions of its [`Scope`] hold; the first check to fail is the one reported.
+//! A loop is a run of nodes from an [`Op::Loop`] to its [`Op::Repeat`].
+//!
+//! Nodes are scalars. A record or array is a [`Formal`], which has a parameter or an output for each
+//! scalar in it.
 
-use std::collections::{BTreeMap, HashSet};
-use std::fmt;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use num_bigint::BigInt;
-use num_traits::ToPrimitive;
-
-use crate::{Interval, Overflow, Rational, Rounding, Span, Subtype, Type, Value};
-
-/// Names a node of one function. Operands have lower indices than their users.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct NodeId(pub(crate) u32);
-
-impl NodeId {
-    /// The node's place in the order of evaluation.
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-impl fmt::Display for NodeId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "%{}", self.0)
-    }
-}
+use crate::{Check, Failure, Formal, Mode, NodeId, Op, Span, Subtype, Type, Value};
 
 /// Names a scope of one function. A scope has a higher index than its parent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,235 +33,6 @@ pub struct Scope {
     pub holds: bool,
 }
 
-/// A check that can fail. The numbers are the statuses that generated code returns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Check {
-    /// A result lies outside its base range.
-    Overflow = 1,
-    /// A value lies outside its subtype.
-    Range = 2,
-    /// A divisor is zero.
-    DivisionByZero = 3,
-}
-
-impl Check {
-    /// Every check, in the order of their statuses.
-    pub const ALL: [Self; 3] = [Self::Overflow, Self::Range, Self::DivisionByZero];
-
-    /// The check's name in the `error` column.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Overflow => "overflow",
-            Self::Range => "range",
-            Self::DivisionByZero => "division_by_zero",
-        }
-    }
-
-    /// The check that a result outside the base range of `ty` fails.
-    pub fn outside_base_of(ty: &Type) -> Self {
-        if ty.layout().is_signed() || ty.is_float() { Self::Overflow } else { Self::Range }
-    }
-}
-
-/// A failed check, and the node that made it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Failure {
-    /// The check.
-    pub check: Check,
-    /// The node; its span is the place in the source.
-    pub node: NodeId,
-}
-
-/// An operand of a product or quotient.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Factor {
-    /// The value of a node.
-    Node(NodeId),
-    /// A `universal_real` value, which stays exact.
-    Universal(Rational),
-}
-
-impl Factor {
-    /// The node, unless the factor is universal.
-    pub fn node(&self) -> Option<NodeId> {
-        match self {
-            Self::Node(node) => Some(*node),
-            Self::Universal(_) => None,
-        }
-    }
-}
-
-impl From<NodeId> for Factor {
-    fn from(node: NodeId) -> Self {
-        Self::Node(node)
-    }
-}
-
-impl From<Rational> for Factor {
-    fn from(value: Rational) -> Self {
-        Self::Universal(value)
-    }
-}
-
-/// A relational operator. With a NaN operand only `NotEqual` holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[expect(missing_docs, reason = "the names say it all")]
-pub enum Relation {
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-}
-
-/// A logical operator, on Boolean or modular values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[expect(missing_docs, reason = "the names say it all")]
-pub enum Logical {
-    And,
-    Or,
-    Xor,
-}
-
-/// A constant array with one dimension.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Table {
-    /// The position of the first entry's index.
-    pub first: BigInt,
-    /// The entries; there is at least one.
-    pub entries: Vec<Value>,
-    /// By its offset, the exact value that was written for each entry that had to be rounded.
-    pub written: BTreeMap<usize, Rational>,
-}
-
-impl Table {
-    /// The positions of the indices.
-    pub fn indices(&self) -> Interval {
-        Interval::new(self.first.clone(), &self.first + self.entries.len() - 1)
-    }
-
-    /// The entries whose indices lie in `indices`.
-    pub fn entries_at(&self, indices: &Interval) -> &[Value] {
-        let Some(used) = indices.intersect(&self.indices()) else { return &[] };
-        let offset = |index: BigInt| (index - &self.first).to_usize().expect("it is in the table");
-        &self.entries[offset(used.min)..=offset(used.max)]
-    }
-}
-
-/// What a node computes. The result has the node's type.
-///
-/// An `overflow` rule is already fitted to that type: always `Trap` for a signed integer and for a
-/// conversion to a discrete type, and `Wrap` for modular arithmetic. For a floating-point result,
-/// `Wrap` keeps the IEEE value and the rounding is always `Even`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[expect(missing_docs, reason = "the fields are named as in the standard")]
-pub enum Op {
-    /// The argument with this index.
-    Parameter(usize),
-    /// A constant. If it had to be rounded, `written` is the exact value that it stands for.
-    Constant { value: Value, written: Option<Rational> },
-    /// `-operand`.
-    Negate { operand: NodeId, overflow: Overflow },
-    /// `abs operand`.
-    Abs { operand: NodeId, overflow: Overflow },
-    /// `left + right`.
-    Add { left: NodeId, right: NodeId, overflow: Overflow },
-    /// `left - right`.
-    Subtract { left: NodeId, right: NodeId, overflow: Overflow },
-    /// The exact product, rounded once to the node's type.
-    Multiply { left: Factor, right: Factor, rounding: Rounding, overflow: Overflow },
-    /// The exact quotient, rounded once to the node's type.
-    Divide { left: Factor, right: Factor, rounding: Rounding, overflow: Overflow },
-    /// The operand's exact value or position, rounded once to the node's type.
-    Convert { operand: NodeId, rounding: Rounding, overflow: Overflow },
-    /// `left mod right`.
-    Modulo { left: NodeId, right: NodeId },
-    /// `left rem right`.
-    Remainder { left: NodeId, right: NodeId },
-    /// `base ** exponent`. A floating-point power is a sequence of rounded products.
-    Power { base: NodeId, exponent: NodeId, overflow: Overflow },
-    /// `'Succ` (if `upward`) or `'Pred` of a floating-point value.
-    Adjacent { operand: NodeId, upward: bool, overflow: Overflow },
-    /// A relation between two values of one type.
-    Compare { relation: Relation, left: NodeId, right: NodeId },
-    /// `and`, `or` or `xor`.
-    Logical { operator: Logical, left: NodeId, right: NodeId },
-    /// `not operand`.
-    Not { operand: NodeId },
-    /// `'Min`: `right` if it is less than `left` or if `left` is a NaN, else `left`.
-    Min { left: NodeId, right: NodeId },
-    /// `'Max`: `right` if it is greater than `left` or if `left` is a NaN, else `left`.
-    Max { left: NodeId, right: NodeId },
-    /// The value of one of two nodes. The other need not have been evaluated.
-    Select { condition: NodeId, then: NodeId, otherwise: NodeId },
-    /// The operand, which must lie in the subtype.
-    CheckRange { operand: NodeId, subtype: Subtype },
-    /// The condition, which must be true.
-    Require { condition: NodeId, check: Check },
-    /// An entry of a table. An index outside it fails the range check.
-    Lookup { table: Arc<Table>, index: NodeId },
-}
-
-impl Op {
-    /// The nodes that the operation reads, from left to right.
-    pub fn operands(&self) -> impl Iterator<Item = NodeId> + use<> {
-        let operands = match self {
-            Self::Parameter(_) | Self::Constant { .. } => [None; 3],
-            Self::Negate { operand, .. }
-            | Self::Abs { operand, .. }
-            | Self::Convert { operand, .. }
-            | Self::Adjacent { operand, .. }
-            | Self::Not { operand }
-            | Self::CheckRange { operand, .. }
-            | Self::Require { condition: operand, .. }
-            | Self::Lookup { index: operand, .. } => [Some(*operand), None, None],
-            Self::Add { left, right, .. }
-            | Self::Subtract { left, right, .. }
-            | Self::Modulo { left, right }
-            | Self::Remainder { left, right }
-            | Self::Power { base: left, exponent: right, .. }
-            | Self::Compare { left, right, .. }
-            | Self::Logical { left, right, .. }
-            | Self::Min { left, right }
-            | Self::Max { left, right } => [Some(*left), Some(*right), None],
-            Self::Multiply { left, right, .. } | Self::Divide { left, right, .. } => {
-                [left.node(), right.node(), None]
-            }
-            Self::Select { condition, then, otherwise } => {
-                [*condition, *then, *otherwise].map(Some)
-            }
-        };
-        operands.into_iter().flatten()
-    }
-
-    /// The rounding of a product, quotient or conversion.
-    pub fn rounding(&self) -> Option<Rounding> {
-        match self {
-            Self::Multiply { rounding, .. }
-            | Self::Divide { rounding, .. }
-            | Self::Convert { rounding, .. } => Some(*rounding),
-            _ => None,
-        }
-    }
-
-    /// The overflow rule, if the operation can overflow.
-    pub fn overflow(&self) -> Option<Overflow> {
-        match self {
-            Self::Negate { overflow, .. }
-            | Self::Abs { overflow, .. }
-            | Self::Add { overflow, .. }
-            | Self::Subtract { overflow, .. }
-            | Self::Multiply { overflow, .. }
-            | Self::Divide { overflow, .. }
-            | Self::Convert { overflow, .. }
-            | Self::Power { overflow, .. }
-            | Self::Adjacent { overflow, .. } => Some(*overflow),
-            _ => None,
-        }
-    }
-}
-
 /// One operation of a function.
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -294,20 +46,40 @@ pub struct Node {
     pub span: Option<Span>,
 }
 
-/// A formal parameter.
+/// A scalar that a function is given: a formal parameter, or a part of one.
 #[derive(Clone, Debug)]
 pub struct Parameter {
-    /// The name as declared.
+    /// The name as Ada writes it: `X`, `Point.X` or `Taps(0)`.
     pub name: String,
     /// The subtype that an argument must lie in.
     pub subtype: Subtype,
     /// The node that stands for the argument.
     pub node: NodeId,
-    /// The value of its default expression, if it has a static one.
+    /// The value of its default expression, if it has a static one. A state starts from it.
     pub default: Option<Value>,
+    /// The mode of its formal: `In`, `Uniform` or `InOut`.
+    pub mode: Mode,
+    /// Its formal's place among [`Function::formals`].
+    pub formal: usize,
+    /// Where it lies in its formal, in bytes.
+    pub offset: usize,
 }
 
-/// A value that a function delivers.
+impl Parameter {
+    /// Whether it is carried from each row to the next.
+    pub fn is_state(&self) -> bool {
+        self.mode == Mode::InOut
+    }
+
+    /// What a state starts from: its default, or else zero, which may lie outside its subtype.
+    pub fn initial_value(&self) -> Value {
+        let zero =
+            if self.subtype.ty().is_float() { Value::Float(0.0) } else { Value::from_count(0) };
+        self.default.clone().unwrap_or(zero)
+    }
+}
+
+/// A scalar that a function delivers: a result, or the next value of a state.
 #[derive(Clone, Debug)]
 pub struct Output {
     /// The name of its column.
@@ -316,6 +88,10 @@ pub struct Output {
     pub subtype: Subtype,
     /// The node that has the value. It lies in no branch, and has passed the subtype's check.
     pub node: NodeId,
+    /// Its formal's place among [`Function::formals`].
+    pub formal: usize,
+    /// Where it lies in its formal, in bytes.
+    pub offset: usize,
 }
 
 /// The nodes of a function, which may still be growing.
@@ -330,6 +106,21 @@ impl Body {
     /// The parameters in order. Their nodes come before all but constants.
     pub fn parameters(&self) -> &[Parameter] {
         &self.parameters
+    }
+
+    /// The parameters that a batch has a column or one value for: all but the states.
+    pub fn inputs(&self) -> impl Iterator<Item = &Parameter> + Clone {
+        self.parameters.iter().filter(|parameter| !parameter.is_state())
+    }
+
+    /// The parameters that are carried from each row to the next.
+    pub fn states(&self) -> impl Iterator<Item = &Parameter> + Clone {
+        self.parameters.iter().filter(|parameter| parameter.is_state())
+    }
+
+    /// Whether there is a loop.
+    pub fn has_loops(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node.op, Op::Loop))
     }
 
     /// The nodes in the order of evaluation.
@@ -354,13 +145,14 @@ impl Body {
     }
 }
 
-/// A well-typed function from scalars to scalars. Only a [`Builder`](crate::Builder) makes one.
+/// A well-typed function or procedure. Only a [`Builder`](crate::Builder) makes one.
 #[derive(Clone, Debug)]
 pub struct Function {
     pub(crate) name: String,
     pub(crate) span: Option<Span>,
     pub(crate) body: Body,
-    pub(crate) results: Vec<Output>,
+    pub(crate) formals: Vec<Formal>,
+    pub(crate) outputs: Vec<Output>,
     pub(crate) precomputed: Vec<Span>,
 }
 
@@ -383,19 +175,41 @@ impl Function {
         self.span.as_ref()
     }
 
-    /// The results in order.
+    /// The formal parameters in the order of their declaration, and last what a function returns.
+    pub fn formals(&self) -> &[Formal] {
+        &self.formals
+    }
+
+    /// The results, and then the next states.
+    pub fn outputs(&self) -> &[Output] {
+        &self.outputs
+    }
+
+    /// The outputs that a batch has a column for. There may be none.
     pub fn results(&self) -> &[Output] {
-        &self.results
+        &self.outputs[..self.outputs.len() - self.states().count()]
     }
 
-    /// The node whose value is returned. It has passed the result's range check.
+    /// The value of each of the [states](Body::states) after the call.
+    pub fn next_states(&self) -> &[Output] {
+        &self.outputs[self.results().len()..]
+    }
+
+    /// Whether this is a function from scalar `in` parameters to one scalar.
+    pub fn is_scalar_function(&self) -> bool {
+        self.formals
+            .iter()
+            .all(|it| it.shape.is_scalar() && matches!(it.mode, Mode::In | Mode::Return))
+    }
+
+    /// The node of the first output.
     pub fn result(&self) -> NodeId {
-        self.results[0].node
+        self.outputs[0].node
     }
 
-    /// The subtype of the result.
+    /// The subtype of the first output.
     pub fn result_subtype(&self) -> &Subtype {
-        &self.results[0].subtype
+        &self.outputs[0].subtype
     }
 
     /// The places that name a constant or a table whose own computation was rounded. The nodes hold
@@ -404,8 +218,9 @@ impl Function {
         &self.precomputed
     }
 
-    /// The function without the parameter at `index`, which becomes the constant `value`.
-    /// Nodes keep their ids. Fails as a call would if the value lies outside the subtype.
+    /// The function with `value` for the parameter at `index`. A state starts from it; any other
+    /// parameter becomes that constant. Nodes keep their ids. Fails as a call would if the value
+    /// lies outside the subtype.
     pub fn with_argument(&self, index: usize, value: Value) -> Result<Self, Failure> {
         self.with_arguments(BTreeMap::from([(index, value)]))
     }
@@ -413,24 +228,74 @@ impl Function {
     /// As [`Function::with_argument`], for several parameters by their indices.
     pub fn with_arguments(&self, mut values: BTreeMap<usize, Value>) -> Result<Self, Failure> {
         let mut function = self.clone();
-        for (index, parameter) in
-            std::mem::take(&mut function.body.parameters).into_iter().enumerate()
-        {
-            let Some(value) = values.remove(&index) else {
-                function.body.parameters.push(parameter);
-                continue;
-            };
-            let Parameter { subtype, node, .. } = parameter;
-            if !subtype.ty().holds(&value) || !subtype.contains(&value) {
-                return Err(Failure { check: Check::Range, node });
+        let Body { parameters, nodes, .. } = &mut function.body;
+        for (index, mut parameter) in std::mem::take(parameters).into_iter().enumerate() {
+            let Parameter { subtype, node, .. } = &parameter;
+            match values.remove(&index) {
+                Some(value) if !subtype.ty().holds(&value) || !subtype.contains(&value) => {
+                    return Err(Failure { check: Check::Range, node: *node });
+                }
+                Some(value) if !parameter.is_state() => {
+                    nodes[node.index()].op = Op::Constant { value, written: None };
+                    continue;
+                }
+                Some(value) => parameter.default = Some(value),
+                None => {}
             }
-            function.body.nodes[node.index()].op = Op::Constant { value, written: None };
+            nodes[parameter.node.index()].op = Op::Parameter(parameters.len());
+            parameters.push(parameter);
         }
         assert!(values.is_empty(), "each index is that of a parameter");
-        for (index, parameter) in function.body.parameters.iter().enumerate() {
-            function.body.nodes[parameter.node.index()].op = Op::Parameter(index);
-        }
+        function.drop_unused_formals();
         Ok(function)
+    }
+
+    /// The function with the `in` formal at `formal` passed once for all rows. `None` if that formal
+    /// has another mode.
+    pub fn with_uniform(&self, formal: usize) -> Option<Self> {
+        if !matches!(self.formals[formal].mode, Mode::In | Mode::Uniform) {
+            return None;
+        }
+        let mut function = self.clone();
+        function.formals[formal].mode = Mode::Uniform;
+        for parameter in function.body.parameters.iter_mut().filter(|it| it.formal == formal) {
+            parameter.mode = Mode::Uniform;
+        }
+        Some(function)
+    }
+
+    /// The function with a further `out` formal for each `in out` one, which shows the state after
+    /// the row.
+    pub fn showing_state(&self) -> Self {
+        let mut function = self.clone();
+        let mut shown = self.next_states().to_vec();
+        for parts in shown.chunk_by_mut(|left, right| left.formal == right.formal) {
+            let formal = Formal { mode: Mode::Out, ..self.formals[parts[0].formal].clone() };
+            parts.iter_mut().for_each(|part| part.formal = function.formals.len());
+            function.formals.push(formal);
+        }
+        function.outputs = [self.results(), &shown, self.next_states()].concat();
+        function
+    }
+
+    /// The function with its checks and its state, but no result. `None` if it has no state.
+    pub fn without_results(&self) -> Option<Self> {
+        self.states().next()?;
+        let mut function = Self { outputs: self.next_states().to_vec(), ..self.clone() };
+        function.drop_unused_formals();
+        Some(function)
+    }
+
+    /// Removes the formals that no parameter or output is part of.
+    fn drop_unused_formals(&mut self) {
+        let parameters = self.body.parameters.iter_mut().map(|it| &mut it.formal);
+        let uses =
+            Vec::from_iter(parameters.chain(self.outputs.iter_mut().map(|it| &mut it.formal)));
+        let kept = Vec::from_iter(BTreeSet::from_iter(uses.iter().map(|formal| **formal)));
+        for formal in uses {
+            *formal = kept.partition_point(|other| other < formal);
+        }
+        self.formals = kept.into_iter().map(|formal| self.formals[formal].clone()).collect();
     }
 }
 

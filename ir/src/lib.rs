@@ -5,9 +5,11 @@
 
 mod builder;
 mod display;
+mod formal;
 mod function;
 pub mod model;
 mod modes;
+mod op;
 pub mod range;
 mod source;
 mod subtype;
@@ -16,13 +18,12 @@ mod types;
 mod value;
 pub mod words;
 
-pub use builder::{Builder, IllTyped};
-pub use function::{
-    Body, Check, Factor, Failure, Function, Logical, Node, NodeId, Op, Output, Parameter, Relation,
-    Scope, ScopeId, Table,
-};
+pub use builder::{Builder, IllTyped, MAX_SCALARS};
+pub use formal::{Array, Formal, Mode, Part, Record, Shape};
+pub use function::{Body, Function, Node, Output, Parameter, Scope, ScopeId};
 pub use modes::{Modes, Overflow, Rounding};
 pub use num_bigint::BigInt;
+pub use op::{Check, Factor, Failure, LOOP_LIMIT, Logical, NodeId, Op, Relation, Table};
 pub use range::Interval;
 pub use source::{Position, SourceFile, Span};
 pub use subtype::{DeclarationError, Subtype};

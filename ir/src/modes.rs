@@ -18,12 +18,23 @@ pub enum Rounding {
     Floor,
     /// Toward positive infinity.
     Ceiling,
+    /// To the nearest, with ties toward zero.
+    HalfDown,
+    /// Away from zero.
+    Up,
 }
 
 impl Rounding {
     /// Every mode.
-    pub const ALL: &[Self] =
-        &[Self::Truncate, Self::Nearest, Self::Even, Self::Floor, Self::Ceiling];
+    pub const ALL: &[Self] = &[
+        Self::Truncate,
+        Self::Nearest,
+        Self::Even,
+        Self::Floor,
+        Self::Ceiling,
+        Self::HalfDown,
+        Self::Up,
+    ];
 
     /// The mode's name on the command line.
     pub fn name(self) -> &'static str {
@@ -33,7 +44,14 @@ impl Rounding {
             Self::Even => "even",
             Self::Floor => "floor",
             Self::Ceiling => "ceiling",
+            Self::HalfDown => "half_down",
+            Self::Up => "up",
         }
+    }
+
+    /// Whether it gives the nearest multiple, and differs from the others that do only on a tie.
+    pub fn is_to_nearest(self) -> bool {
+        matches!(self, Self::Nearest | Self::Even | Self::HalfDown)
     }
 }
 
@@ -102,6 +120,6 @@ impl Modes {
 
     /// `'Machine_Rounds` of an ordinary fixed-point type.
     pub fn machine_rounds(self) -> bool {
-        matches!(self.rounding, Rounding::Nearest | Rounding::Even)
+        self.rounding.is_to_nearest()
     }
 }

@@ -164,6 +164,12 @@ impl Type {
         Self(Arc::new(Definition { name: name.to_owned(), ..Definition::clone(&self.0) }))
     }
 
+    /// A type with the same small and 128 bits.
+    pub(crate) fn widest(&self) -> Self {
+        let kind = if self.is_fixed() { self.kind().clone() } else { Kind::Ordinary };
+        Self::new(&format!("{}'Wide", self.name()), kind, Layout::I128, self.small().clone())
+    }
+
     /// The name of the type's first subtype.
     pub fn name(&self) -> &str {
         &self.0.name

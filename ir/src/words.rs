@@ -1,20 +1,28 @@
 //! Words for what a function computes, as headers and reports show them.
 
 use crate::text::print_exact;
-use crate::{BigInt, Function, Kind, Rational, Type};
+use crate::{BigInt, Formal, Function, Kind, Mode, Rational, Type};
 
-/// The function's profile, as Ada writes it.
+/// The subprogram's profile, as Ada writes it.
 pub fn profile(function: &Function) -> String {
-    let groups = function.parameters().chunk_by(|left, right| left.subtype == right.subtype);
-    let groups: Vec<_> = groups
-        .map(|group| {
-            let names: Vec<_> = group.iter().map(|parameter| parameter.name.as_str()).collect();
-            format!("{} : {}", names.join(", "), group[0].subtype.name())
-        })
-        .collect();
-    let parameters =
-        if groups.is_empty() { String::new() } else { format!(" ({})", groups.join("; ")) };
-    format!("function {}{parameters} return {}", function.name(), function.result_subtype().name())
+    let (returned, formals): (Vec<_>, Vec<_>) =
+        function.formals().iter().partition(|formal| formal.mode == Mode::Return);
+    let mode = |formal: &Formal| match formal.mode {
+        Mode::In | Mode::Uniform | Mode::Return => "",
+        Mode::InOut => "in out ",
+        Mode::Out => "out ",
+    };
+    let mut groups = Vec::new();
+    for group in formals.chunk_by(|a, b| a.shape == b.shape && mode(a) == mode(b)) {
+        let names = Vec::from_iter(group.iter().map(|formal| formal.name.as_str())).join(", ");
+        groups.push(format!("{names} : {}{}", mode(group[0]), group[0].shape.name()));
+    }
+    let (name, groups) = (function.name(), groups.join("; "));
+    let parameters = if groups.is_empty() { groups } else { format!(" ({groups})") };
+    match returned.first() {
+        Some(result) => format!("function {name}{parameters} return {}", result.shape.name()),
+        None => format!("procedure {name}{parameters}"),
+    }
 }
 
 /// The type's class, in the standard's words.
@@ -50,9 +58,10 @@ pub fn number(value: &Rational) -> String {
 pub fn one_line(text: &str) -> String {
     let mut line = String::new();
     for character in text.split_ascii_whitespace().collect::<Vec<_>>().join(" ").chars() {
-        match character == ' ' || character.is_ascii_graphic() || character.is_alphanumeric() {
-            true => line.push(character),
-            false => line.extend(character.escape_unicode()),
+        if character == ' ' || character.is_ascii_graphic() || character.is_alphanumeric() {
+            line.push(character)
+        } else {
+            line.extend(character.escape_unicode())
         }
     }
     line

@@ -31,7 +31,7 @@ pub enum EmbedError {
     OperandType { parameter: String, expected: Type, found: Type },
 }
 
-/// Emits `function` at the builder's position and returns its results.
+/// Emits `function` at the builder's position and returns its [outputs](Function::outputs).
 ///
 /// There is an operand for each parameter, of the [`value_type`] of its layout. Each must lie in
 /// its parameter's subtype; if not, the result is meaningless, but no instruction faults.

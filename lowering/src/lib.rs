@@ -8,9 +8,11 @@ mod condition;
 pub mod embed;
 mod emit;
 pub mod entry;
+pub mod memory;
 pub mod plan;
 pub mod row;
 mod target;
 
+pub use memory::Caller;
 pub use plan::Plan;
 pub use target::{Architecture, Features, Target, TargetError};

@@ -1,6 +1,6 @@
 //! Runs a function on a batch of rows, some of which may already be known to have no result.
 
-use fixlift_backend::{Column, CompileError, Kernel, OnFailure, Target};
+use fixlift_backend::{Batch, Column, CompileError, Kernel, OnFailure, Target};
 use fixlift_ir::{Check, Failure, Function, Value, model};
 
 use crate::Buffer;
@@ -49,6 +49,8 @@ pub enum Status {
     Range,
     /// It divided by zero.
     DivisionByZero,
+    /// Its loops passed their limit.
+    LoopLimit,
     /// It has an empty cell, and so an empty result.
     Empty,
     /// It has a cell that is no value of its type.
@@ -70,6 +72,7 @@ impl Status {
             Self::Overflow => Some(Check::Overflow.name()),
             Self::Range => Some(Check::Range.name()),
             Self::DivisionByZero => Some(Check::DivisionByZero.name()),
+            Self::LoopLimit => Some(Check::LoopLimit.name()),
             Self::Unreadable | Self::Unsettled => Some("unreadable"),
         }
     }
@@ -81,6 +84,7 @@ impl From<Check> for Status {
             Check::Overflow => Self::Overflow,
             Check::Range => Self::Range,
             Check::DivisionByZero => Self::DivisionByZero,
+            Check::LoopLimit => Self::LoopLimit,
         }
     }
 }
@@ -154,7 +158,7 @@ impl Evaluator {
     /// Runs one row, which has a value of each parameter's type.
     pub fn call(&self, arguments: &[Value]) -> Result<Value, Failure> {
         match &self.kernel {
-            Some(kernel) => kernel.call(arguments).expect(SHAPED),
+            Some(kernel) => kernel.call(arguments).expect(SHAPED).map(|mut it| it.swap_remove(0)),
             None => model::evaluate(&self.function, arguments),
         }
     }
@@ -165,7 +169,9 @@ impl Evaluator {
         let Some(kernel) = &self.kernel else { return self.run_model(columns, statuses) };
         let mut results =
             Buffer::zeroed(self.function.result_subtype().ty().layout(), statuses.len());
-        for failed in kernel.run(columns, results.column_mut(), OnFailure::Continue).expect(SHAPED)
+        for failed in kernel
+            .run(Batch::new(columns, &mut [results.column_mut()]), OnFailure::Continue)
+            .expect(SHAPED)
         {
             if statuses[failed.row] == Status::Done {
                 statuses[failed.row] = failed.failure.check.into();

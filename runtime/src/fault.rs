@@ -3,7 +3,7 @@
 use std::fmt;
 
 use fixlift_ir::text::{ReadError, excerpt, print};
-use fixlift_ir::{Check, Failure, Function, Op, Span, Subtype};
+use fixlift_ir::{Check, Failure, Function, LOOP_LIMIT, Op, Span, Subtype};
 
 use crate::{CellError, CellReader, Evaluator, Status};
 
@@ -50,6 +50,7 @@ impl fmt::Display for Raised {
             Check::Overflow => "overflow check failed",
             Check::Range => "range check failed",
             Check::DivisionByZero => "division by zero",
+            Check::LoopLimit => &format!("loops repeated more than {LOOP_LIMIT} times"),
         };
         write!(f, "Constraint_Error in {}: {check}", self.function)?;
         if let Some(detail) = &self.detail {

@@ -194,6 +194,8 @@ mirror! {
         Range,
         /// A divisor is zero.
         DivisionByZero,
+        /// The loops of one row have repeated more than ten million times.
+        LoopLimit,
     }
 }
 
@@ -203,6 +205,7 @@ impl Check {
             fixlift_ir::Check::Overflow => Self::Overflow,
             fixlift_ir::Check::Range => Self::Range,
             fixlift_ir::Check::DivisionByZero => Self::DivisionByZero,
+            fixlift_ir::Check::LoopLimit => Self::LoopLimit,
         }
     }
 }

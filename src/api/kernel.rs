@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use fixlift_backend::{OnFailure, RowFailure};
+use fixlift_backend::{Batch, OnFailure, RowFailure};
 use fixlift_ir::text::print;
 use fixlift_runtime::{Engine, Evaluator, value_at};
 
@@ -97,7 +97,7 @@ impl Kernel {
         self.function.check_count(arguments.len())?;
         let columns: Vec<_> = arguments.iter().map(|column| column.0).collect();
         let code = self.evaluator.kernel().expect("the engine is machine code");
-        code.run(&columns, T::column_mut(results), on_failure)
+        code.run(Batch::new(&columns, &mut [T::column_mut(results)]), on_failure)
             .map_err(Error::of(ErrorKind::Arguments))
     }
 }

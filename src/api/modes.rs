@@ -15,6 +15,10 @@ mirror! {
         Floor,
         /// Toward positive infinity.
         Ceiling,
+        /// To the nearest, with ties toward zero.
+        HalfDown,
+        /// Away from zero.
+        Up,
     }
 }
 

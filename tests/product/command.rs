@@ -33,7 +33,7 @@ fn completions_know_the_flags() {
 fn a_wrong_command_exits_with_2() {
     Folder::new().run("").fails(2, &["Usage"]);
     Folder::new().run("evla").fails(2, &["eval"]);
-    Folder::new().run("eval invoice.ads Charge --rounding up").fails(2, &["ceiling"]);
+    Folder::new().run("eval invoice.ads Charge --rounding sideways").fails(2, &["ceiling"]);
     for command in ["verify invoice.ads --rows 0", "eval invoice.ads Charge --threads 0"] {
         Folder::new().run(command).fails(2, &["at least 1"]);
     }

@@ -116,9 +116,10 @@ fn rounding_error(range: &Reals, rounding: Rounding, parts: Option<BigInt>) -> R
         None => (Rational::one(), Rational::new(1.into(), 2.into())),
     };
     let (down, up) = match rounding {
-        Rounding::Nearest | Rounding::Even => return Reals::symmetric(half),
+        Rounding::Nearest | Rounding::Even | Rounding::HalfDown => return Reals::symmetric(half),
         Rounding::Floor => (true, false),
         Rounding::Ceiling => (false, true),
+        Rounding::Up => (range.low.is_negative(), range.high.is_positive()),
         Rounding::Truncate => (range.high.is_positive(), range.low.is_negative()),
     };
     let most_if = |may: bool| if may { most.clone() } else { Rational::zero() };

@@ -59,6 +59,8 @@ fn why_kept(plan: &Plan, id: NodeId, check: Check) -> String {
         _ if step.certain_failure() == Some(check) => "it always fails",
         (Op::Require { .. }, ..) => "the condition may be false",
         (_, Check::DivisionByZero, ..) => "the divisor may be zero",
+        (_, Check::LoopLimit, ..) => "the turns are counted at run time",
+        (Op::Sqrt { .. }, Check::Range, ..) => "the operand may be negative",
         (Op::Lookup { .. }, ..) => "the index may lie outside the table",
         (Op::Power { .. }, Check::Range, ..) => "the exponent may be negative",
         (Op::Convert { .. }, Check::Range, ..) if step.operands[0].is_none() => {

@@ -4,9 +4,11 @@
 //! in its other rows. So the rows that a block can finish are also run apart from the rest, and
 //! each of the rest is run in one lane of a block of those.
 
-use fixlift_backend::{CompileError, Entries, Kernel, OnFailure, RowFailure, Target};
+use fixlift_backend::{
+    Arrays, Batch, CompileError, Entries, Kernel, OnFailure, RowFailure, Target,
+};
 use fixlift_ir::{Check, Failure, Function, Layout, NodeId, Op, Value, model};
-use fixlift_lowering::plan::{Arguments, Plan};
+use fixlift_lowering::{Caller, Plan};
 use fixlift_runtime::{Buffer, bits_of};
 
 use super::{Code, Found, Mismatch, Tally};
@@ -38,7 +40,7 @@ type Compared<T = ()> = Result<T, Box<Mismatch>>;
 impl Subject {
     /// Compiles `function` as `eval` does, and as `build` does.
     pub fn compile(function: &Function, target: &Target) -> Result<Self, CompileError> {
-        let checked = Plan::with_arguments(function, target, Arguments::Checked);
+        let checked = Plan::for_caller(function, target, Caller::Columns);
         Self::from_plans(&checked, &Plan::new(function, target))
     }
 
@@ -83,7 +85,7 @@ impl Subject {
         let cases = rows.iter().map(|row| self.case(row)).collect::<Compared<Vec<_>>>()?;
         for case in cases.iter().filter(|case| case.is_valid) {
             match self.entries.call(case.row).expect("the row fits the function") {
-                Ok(bits) => case.compare_bits(Code::Scalar, bits, self.result_layout())?,
+                Ok(bits) => case.compare_bits(Code::Scalar, bits[0], self.result_layout())?,
                 Err(check) => case.compare_failure(Code::Scalar, Some(check), None)?,
             }
         }
@@ -155,11 +157,16 @@ impl Subject {
             let passing = cases.iter().take_while(|case| case.expected.is_ok()).count();
             // Two blocks beyond the stop show as much as all the rest, and keep this linear.
             let given = &cases[..cases.len().min(passing + 2 * self.block_rows)];
-            let (columns, mut results) = self.buffers(given);
-            let columns: Vec<_> = columns.iter().map(Buffer::column).collect();
-            let finished = self.entries.run(&columns, results.column_mut()).expect("they fit");
-            for (case, bits) in given.iter().zip(bits_of(&results.column())).take(finished) {
-                case.compare_bits(Code::Batch, bits, self.result_layout())?;
+            let mut arrays = Arrays::new(self.function(), given.len());
+            for (row, case) in given.iter().enumerate() {
+                for (parameter, &bits) in case.bits.iter().enumerate() {
+                    arrays.set_argument(parameter, row, bits);
+                }
+                arrays.set_output(0, row, !case.expected_bits.unwrap_or(0));
+            }
+            let finished = self.entries.run(&mut arrays);
+            for (row, case) in given.iter().enumerate().take(finished) {
+                case.compare_bits(Code::Batch, arrays.output(0, row), self.result_layout())?;
             }
             given.get(finished).map_or(Ok(()), |it| it.compare_failure(Code::Batch, None, None))?;
             cases = cases.get(finished + 1..).unwrap_or_default();
@@ -205,7 +212,9 @@ fn run(
     on_failure: OnFailure,
 ) -> Vec<RowFailure> {
     let columns: Vec<_> = columns.iter().map(Buffer::column).collect();
-    kernel.run(&columns, results.column_mut(), on_failure).expect("the columns fit")
+    kernel
+        .run(Batch::new(&columns, &mut [results.column_mut()]), on_failure)
+        .expect("the columns fit")
 }
 
 impl Case<'_> {

@@ -65,6 +65,7 @@ impl From<Check> for Fault {
             Check::Overflow => Self::Overflow,
             Check::Range => Self::Range,
             Check::DivisionByZero => Self::DivisionByZero,
+            Check::LoopLimit => unreachable!("a program runs its own loops, with no limit"),
         }
     }
 }

@@ -121,7 +121,7 @@ fn compare(unit: &str, text: &str, raising: Raising) -> usize {
         let differing = Vec::from_iter(rows.iter().filter_map(|row| {
             let [raised, bits] = [(); 2].map(|()| cells.next().unwrap());
             let theirs = (raised == 0).then(|| Value::from_bits(bits, layout));
-            let ours = kernel.call(row).unwrap().ok();
+            let ours = kernel.call(row).unwrap().map(|mut it| it.remove(0)).ok();
             let is_excused = match &ours {
                 None => raising == Raising::MayDiffer,
                 Some(ours) => theirs.is_none() && overflows_in_gnat(function, ours),

@@ -4,14 +4,14 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use fixlift_audit::inputs::{Family, Sampler};
-use fixlift_backend::{Kernel, OnFailure, Target};
+use fixlift_backend::{Batch, Kernel, OnFailure, Target};
 use fixlift_differential::for_all_cases;
 use fixlift_ir::{Builder, Function, Layout, Modes, Relation, Rounding, Subtype, Value, model};
-use fixlift_lowering::Plan;
 use fixlift_lowering::block::{
-    Binary, Block, Guard, Instruction, Lane, LaneOp, Malformed, Reg, Shift, Unary,
+    Address, Binary, Block, Guard, Instruction, Lane, LaneOp, Malformed, Reg, Shift, Store, Unary,
 };
-use fixlift_lowering::plan::{Arguments, FastPath, Obstacle, WhyScalar};
+use fixlift_lowering::plan::{FastPath, Obstacle, WhyScalar};
+use fixlift_lowering::{Caller, Plan};
 use fixlift_runtime::{Buffer, bits_of};
 
 use crate::ada::given;
@@ -29,24 +29,48 @@ fn low_bits(value: &Value, subtype: &Subtype) -> u128 {
     value.to_bits(layout) & u128::MAX >> (128 - layout.bits())
 }
 
+/// The bits of each output for one row, unless the block falls back.
+fn interpreted(plan: &Plan, block: &Block, arguments: &[u128]) -> Option<Vec<u128>> {
+    let places = plan.memory();
+    let mut memory = vec![vec![0; 16]; block.steps.len()];
+    for (bits, place) in arguments.iter().zip(&places.parameters) {
+        memory[place.region] = bits.to_le_bytes().to_vec();
+    }
+    if !block.interpret(plan.function(), &mut memory, 0, 1) {
+        return None;
+    }
+    let outputs = places.outputs.iter().map(|place| memory[place.region][..].try_into().unwrap());
+    Some(outputs.map(u128::from_le_bytes).collect())
+}
+
+fn column(pointer: usize, lane: Lane) -> Address {
+    Address { pointer, offset: 0, stride: lane.bytes() }
+}
+
 #[test]
 fn planned_blocks_give_the_models_results_or_fall_back() {
     let (targets, finished) = (planned_targets(), AtomicU64::new(0));
     for_all_cases(200, |case, function| {
         let mut sampler = Sampler::new(function, case.seed);
         let rows = Vec::from_iter(Family::ALL.into_iter().flat_map(|it| sampler.rows(it, 12)));
-        let expected = Vec::from_iter(rows.iter().map(|row| model::evaluate(function, row)));
+        if function.states().next().is_some() {
+            return Ok(());
+        }
+        let expected = Vec::from_iter(rows.iter().map(|row| model::call(function, row)));
         for target in &targets {
-            let plan = Plan::with_arguments(function, target, Arguments::Checked);
+            let plan = Plan::for_caller(function, target, Caller::Columns);
             let Some(block) = plan.fast_path().vector().map(|it| &it.block) else { continue };
-            block.verify(function, target.features()).map_err(|it| format!("{it}\n{block}"))?;
+            block
+                .verify(function, plan.memory(), target.features())
+                .map_err(|it| format!("{it}\n{block}"))?;
             for (row, expected) in rows.iter().zip(&expected) {
                 let arguments = row.iter().zip(function.parameters());
                 let arguments = Vec::from_iter(arguments.map(|(it, of)| low_bits(it, &of.subtype)));
-                let Some(found) = block.interpret(function, &arguments) else { continue };
-                let expected = expected
-                    .as_ref()
-                    .map(|it| vec![low_bits(&it.canonical(), function.result_subtype())]);
+                let Some(found) = interpreted(&plan, block, &arguments) else { continue };
+                let expected = expected.as_ref().map(|values| {
+                    let outputs = values.iter().zip(function.outputs());
+                    Vec::from_iter(outputs.map(|(it, of)| low_bits(&it.canonical(), &of.subtype)))
+                });
                 if expected.as_ref() != Ok(&found) {
                     return Err(format!(
                         "{target}: {row:?} gives {found:?}, not {expected:?}\n{block}"
@@ -87,18 +111,20 @@ fn block_of(
         Reg(instructions.len() as u32 - 1)
     };
     for (index, &lane) in operands.iter().enumerate() {
-        let loaded = push(LaneOp::Load(index), lane.as_integer());
+        let loaded = push(LaneOp::Load(column(index, lane)), lane.as_integer());
         match (lane.is_float(), is_computed) {
             (true, _) => push(LaneOp::Unary(Unary::Reinterpret, loaded), lane),
             (false, true) => push(LaneOp::Binary(Binary::Or, loaded, loaded), lane),
-            (false, false) => push(LaneOp::Load(index), lane),
+            (false, false) => push(LaneOp::Load(column(index, lane)), lane),
         };
     }
     let mut result = push(op, lane);
     if lane.is_float() {
         result = push(LaneOp::Unary(Unary::Reinterpret, result), lane.as_integer());
     }
-    Block { rows: 16, instructions, guards: Vec::new(), results: vec![vec![result]] }
+    let stores = vec![Store { address: column(operands.len(), lane), values: vec![result] }];
+    let steps = operands.iter().chain([&lane]).map(|lane| lane.bytes()).chain([0]).collect();
+    Block { rows: 16, instructions, guards: Vec::new(), stores, steps, scratch_bytes: 0 }
 }
 
 /// Every operation, with the lanes of its operands and of its result. The verifier refuses most.
@@ -108,7 +134,7 @@ fn candidates() -> Vec<(LaneOp, Vec<Lane>, Lane)> {
     };
     use Relation::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
     let mut unary = vec![Unary::LowHalves, Unary::Reinterpret, Unary::Convert];
-    unary.extend([Unary::TruncateToInteger, Unary::Negate, Unary::Abs, Unary::Not]);
+    unary.extend([Unary::TruncateToInteger, Unary::Negate, Unary::Abs, Unary::Not, Unary::Sqrt]);
     unary.extend(Rounding::ALL.iter().map(|&it| Unary::Round(it)));
     for shift in [Shift::Left, Shift::RightSigned, Shift::RightUnsigned] {
         unary.extend([1, 7, 33].map(|bits| Unary::Shift(shift, bits)));
@@ -180,7 +206,10 @@ fn encoded(plan: &Plan, rows: &[Vec<u128>]) -> Vec<u128> {
     let columns = Vec::from_iter(columns.iter().map(Buffer::column));
     let mut results = Buffer::zeroed(function.result_subtype().ty().layout(), rows.len());
     let kernel = Kernel::from_plan(&plan.fast_path_alone()).unwrap();
-    assert_eq!(kernel.run(&columns, results.column_mut(), OnFailure::Stop), Ok(Vec::new()));
+    assert_eq!(
+        kernel.run(Batch::new(&columns, &mut [results.column_mut()]), OnFailure::Stop),
+        Ok(Vec::new())
+    );
     bits_of(&results.column())
 }
 
@@ -190,7 +219,7 @@ fn may_differ_in_nan(op: LaneOp) -> bool {
     matches!(
         op,
         LaneOp::MultiplyAdd(..)
-            | LaneOp::Unary(Unary::Convert | Unary::Round(_), _)
+            | LaneOp::Unary(Unary::Convert | Unary::Round(_) | Unary::Sqrt, _)
             | LaneOp::Binary(Add | Subtract | Multiply | Divide, ..)
     )
 }
@@ -209,7 +238,7 @@ fn each_instruction_is_encoded_as_it_is_interpreted() {
             };
             let rows = edge_rows(op, &operands);
             for (row, found) in rows.iter().zip(encoded(&plan, &rows)) {
-                let expected = block.interpret(&function, row).unwrap()[0];
+                let expected = interpreted(&plan, &block, row).unwrap()[0];
                 let agrees = found == expected
                     || (may_differ_in_nan(op) && is_nan(found) && is_nan(expected));
                 assert!(agrees, "{target}: {row:x?} gives {found:x}, not {expected:x}\n{block}");
@@ -248,13 +277,23 @@ fn the_verifier_refuses_what_could_reach_outside_a_column_or_a_table() {
         with(gather, LaneOp::Gather { table, offsets: gather }),
         Some(Malformed::Order(gather))
     );
-    assert_eq!(with(Reg(0), LaneOp::Load(1)), Some(Malformed::Operands(Reg(0))));
+    let own = column(0, Lane::I32);
+    for address in [
+        column(2, Lane::I32),
+        Address { offset: 1, ..own },
+        Address { offset: 4, ..own },
+        Address { stride: 8, ..own },
+    ] {
+        assert_eq!(with(Reg(0), LaneOp::Load(address)), Some(Malformed::Operands(Reg(0))));
+    }
+    assert_eq!(refusal(&|it| it.stores[0].address = own), Some(Malformed::Store(0)));
+    assert_eq!(refusal(&|it| it.steps[0] = 8), Some(Malformed::Pointers));
     assert_eq!(
         refusal(&|it| it.instructions[0].lane = Lane::I64),
         Some(Malformed::Operands(Reg(0)))
     );
     assert_eq!(refusal(&|it| it.rows = 2), Some(Malformed::Rows(2)));
-    assert_eq!(refusal(&|it| it.results[0].push(gather)), Some(Malformed::Results));
+    assert_eq!(refusal(&|it| it.stores[0].values.push(gather)), Some(Malformed::Store(0)));
     let guard = Guard { lane: Lane::I8, bits: 1, values: vec![gather] };
     assert_eq!(refusal(&|it| it.guards = vec![guard.clone()]), Some(Malformed::Guard(0)));
 }

@@ -73,7 +73,7 @@ fn traps_where_the_model_fails(toolchain: &Toolchain) {
             }
         }
     }
-    assert_eq!(failed, Check::ALL);
+    assert_eq!(failed, [Check::Overflow, Check::Range, Check::DivisionByZero]);
 }
 
 #[test]

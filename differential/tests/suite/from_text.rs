@@ -70,7 +70,7 @@ fn every_form_gives_one_result_in_a_kernel_and_in_a_program() {
             for call in calls {
                 let function = function(&package, &call.name);
                 let kernel = Kernel::compile(&function, &target).unwrap();
-                let in_kernel = kernel.call(&call.row).unwrap().ok();
+                let in_kernel = kernel.call(&call.row).unwrap().map(|mut it| it.remove(0)).ok();
                 let in_program = read(&function, lines.next().unwrap());
                 if in_kernel != expected || in_program != expected {
                     let how = format!(

@@ -20,7 +20,7 @@ fn every_operation_class_layout_and_mode_is_generated() {
     let layouts: HashSet<_> = nodes.iter().map(|node| node.ty.layout()).collect();
     let modes: HashSet<_> =
         nodes.iter().filter_map(|node| node.op.rounding().zip(node.op.overflow())).collect();
-    assert_eq!([operations.len(), classes.len(), layouts.len(), modes.len()], [22, 8, 12, 15]);
+    assert_eq!([operations.len(), classes.len(), layouts.len(), modes.len()], [22, 8, 12, 21]);
 }
 
 #[test]

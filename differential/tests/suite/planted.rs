@@ -5,18 +5,19 @@ use std::num::NonZero;
 use fixlift_audit::verify::{self, Code, Found, Mismatch, Selection, Subject};
 use fixlift_backend::Target;
 use fixlift_ir::{Function, Overflow, Rounding};
-use fixlift_lowering::plan::{Arguments, ConstantDivider, Divider, Division, Method, Plan};
+use fixlift_lowering::Caller;
+use fixlift_lowering::plan::{ConstantDivider, Divider, Division, Method, Plan};
 
 use crate::ada::given;
 
 /// Verifies the function once `plant` has changed each of its plans.
 fn verify(
     function: &Function,
-    plant: impl for<'f> Fn(Plan<'f>, Arguments) -> Plan<'f>,
+    plant: impl for<'f> Fn(Plan<'f>, Caller) -> Plan<'f>,
 ) -> Result<(), Box<Mismatch>> {
     let target = Target::host().unwrap();
-    let [checked, trusting] = [Arguments::Checked, Arguments::Trusted]
-        .map(|arguments| plant(Plan::with_arguments(function, &target, arguments), arguments));
+    let [checked, trusting] = [Caller::Columns, Caller::C]
+        .map(|caller| plant(Plan::for_caller(function, &target, caller), caller));
     let subject = Subject::from_plans(&checked, &trusting).unwrap();
     let selection = Selection::new(&subject, 2048, 0);
     let verdict = verify::verify(&selection, NonZero::new(2).unwrap(), &|_| {});
@@ -34,24 +35,22 @@ fn faulty_code(verdict: Result<(), Box<Mismatch>>) -> Code {
     }
 }
 
-fn with_block_of<'f>(other: &Function, plan: &Plan<'f>, arguments: Arguments) -> Plan<'f> {
-    let other = Plan::with_arguments(other, plan.target(), arguments);
+fn with_block_of<'f>(other: &Function, plan: &Plan<'f>, caller: Caller) -> Plan<'f> {
+    let other = Plan::for_caller(other, plan.target(), caller);
     plan.with_block(other.fast_path().vector().expect("it has a block").block.clone()).unwrap()
 }
 
 /// Gives `right` the plan of a function of the same shape: first for one row, then for a block.
 fn is_told_apart(right: &Function, wrong: &Function) {
     assert_eq!(verify(right, |plan, _| plan), Ok(()));
-    let in_row = verify(right, |plan, arguments| {
-        let of_wrong = Plan::with_arguments(wrong, plan.target(), arguments);
+    let in_row = verify(right, |plan, caller| {
+        let of_wrong = Plan::for_caller(wrong, plan.target(), caller);
         plan.with_steps(|steps| steps.clone_from_slice(of_wrong.steps()))
     });
     assert_eq!(faulty_code(in_row), Code::Scalar);
-    for (planted_in, code) in
-        [(Arguments::Checked, Code::Kernel), (Arguments::Trusted, Code::Batch)]
-    {
-        let in_block = verify(right, |plan, arguments| {
-            if arguments == planted_in { with_block_of(wrong, &plan, arguments) } else { plan }
+    for (planted_in, code) in [(Caller::Columns, Code::Kernel), (Caller::C, Code::Batch)] {
+        let in_block = verify(right, |plan, caller| {
+            if caller == planted_in { with_block_of(wrong, &plan, caller) } else { plan }
         });
         assert_eq!(faulty_code(in_block), code);
     }
@@ -111,7 +110,7 @@ fn a_fault_on_one_input_is_found_by_trying_them_all_and_explained() {
             "(A, B : T) return T is (if A = 61 and B = 37 then {result} else A)"
         ))
     });
-    let verdict = verify(&right, |plan, arguments| with_block_of(&wrong, &plan, arguments));
+    let verdict = verify(&right, |plan, caller| with_block_of(&wrong, &plan, caller));
     assert_eq!(
         verdict.unwrap_err().explain(&right),
         ["on (A => 61, B => 37)", "the model gives 0", "but the batch loop of eval gives 1"]

@@ -186,7 +186,7 @@ fn products_in_16_bit_lanes() {
 fn biases_taken_from_the_top_bits() {
     check(
         Shortcut::BiasFromTopBits,
-        &["(A : Q7) return Q7 is (A * 0.75)", "(A, B : Q15) return Q16 is (A * B)"],
+        &["(A : Q7) return Q7 is (A * 0.75)", "(A : Q7; B : Q15) return Q16 is (A * B)"],
     );
 }
 

@@ -7,58 +7,14 @@ use num_integer::Integer;
 use num_traits::{Pow, Signed, ToPrimitive, Zero};
 
 use super::float::{self, check_finite};
-use super::round::{fit, over, round_to, times};
+use super::round::{confine, fit, over, root_between, round_to, times};
 use crate::{
-    Check, Factor, Failure, Function, Kind, Logical, NodeId, Op, Overflow, Rational, Type, Value,
+    Check, Factor, Function, Kind, Logical, NodeId, Op, Overflow, Rational, Type, Value,
     relation_holds,
 };
 
-/// Calls `function`. An argument outside its parameter's subtype fails the range check.
-///
-/// # Panics
-///
-/// Unless there is one argument for each parameter.
-pub fn evaluate(function: &Function, arguments: &[Value]) -> Result<Value, Failure> {
-    let mut values = Vec::with_capacity(function.nodes().len());
-    trace(function, arguments, &mut values)?;
-    Ok(values.swap_remove(function.result().index()).expect("the result lies in no branch"))
-}
-
-/// Like [`evaluate`], but fills the empty `values` with the value of each node before the one that
-/// fails. A node of an untaken branch has none.
-pub fn trace(
-    function: &Function,
-    arguments: &[Value],
-    values: &mut Vec<Option<Value>>,
-) -> Result<(), Failure> {
-    assert_eq!(arguments.len(), function.parameters().len(), "one argument for each parameter");
-    let mut is_taken = Vec::with_capacity(function.scopes().len());
-    for (id, node) in function.nodes() {
-        for scope in &function.scopes()[is_taken.len()..] {
-            let Some(condition) = values.get(scope.condition.index()) else { break };
-            let holds = condition.as_ref().is_some_and(|value| value.is_true() == scope.holds);
-            is_taken.push(holds && scope.parent.is_none_or(|parent| is_taken[parent.index()]));
-        }
-        let value = match node.op {
-            _ if node.scope.is_some_and(|scope| !is_taken[scope.index()]) => None,
-            Op::Parameter(index) => {
-                let (subtype, argument) =
-                    (&function.parameters()[index].subtype, &arguments[index]);
-                let is_valid = node.ty.holds(argument) && subtype.contains(argument);
-                Some(is_valid.then(|| argument.clone()).ok_or(Check::Range))
-            }
-            _ => Some(operation(function, id, &|operand| {
-                values[operand.index()]
-                    .as_ref()
-                    .expect("the builder lets no node read an untaken branch")
-            })),
-        };
-        values.push(value.transpose().map_err(|check| Failure { check, node: id })?);
-    }
-    Ok(())
-}
-
-/// The value of one node, given those of its operands. A parameter is its own operand.
+/// The value of one node, given those of its operands. A parameter is its own operand, and so is
+/// the variable of a loop.
 pub fn operation<'a>(
     function: &Function,
     id: NodeId,
@@ -66,6 +22,11 @@ pub fn operation<'a>(
 ) -> Result<Value, Check> {
     let node = &function[id];
     let ty = &node.ty;
+    if let Op::Sqrt { operand, .. } = node.op
+        && is_negative(value(operand))
+    {
+        return Err(Check::Range);
+    }
     if let Some((result, overflow)) = float_operation(&node.op, ty, value) {
         return check_finite(result, overflow);
     }
@@ -73,7 +34,19 @@ pub fn operation<'a>(
     let divisor =
         |operand| Some(count(operand)).filter(|it| !it.is_zero()).ok_or(Check::DivisionByZero);
     match &node.op {
-        Op::Parameter(_) => Ok(value(id).clone()),
+        Op::Parameter(_) | Op::Variable { .. } => Ok(value(id).clone()),
+        Op::Loop => Ok(true.into()),
+        Op::Carry { value: operand, .. } | Op::Repeat { condition: operand, .. } => {
+            Ok(value(*operand).clone())
+        }
+        Op::Sqrt { operand, rounding, overflow } => {
+            let square = times(&count(operand).clone().into(), function[*operand].ty.small());
+            round_to(&root_between(&square, ty.small()), ty, *rounding, *overflow)
+        }
+        Op::Confine { operand, subtype, overflow } => {
+            let bounds = subtype.counts().expect("the builder checked the type");
+            confine(count(operand).clone(), bounds, *overflow).ok_or(Check::Range)
+        }
         Op::Constant { value, .. } => Ok(value.clone()),
         Op::Negate { operand, overflow } => fit(-count(operand), ty, *overflow),
         Op::Abs { operand, overflow } => fit(count(operand).abs(), ty, *overflow),
@@ -192,8 +165,16 @@ fn float_operation<'a>(
         Op::Adjacent { operand, upward, overflow } => {
             (float::adjacent(float(operand)?, *upward, layout), *overflow)
         }
+        Op::Sqrt { operand, overflow, .. } => (float::sqrt(float(operand)?, layout), *overflow),
         _ => return None,
     })
+}
+
+fn is_negative(value: &Value) -> bool {
+    match value {
+        Value::Count(count) => count.is_negative(),
+        Value::Float(float) => *float < 0.0,
+    }
 }
 
 fn integer_power(base: &BigInt, exponent: &BigInt, ty: &Type) -> Result<Value, Check> {

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::round::round;
+use super::round::{root_between, round};
 use crate::{Check, Layout, Overflow, Rational, Rounding, Value};
 
 /// The value of the IEEE format `layout` nearest to `exact`, with ties to even. Beyond the
@@ -16,9 +16,12 @@ pub fn nearest_float(exact: &Rational, layout: Layout) -> f64 {
         _ => (53, -1074, f64::MAX),
     };
     let (numerator, denominator) = (exact.numer().abs(), exact.denom());
-    let over_power_of_two = |exponent: i64| match exponent >= 0 {
-        true => Rational::new_raw(numerator.clone(), denominator << exponent),
-        false => Rational::new_raw(&numerator << -exponent, denominator.clone()),
+    let over_power_of_two = |exponent: i64| {
+        if exponent >= 0 {
+            Rational::new_raw(numerator.clone(), denominator << exponent)
+        } else {
+            Rational::new_raw(&numerator << -exponent, denominator.clone())
+        }
     };
     let estimate = numerator.bits() as i64 - denominator.bits() as i64;
     let leading_bit = estimate - i64::from(over_power_of_two(estimate).to_integer().is_zero());
@@ -62,9 +65,10 @@ fn power_of_two(exponent: i64) -> f64 {
 }
 
 pub(super) fn check_finite(result: f64, overflow: Overflow) -> Result<Value, Check> {
-    match overflow == Overflow::Trap && !result.is_finite() {
-        true => Err(Check::Overflow),
-        false => Ok(Value::Float(result)),
+    if overflow == Overflow::Trap && !result.is_finite() {
+        Err(Check::Overflow)
+    } else {
+        Ok(Value::Float(result))
     }
 }
 
@@ -93,6 +97,21 @@ pub(super) fn divide(left: f64, right: f64, layout: Layout) -> f64 {
     arithmetic([left, right], layout, left / right, |left, right| {
         (!right.is_zero()).then(|| left / right)
     })
+}
+
+/// A rational that lies between the same values and midpoints of either format as the root of the
+/// finite `square`, which is not negative. The unit is below 2^-60 of that root.
+pub(super) fn root_of(square: f64) -> Rational {
+    let exact = Rational::from_float(square).expect("the operand is finite");
+    let exponent = (exact.numer().bits() as i64 - exact.denom().bits() as i64) / 2 - 64;
+    root_between(&exact, &Rational::from_float(power_of_two(exponent)).expect("it is finite"))
+}
+
+pub(super) fn sqrt(square: f64, layout: Layout) -> f64 {
+    if square == 0.0 || !square.is_finite() {
+        return square;
+    }
+    nearest_float(&root_of(square), layout)
 }
 
 pub(super) fn convert(operand: f64, layout: Layout) -> f64 {

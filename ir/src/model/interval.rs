@@ -4,13 +4,13 @@ use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::chosen::operation;
-use super::float::{adjacent, floats_around};
+use super::float::{adjacent, floats_around, root_of};
 use super::perfect::perfect_result_set;
 use super::results::{Results, greatest, is_less, least};
-use super::round::{over, times};
+use super::round::{confine, over, root_between, times};
 use crate::{
-    Check, Factor, Function, Kind, NodeId, Op, Overflow, Rational, Relation, Rounding, Table, Type,
-    Value,
+    Check, Factor, Function, Kind, NodeId, Op, Overflow, Rational, Relation, Rounding, Subtype,
+    Table, Type, Value,
 };
 
 /// An operation that is not monotonic is tried on each value of an operand that has no more.
@@ -88,7 +88,15 @@ impl<'a> Operation<'a> {
         let (ty, op) = (self.ty(), self.op());
         let wraps_around = ty.is_modular() && op.overflow() == Some(Overflow::Wrap);
         Some(match op {
-            Op::Parameter(_) => unreachable!("the caller knows the arguments"),
+            Op::Parameter(_) | Op::Variable { .. } => unreachable!("the caller knows the value"),
+            Op::Loop => Results::only(&true.into()),
+            Op::Carry { value: operand, .. } | Op::Repeat { condition: operand, .. } => {
+                self.of(*operand).clone()
+            }
+            Op::Sqrt { operand, .. } => self.root(*operand)?,
+            Op::Confine { operand, subtype, overflow } => {
+                self.confined(self.of(*operand).bounds()?, subtype, *overflow)
+            }
             Op::Constant { written: Some(written), value } if ty.is_numeric() => {
                 self.literal(written, value)
             }
@@ -159,9 +167,8 @@ impl<'a> Operation<'a> {
             Value::Float(_) => real(self.ty(), value),
         };
         let bounds = |node: &NodeId| Some(self.of(*node).bounds()?.map(number));
-        let sum = |a: Rational, b: Rational| match self.ty().is_float() {
-            true => a + b,
-            false => (a.numer() + b.numer()).into(),
+        let sum = |a: Rational, b: Rational| {
+            if self.ty().is_float() { a + b } else { (a.numer() + b.numer()).into() }
         };
         let [low, high] = match self.op() {
             Op::Add { left, right, .. } => {
@@ -178,10 +185,38 @@ impl<'a> Operation<'a> {
                 unchanged => unchanged,
             },
         };
-        Some(match self.ty().is_float() {
-            true => self.deliver(&[low, high]),
-            false => self.fit(Value::Count(low.into_raw().0), Value::Count(high.into_raw().0)),
+        Some(if self.ty().is_float() {
+            self.deliver(&[low, high])
+        } else {
+            self.fit(Value::Count(low.into_raw().0), Value::Count(high.into_raw().0))
         })
+    }
+
+    /// The root is monotonic, and is delivered as a conversion of its exact value would be.
+    fn root(&mut self, operand: NodeId) -> Option<Results> {
+        let ty = &self.function[operand].ty;
+        let zero = if ty.is_float() { Value::Float(0.0) } else { Value::from_count(0) };
+        let squares = self.checked(self.of(operand), [&zero, ty.last()], Check::Range);
+        self.of(operand).bounds()?;
+        let Some(squares) = squares.bounds() else { return Some(Results::Nothing) };
+        let roots = squares.map(|square| match square {
+            Value::Float(square) => root_of(*square),
+            Value::Count(_) => root_between(&real(ty, square), self.ty().small()),
+        });
+        Some(self.deliver(&roots))
+    }
+
+    /// Saturation is monotonic, and so is wrapping between two of its jumps.
+    fn confined(&self, ends: [&Value; 2], subtype: &Subtype, overflow: Overflow) -> Results {
+        let bounds = subtype.counts().expect("the builder checked the type");
+        let [low, high] = ends.map(|end| end.count().expect("the builder checked the type"));
+        let [first, last] = [low, high]
+            .map(|end| confine(end.clone(), bounds, overflow).expect("it does not trap"));
+        let span = last.count().zip(first.count()).map(|(last, first)| last - first);
+        if overflow == Overflow::Saturate || span == Some(high - low) {
+            return Results::Between(first, last);
+        }
+        Results::Between(subtype.first().clone(), subtype.last().clone())
     }
 
     fn factor(&self, factor: &Factor) -> Option<Vec<Rational>> {
@@ -322,11 +357,10 @@ fn each_count(interval: &Results) -> Option<Vec<BigInt>> {
 
 /// The least and the greatest result permitted for the value `exact`, whatever the base range.
 fn around(exact: &Rational, ty: &Type, rounding: Rounding) -> [Value; 2] {
-    match ty.is_float() {
-        true => floats_around(exact, ty.layout()).map(Value::Float),
-        false => {
-            <[_; 2]>::from(perfect_result_set(exact, ty, rounding).into_inner()).map(Value::Count)
-        }
+    if ty.is_float() {
+        floats_around(exact, ty.layout()).map(Value::Float)
+    } else {
+        <[_; 2]>::from(perfect_result_set(exact, ty, rounding).into_inner()).map(Value::Count)
     }
 }
 

@@ -2,11 +2,14 @@
 //!
 //! By 4.5.7, an operand stands for every value in its interval, and an operation may deliver
 //! whatever it could for any of them. So intervals are carried through each operation, and where a
-//! condition may go either way, through both branches.
+//! condition may go either way, through both branches. A loop is followed turn by turn for as long
+//! as its condition can go only one way. From then on its variables may have any value.
+
+use std::collections::HashMap;
 
 use super::interval::Operation;
 use super::results::Results;
-use crate::{Check, Failure, Function, Op, Parameter, Value};
+use crate::{Check, Failure, Function, LOOP_LIMIT, NodeId, Op, Parameter, Subtype, Value};
 
 /// What a conforming implementation may do with one call.
 ///
@@ -34,28 +37,42 @@ impl Permitted {
     }
 }
 
-/// What the standard permits for a call of `function`.
+/// What the standard permits for the first output of a call.
+pub fn permitted(function: &Function, arguments: &[Value]) -> Permitted {
+    permitted_outputs(function, arguments).swap_remove(0)
+}
+
+/// What the standard permits for each output of a call.
 ///
 /// # Panics
 ///
 /// Unless there is one argument for each parameter.
-pub fn permitted(function: &Function, arguments: &[Value]) -> Permitted {
+pub fn permitted_outputs(function: &Function, arguments: &[Value]) -> Vec<Permitted> {
     assert_eq!(arguments.len(), function.parameters().len(), "one argument for each parameter");
     let is_valid = |(parameter, argument): (&Parameter, &Value)| {
         parameter.subtype.ty().holds(argument) && parameter.subtype.contains(argument)
     };
+    let mut walk = Walk::default();
     if !function.parameters().iter().zip(arguments).all(is_valid) {
-        return Permitted { results: Results::Nothing, checks: vec![Check::Range] };
+        (walk.is_stopped, walk.checks) = (true, vec![Check::Range]);
     }
-    let mut walk = Walk::through(function, arguments);
+    while let Some(id) = function.node_at(walk.results.len()) {
+        walk.visit(function, id, arguments);
+    }
     walk.checks.sort_by_key(|&check| check as u8);
-    let results = match walk.is_stopped {
-        true => Results::Nothing,
-        false => walk.results.swap_remove(function.result().index()),
+    walk.checks.dedup();
+    let permitted = |node: NodeId| Permitted {
+        results: if walk.is_stopped {
+            Results::Nothing
+        } else {
+            walk.results[node.index()].clone()
+        },
+        checks: walk.checks.clone(),
     };
-    Permitted { results, checks: walk.checks }
+    function.outputs().iter().map(|output| permitted(output.node)).collect()
 }
 
+#[derive(Default)]
 struct Walk {
     results: Vec<Results>,
     checks: Vec<Check>,
@@ -63,32 +80,86 @@ struct Walk {
     is_stopped: bool,
     /// For each scope, whether its next node may be evaluated.
     is_live: Vec<bool>,
+    loops: Vec<Running>,
+    /// What variables may be in the next turn.
+    carried: HashMap<NodeId, Results>,
+    repeats: u64,
+}
+
+/// A loop that is being walked through.
+struct Running {
+    /// The scopes that came before it.
+    scopes: usize,
+    /// Whether this turn stands for all of them, as its variables have any value.
+    is_any_turn: bool,
 }
 
 impl Walk {
-    fn through(function: &Function, arguments: &[Value]) -> Self {
-        let results = Vec::with_capacity(function.nodes().len());
-        let mut walk = Self { results, checks: Vec::new(), is_stopped: false, is_live: Vec::new() };
-        for (id, node) in function.nodes() {
-            if let Some(scope) = node.scope {
-                walk.enter_scopes_to(function, scope.index());
-            }
-            let is_live = node.scope.is_none_or(|scope| walk.is_live[scope.index()]);
-            let results = match node.op {
-                _ if walk.is_stopped || !is_live => Results::Nothing,
-                Op::Parameter(index) => Results::only(&arguments[index]),
-                _ => Operation { function, id, operands: &walk.results, checks: &mut walk.checks }
-                    .results(),
-            };
-            if results == Results::Nothing {
-                match node.scope {
-                    Some(scope) => walk.is_live[scope.index()] = false,
-                    None => walk.is_stopped = true,
-                }
-            }
-            walk.results.push(results);
+    fn visit(&mut self, function: &Function, id: NodeId, arguments: &[Value]) {
+        let node = &function[id];
+        if let Some(scope) = node.scope {
+            self.enter_scopes_to(function, scope.index());
         }
-        walk
+        let is_live = !self.is_stopped && node.scope.is_none_or(|it| self.is_live[it.index()]);
+        let mut results = match &node.op {
+            _ if !is_live => Results::Nothing,
+            Op::Parameter(index) => Results::only(&arguments[*index]),
+            Op::Variable { initial, subtype } => self.variable(id, *initial, subtype),
+            _ => Operation { function, id, operands: &self.results, checks: &mut self.checks }
+                .results(),
+        };
+        match node.op {
+            Op::Loop => {
+                self.loops.push(Running { scopes: self.is_live.len(), is_any_turn: false });
+            }
+            Op::Variable { .. } => drop(self.carried.remove(&id)),
+            Op::Carry { variable, .. } => drop(self.carried.insert(variable, results.clone())),
+            Op::Repeat { start, .. } if self.repeats(start, &mut results) => return,
+            Op::Repeat { start, .. } => {
+                self.loops.pop();
+                self.carried.retain(|variable, _| *variable < start);
+            }
+            _ => {}
+        }
+        if results == Results::Nothing {
+            match node.scope {
+                Some(scope) => self.is_live[scope.index()] = false,
+                None => self.is_stopped = true,
+            }
+        }
+        self.results.push(results);
+    }
+
+    fn variable(&self, id: NodeId, initial: NodeId, subtype: &Subtype) -> Results {
+        if !self.loops.last().is_some_and(|running| running.is_any_turn) {
+            return self.carried.get(&id).unwrap_or(&self.results[initial.index()]).clone();
+        }
+        if !subtype.is_constrained() {
+            return Results::of_type(subtype.ty());
+        }
+        Results::between(subtype.first().clone(), subtype.last().clone())
+    }
+
+    /// Goes back to the start of the loop if another turn has to be walked, and says so.
+    fn repeats(&mut self, start: NodeId, condition: &mut Results) -> bool {
+        let running = self.loops.last_mut().expect("the loop has started");
+        if !condition.contains(&true.into()) {
+            return false;
+        }
+        if running.is_any_turn {
+            self.checks.push(Check::LoopLimit);
+            return false;
+        }
+        running.is_any_turn = condition.contains(&false.into());
+        self.repeats += 1;
+        if self.repeats > LOOP_LIMIT && !running.is_any_turn {
+            self.checks.push(Check::LoopLimit);
+            *condition = Results::Nothing;
+            return false;
+        }
+        self.results.truncate(start.index() + 1);
+        self.is_live.truncate(running.scopes);
+        true
     }
 
     fn enter_scopes_to(&mut self, function: &Function, last: usize) {

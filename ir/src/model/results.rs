@@ -28,9 +28,10 @@ impl Results {
     }
 
     pub(super) fn of_type(ty: &Type) -> Self {
-        match ty.is_float() {
-            true => Self::AnyFloat,
-            false => Self::Between(ty.first().clone(), ty.last().clone()),
+        if ty.is_float() {
+            Self::AnyFloat
+        } else {
+            Self::Between(ty.first().clone(), ty.last().clone())
         }
     }
 

@@ -19,10 +19,12 @@ pub fn round(exact: &Rational, rounding: Rounding) -> BigInt {
     let goes_up = match (rounding, (excess * 2u8).cmp(exact.denom())) {
         (Rounding::Floor, _) => false,
         (Rounding::Ceiling, _) => true,
-        (Rounding::Truncate, _) => !is_positive,
-        (Rounding::Nearest, Ordering::Equal) => is_positive,
+        (Rounding::Truncate, _) | (Rounding::HalfDown, Ordering::Equal) => !is_positive,
+        (Rounding::Up, _) | (Rounding::Nearest, Ordering::Equal) => is_positive,
         (Rounding::Even, Ordering::Equal) => below.is_odd(),
-        (Rounding::Nearest | Rounding::Even, against_half) => against_half.is_gt(),
+        (Rounding::Nearest | Rounding::Even | Rounding::HalfDown, against_half) => {
+            against_half.is_gt()
+        }
     };
     below + u8::from(goes_up)
 }
@@ -42,13 +44,35 @@ pub fn round_to(
 
 /// Applies the overflow rule to a count.
 pub(super) fn fit(count: BigInt, ty: &Type, overflow: Overflow) -> Result<Value, Check> {
-    let (first, last) = ty.base_counts().expect("only counted types have counts");
-    Ok(Value::Count(match overflow {
+    let bounds = ty.base_counts().expect("only counted types have counts");
+    confine(count, bounds, overflow).ok_or(Check::outside_base_of(ty))
+}
+
+/// Applies the overflow rule at these bounds; `None` if it traps.
+pub(super) fn confine(
+    count: BigInt,
+    (first, last): (&BigInt, &BigInt),
+    overflow: Overflow,
+) -> Option<Value> {
+    Some(Value::Count(match overflow {
         _ if *first <= count && count <= *last => count,
-        Overflow::Trap => return Err(Check::outside_base_of(ty)),
+        Overflow::Trap => return None,
         Overflow::Wrap => (count - first).mod_floor(&(last - first + 1)) + first,
         Overflow::Saturate => count.clamp(first.clone(), last.clone()),
     }))
+}
+
+/// A rational that every mode rounds to the same multiple of `unit` as the root of `square`: that
+/// root if it is a multiple of half a unit, and else the middle of the two multiples around it.
+pub(super) fn root_between(square: &Rational, unit: &Rational) -> Rational {
+    let half = times(unit, &Rational::new_raw(1.into(), 2.into()));
+    let (halves_squared, excess) = {
+        let ratio = over(square, &times(&half, &half));
+        ratio.numer().div_rem(ratio.denom())
+    };
+    let halves = halves_squared.sqrt();
+    let is_exact = excess.is_zero() && &halves * &halves == halves_squared;
+    times(&Rational::new_raw(halves * 2 + u8::from(!is_exact), 2.into()), &half)
 }
 
 /// `left * right`, not in lowest terms: reducing would take most of the model's time.
@@ -59,8 +83,8 @@ pub(super) fn times(left: &Rational, right: &Rational) -> Rational {
 /// `left / right`, not in lowest terms but with a positive denominator. `right` is not zero.
 pub(super) fn over(left: &Rational, right: &Rational) -> Rational {
     let (numerator, denominator) = (left.numer() * right.denom(), left.denom() * right.numer());
-    match denominator.is_negative() {
-        true => Rational::new_raw(-numerator, -denominator),
-        false => Rational::new_raw(numerator, denominator),
+    if denominator.is_negative() {
+        return Rational::new_raw(-numerator, -denominator);
     }
+    Rational::new_raw(numerator, denominator)
 }

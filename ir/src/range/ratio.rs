@@ -74,6 +74,27 @@ impl Ratio {
         Some(Self { factors, divisor, numerator, denominator, product, divisors })
     }
 
+    /// The square of a root in smalls of `to`, for an operand that has these `counts` of `from`.
+    /// `None` if all of them are negative.
+    pub fn under_root(from: &Rational, to: &Rational, counts: &Interval) -> Option<Self> {
+        let product = counts.intersect(&Interval::new(0, counts.reach()))?;
+        let (numerator, denominator) = (from / (to * to)).into_raw();
+        let factors = vec![0];
+        Some(Self { factors, divisor: None, numerator, denominator, product, divisors: None })
+    }
+
+    /// The values of the rounded root of a ratio that has no variable divisor and no sign, as
+    /// generated code finds them: from twice the root, rounded down, and a bit for what that loses.
+    pub fn rounded_root(&self, rounding: Rounding) -> Interval {
+        let Interval { min, max } = self.dividends();
+        Interval::hull([min, max].map(|dividend| {
+            let dividend: BigInt = dividend * 4;
+            let halves = (&dividend / &self.denominator).sqrt();
+            let is_inexact = &halves * &halves * &self.denominator != dividend;
+            rounded_quotient(&(halves * 2 + u8::from(is_inexact)), &4.into(), rounding)
+        }))
+    }
+
     /// The values of `x * y * N`.
     pub fn dividends(&self) -> Interval {
         self.product.times(&self.numerator)
@@ -111,7 +132,9 @@ fn rounded_quotient(dividend: &BigInt, divisor: &BigInt, rounding: Rounding) -> 
         Rounding::Nearest | Rounding::Even => &divisor >> 1,
         Rounding::Floor if is_negative => &divisor - 1,
         Rounding::Ceiling if !is_negative => &divisor - 1,
-        _ => BigInt::zero(),
+        Rounding::HalfDown => (&divisor - 1) >> 1,
+        Rounding::Up => &divisor - 1,
+        Rounding::Truncate | Rounding::Floor | Rounding::Ceiling => BigInt::zero(),
     };
     let (mut quotient, remainder) = (dividend.abs() + bias).div_rem(&divisor);
     if rounding == Rounding::Even && divisor.is_even() && remainder.is_zero() {

@@ -14,7 +14,7 @@ pub struct Bounds {
     pub operands: Vec<Option<Interval>>,
     /// The rounded result, before its overflow rule and its subtype's check.
     pub unchecked: Unchecked,
-    /// The exact value of a product, quotient or conversion of counts.
+    /// The exact value of a product, quotient or conversion of counts; for a root, its square.
     pub ratio: Option<Ratio>,
 }
 
@@ -40,6 +40,10 @@ impl Unchecked {
         let Self::Counts(counts) = self else { return Some(base) };
         Some(match &node.op {
             Op::CheckRange { subtype, .. } => counts.clamp(&Interval::of_subtype(subtype)?),
+            Op::Confine { subtype, overflow: Overflow::Wrap, .. } => {
+                counts.wrapped(&Interval::of_subtype(subtype)?)
+            }
+            Op::Confine { subtype, .. } => counts.clamp(&Interval::of_subtype(subtype)?),
             Op::Logical { .. } => counts.wrapped(&base),
             op if op.overflow() == Some(Overflow::Wrap) => counts.wrapped(&base),
             _ => counts.clamp(&base),
@@ -59,6 +63,17 @@ pub(super) fn bounds(body: &Body, id: NodeId, facts: &mut Facts, is_reachable: b
         Op::Parameter(index) => {
             let subtype = &body.parameters()[*index].subtype;
             counts_or_float(Interval::of_subtype(subtype).or_else(|| Interval::of_type(ty)))
+        }
+        Op::Variable { subtype, .. } => {
+            counts_or_float(Interval::of_subtype(subtype).or_else(|| Interval::of_type(ty)))
+        }
+        Op::Loop | Op::Repeat { .. } => Unchecked::Counts(Interval::new(0, 1)),
+        Op::Sqrt { operand, rounding, .. } if !ty.is_float() => {
+            ratio = Ratio::under_root(body[*operand].ty.small(), ty.small(), counts(0));
+            match &ratio {
+                None => Unchecked::Fails(Check::Range),
+                Some(ratio) => Unchecked::Counts(ratio.rounded_root(*rounding)),
+            }
         }
         Op::Constant { value, .. } => counts_or_float(value.count().cloned().map(Interval::point)),
         Op::Select { condition, then, otherwise } => {
@@ -80,13 +95,15 @@ pub(super) fn bounds(body: &Body, id: NodeId, facts: &mut Facts, is_reachable: b
         }
         _ if ty.is_float() => Unchecked::Float,
         Op::Convert { .. } => Unchecked::Unbounded,
-        Op::Multiply { .. } | Op::Divide { .. } | Op::Adjacent { .. } => {
+        Op::Multiply { .. } | Op::Divide { .. } | Op::Adjacent { .. } | Op::Sqrt { .. } => {
             unreachable!("floating-point operands give a floating-point result")
         }
         Op::CheckRange { subtype, .. } if Interval::of_subtype(subtype).is_none() => {
             Unchecked::Fails(Check::Range)
         }
-        Op::CheckRange { .. } | Op::Require { .. } => Unchecked::Counts(counts(0).clone()),
+        Op::CheckRange { .. } | Op::Require { .. } | Op::Confine { .. } | Op::Carry { .. } => {
+            Unchecked::Counts(counts(0).clone())
+        }
         Op::Compare { relation, .. } => Unchecked::Counts(match &operands[..] {
             [Some(left), Some(right)] => truth_values(left, *relation, right),
             _ => Interval::new(0, 1),

@@ -23,9 +23,10 @@ pub fn excerpt(text: &str) -> String {
     let mut characters = text.chars();
     let mut piece = String::new();
     for character in characters.by_ref().take(EXCERPT_LENGTH) {
-        match character.is_control() {
-            true => piece.extend(character.escape_default()),
-            false => piece.push(character),
+        if character.is_control() {
+            piece.extend(character.escape_default())
+        } else {
+            piece.push(character)
         }
     }
     if characters.next().is_some() {

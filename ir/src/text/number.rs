@@ -112,9 +112,10 @@ impl Number {
             .expect("every digit was checked against the base");
         let exponent = self.exponent - self.fraction_digits.unwrap_or(0) as i64;
         let power: BigInt = Pow::pow(BigInt::from(self.base), exponent.unsigned_abs());
-        match exponent < 0 {
-            true => Rational::new_raw(mantissa, power),
-            false => Rational::new_raw(mantissa * power, BigInt::one()),
+        if exponent < 0 {
+            Rational::new_raw(mantissa, power)
+        } else {
+            Rational::new_raw(mantissa * power, BigInt::one())
         }
     }
 }

@@ -7,7 +7,7 @@ use fixlift_ir::{NodeId, Relation};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use super::{Binary, Block, Guard, Instruction, Lane, LaneOp, Reg, Shift, Unary};
+use super::{Address, Binary, Block, Guard, Instruction, Lane, LaneOp, Reg, Shift, Store, Unary};
 
 pub(crate) struct Assembler {
     /// The node that new instructions belong to.
@@ -15,11 +15,18 @@ pub(crate) struct Assembler {
     instructions: Vec<Instruction>,
     known: HashMap<(LaneOp, Lane), Reg>,
     guards: Vec<Guard>,
+    stores: Vec<Store>,
 }
 
 impl Assembler {
     pub fn new(node: NodeId) -> Self {
-        Self { node, instructions: Vec::new(), known: HashMap::new(), guards: Vec::new() }
+        Self {
+            node,
+            instructions: Vec::new(),
+            known: HashMap::new(),
+            guards: Vec::new(),
+            stores: Vec::new(),
+        }
     }
 
     pub fn lane(&self, reg: Reg) -> Lane {
@@ -47,12 +54,10 @@ impl Assembler {
 
     /// `value` modulo an integer lane's size, or the nearest value of a floating-point lane.
     pub fn number(&mut self, value: &BigInt, lane: Lane) -> Reg {
-        match lane.is_float() {
-            true => self.float(value.to_f64().expect("a BigInt converts"), lane),
-            false => self.splat(
-                (value & (power_of_two(64) - 1u8)).to_u64().expect("one word is left"),
-                lane,
-            ),
+        if lane.is_float() {
+            self.float(value.to_f64().expect("a BigInt converts"), lane)
+        } else {
+            self.splat((value & (power_of_two(64) - 1u8)).to_u64().expect("one word is left"), lane)
         }
     }
 
@@ -132,11 +137,25 @@ impl Assembler {
         }
     }
 
-    /// The block without what neither a result nor a guard needs. `rows` is given its instructions.
-    pub fn finish(self, mut results: Vec<Vec<Reg>>, rows: fn(&[Instruction]) -> u32) -> Block {
-        let Self { instructions, mut guards, .. } = self;
+    pub fn store(&mut self, address: Address, values: Vec<Reg>) {
+        self.stores.push(Store { address, values });
+    }
+
+    /// The block without what neither a store nor a guard needs. `rows` is given its instructions.
+    pub fn finish(
+        self,
+        steps: Vec<u32>,
+        scratch_bytes: u32,
+        rows: impl FnOnce(&[Instruction]) -> u32,
+    ) -> Block {
+        let Self { instructions, mut guards, mut stores, .. } = self;
         let mut is_needed = vec![false; instructions.len()];
-        for root in guards.iter().map(|guard| &guard.values).chain(&results).flatten() {
+        for root in guards
+            .iter()
+            .map(|guard| &guard.values)
+            .chain(stores.iter().map(|it| &it.values))
+            .flatten()
+        {
             is_needed[root.index()] = true;
         }
         for (index, instruction) in instructions.iter().enumerate().rev() {
@@ -152,9 +171,14 @@ impl Assembler {
                 kept.push(Instruction { op, ..instruction });
             }
         }
-        for root in guards.iter_mut().map(|guard| &mut guard.values).chain(&mut results).flatten() {
+        for root in guards
+            .iter_mut()
+            .map(|guard| &mut guard.values)
+            .chain(stores.iter_mut().map(|it| &mut it.values))
+            .flatten()
+        {
             *root = renumbered[root.index()];
         }
-        Block { rows: rows(&kept), instructions: kept, guards, results }
+        Block { rows: rows(&kept), instructions: kept, guards, stores, steps, scratch_bytes }
     }
 }

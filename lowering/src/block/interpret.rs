@@ -6,19 +6,64 @@ use std::cmp::Ordering;
 
 use fixlift_ir::{Function, Op, Rounding, relation_holds};
 
-use super::{Binary, Block, Instruction, Lane, LaneOp, Reg, Shift, Unary};
+use super::{Address, Binary, Block, Guard, Instruction, Lane, LaneOp, Reg, Shift, Store, Unary};
 
 impl Block {
-    /// The bits of each result for one row of a [verified](Block::verify) block, given those of each
-    /// argument. `None` if that row makes the block fall back.
-    pub fn interpret(&self, function: &Function, arguments: &[u128]) -> Option<Vec<u128>> {
+    /// Runs `rows` rows of a [verified](Block::verify) block, from `first` on. `memory` has the bytes
+    /// behind each of its pointers. Returns false, with nothing stored, if the block falls back.
+    pub fn interpret(
+        &self,
+        function: &Function,
+        memory: &mut [Vec<u8>],
+        first: usize,
+        rows: usize,
+    ) -> bool {
+        let values = (0..rows).map(|row| self.values(function, memory, first, row));
+        let values = Vec::from_iter(values);
+        let fails = |guard: &Guard| {
+            values
+                .iter()
+                .any(|row| guard.values.iter().any(|reg| row[reg.index()] & guard.bits != 0))
+        };
+        if self.guards.iter().any(fails) {
+            return false;
+        }
+        for (row, values) in values.iter().enumerate() {
+            for Store { address, values: stored } in &self.stores {
+                let mut bytes = Vec::new();
+                for &reg in stored {
+                    bytes.extend(
+                        &values[reg.index()].to_le_bytes()[..self[reg].lane.bytes() as usize],
+                    );
+                }
+                let start = self.position(*address, first, row);
+                memory[address.pointer][start..][..bytes.len()].copy_from_slice(&bytes);
+            }
+        }
+        true
+    }
+
+    fn position(&self, address: Address, first: usize, row: usize) -> usize {
+        let start = first * self.steps[address.pointer] as usize + row * address.stride as usize;
+        start.wrapping_add_signed(address.offset as isize)
+    }
+
+    /// The bits of each instruction's result in one row.
+    fn values(
+        &self,
+        function: &Function,
+        memory: &[Vec<u8>],
+        first: usize,
+        row: usize,
+    ) -> Vec<u64> {
         let mut values: Vec<u64> = Vec::with_capacity(self.instructions.len());
         for &Instruction { op, lane, .. } in &self.instructions {
             let get = |reg: Reg| Bits { bits: values[reg.index()], lane: self[reg].lane };
             let bits = match op {
-                LaneOp::Load(parameter) => arguments[parameter] as u64,
-                LaneOp::LoadWord { parameter, half } => {
-                    (arguments[parameter] >> (64 * half as u32)) as u64
+                LaneOp::Load(address) => {
+                    let bytes = &memory[address.pointer][self.position(address, first, row)..];
+                    let bytes = bytes[..lane.bytes() as usize].iter();
+                    bytes.rfold(0, |high, &byte| high << 8 | u64::from(byte))
                 }
                 LaneOp::Gather { table, offsets } => {
                     let node = &function[table];
@@ -36,15 +81,7 @@ impl Block {
             };
             values.push(bits & lane.all_ones());
         }
-        for guard in &self.guards {
-            if guard.values.iter().any(|reg| values[reg.index()] & guard.bits != 0) {
-                return None;
-            }
-        }
-        let join = |words: &Vec<Reg>| {
-            words.iter().rfold(0, |high: u128, word| high << 64 | u128::from(values[word.index()]))
-        };
-        Some(self.results.iter().map(join).collect())
+        values
     }
 }
 
@@ -101,6 +138,7 @@ fn unary(op: Unary, operand: Bits, to: Lane) -> u64 {
         Unary::Negate => bits.wrapping_neg(),
         Unary::Abs if from.is_float() => bits & !from.sign_bit(),
         Unary::Abs => operand.integer(true).unsigned_abs() as u64,
+        Unary::Sqrt => to.float_bits(operand.float().sqrt()),
         Unary::Not => !bits,
         Unary::Round(Rounding::Floor) => to.float_bits(operand.float().floor()),
         Unary::Round(Rounding::Ceiling) => to.float_bits(operand.float().ceil()),
@@ -111,7 +149,7 @@ fn unary(op: Unary, operand: Bits, to: Lane) -> u64 {
     }
 }
 
-/// Binary64 has more than twice the precision of binary32, so a sum, product or quotient of the
+/// Binary64 has more than twice the precision of binary32, so a sum, product, quotient or root of the
 /// latter may be rounded through the former.
 fn binary(op: Binary, left: Bits, right: Bits) -> u64 {
     let lane = left.lane;

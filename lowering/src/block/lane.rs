@@ -30,6 +30,11 @@ impl Lane {
         }
     }
 
+    /// The size in bytes.
+    pub fn bytes(self) -> u32 {
+        self.bits() / 8
+    }
+
     /// Whether this is an IEEE format.
     pub fn is_float(self) -> bool {
         matches!(self, Self::F32 | Self::F64)

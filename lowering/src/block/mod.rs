@@ -1,7 +1,7 @@
 //! The block: straight-line vector code for several rows, which is the fast path of a batch.
 //!
 //! Every instruction works lane by lane, so one row's values never depend on another's. A block
-//! knows no register width. It has no branch, and yields its results and one bit: whether a
+//! knows no register width. It has no branch. It loads, computes, and then stores, unless a
 //! [`Guard`] failed. If one did, the block *falls back*: it stores nothing, and its rows go through
 //! the code for one row.
 
@@ -26,11 +26,54 @@ pub struct Block {
     pub instructions: Vec<Instruction>,
     /// The block falls back if any of these fails in any row.
     pub guards: Vec<Guard>,
-    /// Each result's column; for a 128-bit type, its low and its high words.
-    pub results: Vec<Vec<Reg>>,
+    /// What it stores, after every load and guard.
+    pub stores: Vec<Store>,
+    /// For each of its pointers, the bytes that it moves with each row. There is one for each region
+    /// of the batch's [memory](crate::memory), and a last one for the scratch area.
+    pub steps: Vec<u32>,
+    /// The size of the scratch area, which the batch loop keeps from one block to the next.
+    pub scratch_bytes: u32,
+}
+
+/// Where the rows of a value lie in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Address {
+    /// The index of one of the block's pointers, which has moved on to the block's first row.
+    pub pointer: usize,
+    /// The bytes from there to the first row's value. An earlier row's lies below.
+    pub offset: i32,
+    /// The bytes from each row's value to the next's; none if all rows have the same.
+    pub stride: u32,
+}
+
+impl Address {
+    /// Whether each row has two 64-bit words, of which this is one.
+    pub fn is_word_of_pair(self, lane: Lane) -> bool {
+        self.stride == 16 && lane.bits() == 64 && self.offset % 8 == 0
+    }
+}
+
+/// Values that a block stores.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Store {
+    /// Where the first value goes.
+    pub address: Address,
+    /// One value, or two 64-bit words that fill each row's 16 bytes.
+    pub values: Vec<Reg>,
 }
 
 impl Block {
+    /// How many rows before its first the block reads.
+    pub fn lag(&self) -> u32 {
+        let lag = |instruction: &Instruction| match instruction.op {
+            LaneOp::Load(Address { offset: offset @ ..0, stride: stride @ 1.., .. }) => {
+                offset.unsigned_abs().div_ceil(stride)
+            }
+            _ => 0,
+        };
+        self.instructions.iter().map(lag).max().unwrap_or(0)
+    }
+
     /// The nodes that load from a table.
     pub(crate) fn lookups(&self) -> impl Iterator<Item = NodeId> {
         self.instructions.iter().filter_map(|instruction| match instruction.op {
@@ -56,14 +99,6 @@ impl Reg {
     pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
-}
-
-/// One of the two words of a 128-bit value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[expect(missing_docs, reason = "the names say it all")]
-pub enum Half {
-    Low = 0,
-    High = 1,
 }
 
 /// An operation on one value.
@@ -92,6 +127,8 @@ pub enum Unary {
     Negate,
     /// The magnitude.
     Abs,
+    /// The floating-point square root.
+    Sqrt,
     /// Every bit flipped.
     Not,
     /// A floating-point whole number: `Truncate`, `Floor` or `Ceiling`.
@@ -148,15 +185,8 @@ pub enum Binary {
 /// What an instruction computes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum LaneOp {
-    /// The column of the parameter with this index.
-    Load(usize),
-    /// Half of a 128-bit column.
-    LoadWord {
-        /// The parameter's index.
-        parameter: usize,
-        /// Which word of each value.
-        half: Half,
-    },
+    /// Values from memory.
+    Load(Address),
     /// Entries of a table.
     Gather {
         /// The node that looks into the table.
@@ -186,7 +216,7 @@ pub enum LaneOp {
 impl LaneOp {
     fn map(self, mut change: impl FnMut(Reg) -> Reg) -> Self {
         match self {
-            Self::Load(_) | Self::LoadWord { .. } | Self::Splat(_) => self,
+            Self::Load(_) | Self::Splat(_) => self,
             Self::Gather { table, offsets } => Self::Gather { table, offsets: change(offsets) },
             Self::Unary(op, a) => Self::Unary(op, change(a)),
             Self::Binary(op, a, b) => Self::Binary(op, change(a), change(b)),

@@ -1,8 +1,8 @@
-//! A block as text: a line for each instruction, guard and result.
+//! A block as text: a line for each instruction, guard and store.
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Binary, Block, Half, Instruction, Lane, LaneOp, Reg, Shift, Unary};
+use super::{Address, Binary, Block, Instruction, Lane, LaneOp, Reg, Shift, Unary};
 
 impl Display for Block {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -14,8 +14,8 @@ impl Display for Block {
         for guard in &self.guards {
             writeln!(f, "    fall back if {} has a bit of {:#x}", list(&guard.values), guard.bits)?;
         }
-        for (index, words) in self.results.iter().enumerate() {
-            writeln!(f, "    result {index} = {}", list(words))?;
+        for store in &self.stores {
+            writeln!(f, "    store {} to {}", list(&store.values), store.address)?;
         }
         Ok(())
     }
@@ -23,6 +23,21 @@ impl Display for Block {
 
 fn list(regs: &[Reg]) -> String {
     Vec::from_iter(regs.iter().map(Reg::to_string)).join(", ")
+}
+
+/// As in `[p1 + 2 * row - 4]`.
+impl Display for Address {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "[p{}", self.pointer)?;
+        if self.stride > 0 {
+            write!(f, " + {} * row", self.stride)?;
+        }
+        match self.offset {
+            0 => f.write_str("]"),
+            offset @ 1.. => write!(f, " + {offset}]"),
+            offset => write!(f, " - {}]", offset.unsigned_abs()),
+        }
+    }
 }
 
 impl Display for Reg {
@@ -36,13 +51,7 @@ impl Display for Instruction {
         write!(f, "{} = ", self.lane)?;
         let operands = list(&self.op.operands());
         match self.op {
-            LaneOp::Load(parameter) => write!(f, "load parameter {parameter}"),
-            LaneOp::LoadWord { parameter, half: Half::Low } => {
-                write!(f, "load.low parameter {parameter}")
-            }
-            LaneOp::LoadWord { parameter, half: Half::High } => {
-                write!(f, "load.high parameter {parameter}")
-            }
+            LaneOp::Load(address) => write!(f, "load {address}"),
             LaneOp::Gather { table, .. } => {
                 write!(f, "gather {operands} from the table of {table}")
             }
@@ -75,6 +84,7 @@ impl Display for Unary {
             Self::TruncateToInteger => f.write_str("truncate_to_integer"),
             Self::Negate => f.write_str("negate"),
             Self::Abs => f.write_str("abs"),
+            Self::Sqrt => f.write_str("sqrt"),
             Self::Not => f.write_str("not"),
             Self::Round(rounding) => write!(f, "round.{rounding}"),
             Self::Shift(Shift::Left, _) => f.write_str("shift_left"),

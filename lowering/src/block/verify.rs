@@ -1,8 +1,10 @@
-//! Checks the types of a block. Code for one that passes touches only its own rows and its tables.
+//! Checks the types of a block. Code for one that passes touches only its own rows, the
+//! [few before them](Block::lag), its scratch area and its tables.
 
-use fixlift_ir::{Function, Layout, NodeId, Op, Rounding};
+use fixlift_ir::{Function, NodeId, Op, Rounding};
 
-use super::{Binary, Block, Instruction, Lane, LaneOp, Reg, Unary};
+use super::{Address, Binary, Block, Instruction, Lane, LaneOp, Reg, Store, Unary};
+use crate::memory::{Element, Memory};
 use crate::{Architecture, Features};
 
 /// What is wrong with a block.
@@ -19,8 +21,10 @@ pub enum Malformed {
     Unsupported(Reg),
     #[error("guard {0} needs values in its own integer lanes")]
     Guard(usize),
-    #[error("the results are not in the lanes of the function's")]
-    Results,
+    #[error("store {0} does not fit the lanes of its values, or its place")]
+    Store(usize),
+    #[error("the pointers are not those of the batch")]
+    Pointers,
 }
 
 const REGISTER_BITS: u32 = 128;
@@ -28,7 +32,16 @@ const MOST_ROWS: u32 = 1024;
 
 impl Block {
     /// Checks that this is a block for `function` which a target with `features` can encode.
-    pub fn verify(&self, function: &Function, features: Features) -> Result<(), Malformed> {
+    pub fn verify(
+        &self,
+        function: &Function,
+        memory: &Memory,
+        features: Features,
+    ) -> Result<(), Malformed> {
+        let steps = memory.regions.iter().map(|region| region.stride() as u32).chain([0]);
+        if memory.is_keyed() || !steps.eq(self.steps.iter().copied()) {
+            return Err(Malformed::Pointers);
+        }
         let fills = |it: &Instruction| (self.rows * it.lane.bits()).is_multiple_of(REGISTER_BITS);
         if !(1..=MOST_ROWS).contains(&self.rows) || !self.instructions.iter().all(fills) {
             return Err(Malformed::Rows(self.rows));
@@ -37,7 +50,7 @@ impl Block {
             if instruction.op.operands().iter().any(|operand| operand.0 >= reg.0) {
                 return Err(Malformed::Order(reg));
             }
-            if !self.is_well_typed(instruction, function) {
+            if !self.is_well_typed(instruction, function, memory) {
                 return Err(Malformed::Operands(reg));
             }
             if !is_supported(instruction.op, features) {
@@ -52,15 +65,43 @@ impl Block {
                 return Err(Malformed::Guard(index));
             }
         }
-        let fits = |(words, layout): (&Vec<Reg>, Layout)| {
-            words.len() == layout.bits().div_ceil(64) as usize
-                && self.are_in(words, Lane::of(layout))
-        };
-        let layouts = function.results().iter().map(|result| result.subtype.ty().layout());
-        if self.results.len() != layouts.len() || !self.results.iter().zip(layouts).all(fits) {
-            return Err(Malformed::Results);
+        match self.stores.iter().position(|store| !self.is_allowed(store, memory)) {
+            Some(index) => Err(Malformed::Store(index)),
+            None => Ok(()),
         }
-        Ok(())
+    }
+
+    fn is_allowed(&self, Store { address, values }: &Store, memory: &Memory) -> bool {
+        let Some(first) = values.first().and_then(|reg| self.instructions.get(reg.index())) else {
+            return false;
+        };
+        let is_pair = values.len() == 2 && address.is_word_of_pair(first.lane);
+        let region = memory.regions.get(address.pointer);
+        (values.len() == 1 || is_pair)
+            && self.are_in(values, first.lane)
+            && self.is_in_memory(*address, first.lane.bytes() * values.len() as u32, memory)
+            && address.stride > 0
+            && address.offset >= 0
+            && region.is_none_or(|region| region.is_written)
+    }
+
+    /// Whether `bytes` bytes at `address` lie within one element of a region, or in the scratch area.
+    fn is_in_memory(
+        &self,
+        Address { pointer, offset, stride }: Address,
+        bytes: u32,
+        memory: &Memory,
+    ) -> bool {
+        let [offset, stride, bytes] = [offset.into(), stride.into(), i64::from(bytes)];
+        let Some(region) = memory.regions.get(pointer) else {
+            let end = offset + i64::from(self.rows - 1) * stride + bytes;
+            let is_scratch = pointer == memory.regions.len() && (stride == 0 || stride == bytes);
+            return is_scratch && offset >= 0 && end <= self.scratch_bytes.into();
+        };
+        let size = region.bytes as i64;
+        let within =
+            if region.element == Element::OfRow { offset.rem_euclid(size) } else { offset };
+        stride == region.stride() as i64 && offset < size && within >= 0 && within + bytes <= size
     }
 
     fn are_in(&self, regs: &[Reg], lane: Lane) -> bool {
@@ -71,15 +112,10 @@ impl Block {
         &self,
         &Instruction { op, lane, .. }: &Instruction,
         function: &Function,
+        memory: &Memory,
     ) -> bool {
-        let column = |index: usize| Some(function.parameters().get(index)?.subtype.ty().layout());
         match op {
-            LaneOp::Load(parameter) => {
-                column(parameter).is_some_and(|it| it.bits() <= 64 && Lane::of(it) == lane)
-            }
-            LaneOp::LoadWord { parameter, .. } => {
-                column(parameter).is_some_and(|it| it.bits() == 128) && lane == Lane::I64
-            }
+            LaneOp::Load(address) => self.is_in_memory(address, lane.bytes(), memory),
             LaneOp::Gather { table, offsets } => self.is_in_table(function, table, offsets, lane),
             LaneOp::Splat(bits) => bits <= lane.all_ones(),
             LaneOp::Unary(op, operand) => unary_gives(op, self[operand].lane, lane),
@@ -120,6 +156,7 @@ fn unary_gives(op: Unary, from: Lane, to: Lane) -> bool {
         Unary::Convert => matches!((from, to), (I32 | F64, F32) | (I32 | F32, F64)),
         Unary::TruncateToInteger => from.is_float() && to == I32,
         Unary::Negate | Unary::Abs => from == to,
+        Unary::Sqrt => from == to && to.is_float(),
         Unary::Not => from == to && !to.is_float(),
         Unary::Round(rounding) => {
             let is_directed =

@@ -1,50 +1,91 @@
 //! A block, instruction by instruction, in 128-bit registers.
 
+use std::collections::HashMap;
+
 use cranelift_codegen::ir::condcodes::FloatCC;
-use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, SourceLoc, Type, Value, types};
+use cranelift_codegen::ir::{
+    self, Endianness, InstBuilder, MemFlagsData, SourceLoc, Type, Value, types,
+};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use fixlift_ir::{NodeId, Rounding};
 
+use super::branch_if;
 use super::tables::{ENTRY, Tables};
-use crate::block::{Binary, Block, Guard, Instruction, Lane, LaneOp, Reg, Shift, Unary};
+use crate::block::{
+    Address, Binary, Block, Guard, Instruction, Lane, LaneOp, Reg, Shift, Store, Unary,
+};
 use crate::condition::{float_condition, integer_condition};
 use crate::{Architecture, Features};
 
 const VECTOR_BYTES: usize = 16;
 
-/// A block's rows are read before they are written, and no other block's are touched, so its loads
-/// may move to where they are needed.
-const COLUMN: MemFlagsData = MemFlagsData::new().with_notrap().with_readonly().with_can_move();
+/// Pointers need no more than their elements' alignment, which is less than a vector's.
+const MEMORY: MemFlagsData = MemFlagsData::new().with_notrap();
+/// A load that no store of the block can change may move to where it is needed.
+const UNCHANGED: MemFlagsData = MEMORY.with_readonly().with_can_move();
 
-/// What a block leaves to its caller.
-pub(crate) struct BlockOutcome {
-    /// Whether the block falls back; `None` if it never does.
-    pub falls_back: Option<Value>,
-    /// The registers of each result's column, in the order of memory.
-    pub results: Vec<Vec<Value>>,
+/// What a block's code is made from.
+#[derive(Clone, Copy)]
+pub(crate) struct BlockSite<'a> {
+    pub block: &'a Block,
+    pub features: Features,
+    pub tables: &'a Tables,
+    /// For each pointer, whether the block's stores may reach what it points to.
+    pub may_change: &'a [bool],
 }
 
-/// Emits a block whose first row's arguments lie at `addresses`.
-pub(crate) fn emit_block(
+/// Loads each value that all rows share, so that the loop around the block need not.
+pub(crate) fn load_shared(
     builder: &mut FunctionBuilder,
     block: &Block,
-    features: Features,
-    tables: &Tables,
-    addresses: &[Value],
-) -> BlockOutcome {
-    let mut emitter =
-        LaneEmitter { builder, block, features, tables, addresses, registers: Vec::new() };
+    pointers: &[Value],
+) -> HashMap<(Address, Lane), Value> {
+    let mut shared = HashMap::new();
+    for &Instruction { op, lane, .. } in &block.instructions {
+        if let LaneOp::Load(address @ Address { stride: 0, pointer, offset }) = op {
+            let ty = vector_type(lane);
+            let value = builder.ins().load(ty.lane_type(), MEMORY, pointers[pointer], offset);
+            shared.insert((address, lane), builder.ins().splat(ty, value));
+        }
+    }
+    shared
+}
+
+/// Emits a block whose `pointers` are at its first row. It may branch to `fall_back`.
+pub(crate) fn emit_block(
+    builder: &mut FunctionBuilder,
+    site: BlockSite,
+    pointers: &[Value],
+    shared: &HashMap<(Address, Lane), Value>,
+    fall_back: ir::Block,
+) {
+    let BlockSite { block, features, tables, may_change } = site;
+    let mut emitter = LaneEmitter {
+        builder,
+        block,
+        features,
+        tables,
+        may_change,
+        pointers,
+        shared,
+        registers: Vec::new(),
+    };
     for instruction in &block.instructions {
         emitter.builder.set_srcloc(SourceLoc::new(instruction.node.index() as u32));
-        let count = (block.rows * instruction.lane.bits()) as usize / (8 * VECTOR_BYTES);
-        let registers = (0..count).map(|index| emitter.register(instruction, index)).collect();
+        let is_deferred = matches!(instruction.op, LaneOp::Load(_));
+        let registers = (0..emitter.count(instruction.lane))
+            .map(|index| (!is_deferred).then(|| emitter.register(instruction, index)))
+            .collect();
         emitter.registers.push(registers);
     }
     emitter.builder.set_srcloc(SourceLoc::default());
     let falls_back = emitter.falls_back();
-    BlockOutcome {
-        falls_back,
-        results: block.results.iter().map(|it| emitter.column(it)).collect(),
+    let stored = Vec::from_iter(block.stores.iter().map(|store| emitter.column(&store.values)));
+    if let Some(falls_back) = falls_back {
+        branch_if(emitter.builder, falls_back, fall_back);
+    }
+    for (store, registers) in block.stores.iter().zip(stored) {
+        emitter.store(store, &registers);
     }
 }
 
@@ -64,9 +105,11 @@ struct LaneEmitter<'a, 'f> {
     block: &'a Block,
     features: Features,
     tables: &'a Tables,
-    addresses: &'a [Value],
-    /// For each instruction so far, its rows in order.
-    registers: Vec<Vec<Value>>,
+    may_change: &'a [bool],
+    pointers: &'a [Value],
+    shared: &'a HashMap<(Address, Lane), Value>,
+    /// For each instruction so far, its rows in order. A load waits until it is needed.
+    registers: Vec<Vec<Option<Value>>>,
 }
 
 impl<'f> LaneEmitter<'_, 'f> {
@@ -74,8 +117,22 @@ impl<'f> LaneEmitter<'_, 'f> {
         self.builder.ins()
     }
 
-    fn get(&self, reg: Reg, index: usize) -> Value {
-        self.registers[reg.index()][index]
+    /// The registers that a value in these lanes takes.
+    fn count(&self, lane: Lane) -> usize {
+        (self.block.rows * lane.bytes()) as usize / VECTOR_BYTES
+    }
+
+    fn get(&mut self, reg: Reg, index: usize) -> Value {
+        if let Some(value) = self.registers[reg.index()][index] {
+            return value;
+        }
+        let value = self.register(&self.instruction(reg), index);
+        self.registers[reg.index()][index] = Some(value);
+        value
+    }
+
+    fn all(&mut self, reg: Reg) -> Vec<Value> {
+        (0..self.count(self.block[reg].lane)).map(|index| self.get(reg, index)).collect()
     }
 
     fn instruction(&self, reg: Reg) -> Instruction {
@@ -86,11 +143,7 @@ impl<'f> LaneEmitter<'_, 'f> {
     fn register(&mut self, instruction: &Instruction, index: usize) -> Value {
         let (lane, ty) = (instruction.lane, vector_type(instruction.lane));
         match instruction.op {
-            LaneOp::Load(column) => self.load(ty, column, index),
-            LaneOp::LoadWord { parameter, half } => {
-                let [first, second] = [0, 1].map(|row| self.load(ty, parameter, 2 * index + row));
-                self.shuffle(first, second, 8, &[half as usize, half as usize + 2], ty)
-            }
+            LaneOp::Load(address) => self.load(address, lane, index),
             LaneOp::Gather { table, offsets } => self.gather(table, offsets, lane, index),
             LaneOp::Splat(bits) => self.splat(bits, lane),
             LaneOp::Unary(op, operand) => self.unary(op, operand, lane, index),
@@ -100,7 +153,8 @@ impl<'f> LaneEmitter<'_, 'f> {
                 self.ins().imul(left, right)
             }
             LaneOp::Binary(op, left, right) => {
-                self.binary(op, self.get(left, index), self.get(right, index))
+                let [left, right] = [left, right].map(|operand| self.get(operand, index));
+                self.binary(op, left, right)
             }
             LaneOp::MultiplyAdd(left, right, addend) => {
                 let [left, right, addend] =
@@ -114,9 +168,66 @@ impl<'f> LaneEmitter<'_, 'f> {
         }
     }
 
-    fn load(&mut self, ty: Type, column: usize, index: usize) -> Value {
-        let address = self.addresses[column];
-        self.ins().load(ty, COLUMN, address, (index * VECTOR_BYTES) as i32)
+    /// The flags, the pointer and the offset for a load `bytes` beyond `address`.
+    fn place(&self, address: Address, bytes: usize) -> (MemFlagsData, Value, i32) {
+        let flags = if self.may_change[address.pointer] { MEMORY } else { UNCHANGED };
+        (flags, self.pointers[address.pointer], address.offset + bytes as i32)
+    }
+
+    fn load_at(&mut self, ty: Type, address: Address, bytes: usize) -> Value {
+        let (flags, pointer, offset) = self.place(address, bytes);
+        self.ins().load(ty, flags, pointer, offset)
+    }
+
+    fn load(&mut self, address: Address, lane: Lane, index: usize) -> Value {
+        let ty = vector_type(lane);
+        if address.stride == 0 {
+            return self.shared[&(address, lane)];
+        }
+        if address.stride == lane.bytes() {
+            return self.load_at(ty, address, index * VECTOR_BYTES);
+        }
+        if address.is_word_of_pair(lane) {
+            let half = address.offset.rem_euclid(16);
+            let pairs = Address { offset: address.offset - half, ..address };
+            let [first, second] =
+                [0, 1].map(|row| self.load_at(ty, pairs, (2 * index + row) * VECTOR_BYTES));
+            return self.shuffle(first, second, 8, &[0, 2].map(|it| it + half as usize / 8), ty);
+        }
+        let count = ty.lane_count() as usize;
+        (0..count).fold(self.splat(0, lane), |values, place| {
+            let bytes = (index * count + place) * address.stride as usize;
+            let value = self.load_at(ty.lane_type(), address, bytes);
+            self.ins().insertlane(values, value, place as u8)
+        })
+    }
+
+    /// The address of `reg`, if it is a load of adjacent lanes.
+    fn adjacent(&self, reg: Reg) -> Option<Address> {
+        match self.block[reg].op {
+            LaneOp::Load(address) if address.stride == self.block[reg].lane.bytes() => {
+                Some(address)
+            }
+            _ => None,
+        }
+    }
+
+    fn store(&mut self, Store { address, values }: &Store, registers: &[Value]) {
+        let (pointer, lane) = (self.pointers[address.pointer], self.block[values[0]].lane);
+        if address.stride == lane.bytes() * values.len() as u32 {
+            for (&register, offset) in
+                registers.iter().zip((address.offset..).step_by(VECTOR_BYTES))
+            {
+                self.ins().store(MEMORY, register, pointer, offset);
+            }
+            return;
+        }
+        let count = vector_type(lane).lane_count() as usize;
+        for row in 0..self.block.rows as usize {
+            let value = self.ins().extractlane(registers[row / count], (row % count) as u8);
+            let offset = address.offset + row as i32 * address.stride as i32;
+            self.ins().store(MEMORY, value, pointer, offset);
+        }
     }
 
     fn gather(&mut self, node: NodeId, offsets: Reg, lane: Lane, index: usize) -> Value {
@@ -145,13 +256,10 @@ impl<'f> LaneEmitter<'_, 'f> {
     }
 
     fn cast(&mut self, value: Value, ty: Type) -> Value {
-        match self.builder.func.dfg.value_type(value) == ty {
-            true => value,
-            false => self.ins().bitcast(
-                ty,
-                MemFlagsData::new().with_endianness(Endianness::Little),
-                value,
-            ),
+        if self.builder.func.dfg.value_type(value) == ty {
+            value
+        } else {
+            self.ins().bitcast(ty, MemFlagsData::new().with_endianness(Endianness::Little), value)
         }
     }
 
@@ -183,39 +291,46 @@ impl<'f> LaneEmitter<'_, 'f> {
     }
 
     /// Loads half a register of a column and widens it, in one instruction.
-    fn load_widened(&mut self, column: usize, from: Lane, is_signed: bool, index: usize) -> Value {
-        let (address, offset) = (self.addresses[column], (index * VECTOR_BYTES / 2) as i32);
+    fn load_widened(
+        &mut self,
+        address: Address,
+        from: Lane,
+        is_signed: bool,
+        index: usize,
+    ) -> Value {
+        let (flags, pointer, offset) = self.place(address, index * VECTOR_BYTES / 2);
         match (from, is_signed) {
-            (Lane::I8, true) => self.ins().sload8x8(COLUMN, address, offset),
-            (Lane::I8, false) => self.ins().uload8x8(COLUMN, address, offset),
-            (Lane::I16, true) => self.ins().sload16x4(COLUMN, address, offset),
-            (Lane::I16, false) => self.ins().uload16x4(COLUMN, address, offset),
-            (_, true) => self.ins().sload32x2(COLUMN, address, offset),
-            (_, false) => self.ins().uload32x2(COLUMN, address, offset),
+            (Lane::I8, true) => self.ins().sload8x8(flags, pointer, offset),
+            (Lane::I8, false) => self.ins().uload8x8(flags, pointer, offset),
+            (Lane::I16, true) => self.ins().sload16x4(flags, pointer, offset),
+            (Lane::I16, false) => self.ins().uload16x4(flags, pointer, offset),
+            (_, true) => self.ins().sload32x2(flags, pointer, offset),
+            (_, false) => self.ins().uload32x2(flags, pointer, offset),
         }
     }
 
     /// A register whose low half is half `index` of a value in 32-bit lanes.
     fn half(&mut self, operand: Reg, index: usize) -> Value {
-        let Instruction { op, lane, .. } = self.instruction(operand);
-        let whole = self.get(operand, index / 2);
-        match op {
-            _ if index.is_multiple_of(2) => whole,
-            // A load costs less than a shuffle, but must not reach past the block.
-            LaneOp::Load(column) if 2 * (index + 1) < self.block.rows as usize => {
-                let (address, offset) = (self.addresses[column], index * VECTOR_BYTES / 2);
-                self.ins().load(vector_type(lane), COLUMN, address, offset as i32)
-            }
-            _ => self.shuffle(whole, whole, 4, &[2, 3, 2, 3], vector_type(lane)),
+        let ty = vector_type(self.block[operand].lane);
+        if index.is_multiple_of(2) {
+            return self.get(operand, index / 2);
         }
+        // A load costs less than a shuffle, but must not reach past the block.
+        if let Some(address) = self.adjacent(operand)
+            && 2 * (index + 1) < self.block.rows as usize
+        {
+            return self.load_at(ty, address, index * VECTOR_BYTES / 2);
+        }
+        let whole = self.get(operand, index / 2);
+        self.shuffle(whole, whole, 4, &[2, 3, 2, 3], ty)
     }
 
     fn unary(&mut self, op: Unary, operand: Reg, lane: Lane, index: usize) -> Value {
         let (source, ty) = (self.instruction(operand), vector_type(lane));
         if source.lane.bits() < lane.bits() {
-            return match (op, source.op, source.lane) {
-                (Unary::Widen { is_signed }, LaneOp::Load(column), from) => {
-                    self.load_widened(column, from, is_signed, index)
+            return match (op, self.adjacent(operand), source.lane) {
+                (Unary::Widen { is_signed }, Some(address), from) => {
+                    self.load_widened(address, from, is_signed, index)
                 }
                 (Unary::Widen { is_signed }, ..) => self.widen(operand, is_signed, index),
                 (.., Lane::F32) => {
@@ -268,6 +383,7 @@ impl<'f> LaneEmitter<'_, 'f> {
                 self.ins().band(value, magnitude_bits)
             }
             Unary::Abs => self.ins().iabs(value),
+            Unary::Sqrt => self.ins().sqrt(value),
             Unary::Not => self.ins().bnot(value),
             Unary::Round(Rounding::Floor) => self.ins().floor(value),
             Unary::Round(Rounding::Ceiling) => self.ins().ceil(value),
@@ -339,9 +455,10 @@ impl<'f> LaneEmitter<'_, 'f> {
         let has_blend =
             self.features.architecture == Architecture::X86_64 && self.features.rich_vectors;
         let [mask, then, otherwise] = operands.map(|value| self.cast(value, types::I8X16));
-        let picked = match has_blend {
-            true => self.ins().blendv(mask, then, otherwise),
-            false => self.ins().bitselect(mask, then, otherwise),
+        let picked = if has_blend {
+            self.ins().blendv(mask, then, otherwise)
+        } else {
+            self.ins().bitselect(mask, then, otherwise)
         };
         self.cast(picked, ty)
     }
@@ -353,8 +470,7 @@ impl<'f> LaneEmitter<'_, 'f> {
     }
 
     fn guard(&mut self, guard: &Guard) -> Value {
-        let registers: Vec<_> =
-            guard.values.iter().flat_map(|reg| &self.registers[reg.index()]).copied().collect();
+        let registers = Vec::from_iter(guard.values.iter().flat_map(|&reg| self.all(reg)));
         let any = registers.into_iter().reduce(|any, register| self.ins().bor(any, register));
         let bits = self.splat(guard.bits, guard.lane);
         let relevant = self.ins().band(any.expect("a guard has a value"), bits);
@@ -363,7 +479,7 @@ impl<'f> LaneEmitter<'_, 'f> {
 
     /// The registers of a column, from those of its one or two words.
     fn column(&mut self, words: &[Reg]) -> Vec<Value> {
-        let columns: Vec<_> = words.iter().map(|reg| self.registers[reg.index()].clone()).collect();
+        let columns: Vec<_> = words.iter().map(|&reg| self.all(reg)).collect();
         let [low, high] = &columns[..] else { return columns.concat() };
         let rows =
             low.iter().zip(high).flat_map(|(&low, &high)| [0, 1].map(|row| (low, high, row)));

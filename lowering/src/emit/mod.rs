@@ -11,7 +11,7 @@ use cranelift_codegen::ir::{Block, InstBuilder, Type, Value, types};
 use cranelift_frontend::FunctionBuilder;
 use fixlift_ir::Layout;
 
-pub(crate) use block::emit_block;
+pub(crate) use block::{BlockSite, emit_block, load_shared};
 pub(crate) use row::{Row, emit_row};
 pub(crate) use tables::Tables;
 

@@ -1,11 +1,13 @@
 //! The code for one row.
 
+use std::collections::HashMap;
+
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, SourceLoc, Type};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use fixlift_ir::{Failure, Layout};
 
 use super::tables::{ENTRY, Tables};
-use super::value_type;
+use super::{branch_if, value_type};
 use crate::row::{Binary, Instruction, RowCode, RowOp, Unary, Value};
 
 /// What the code for a row is made from.
@@ -17,10 +19,11 @@ pub(crate) struct Row<'a> {
     pub marks_nodes: bool,
 }
 
-/// Called for each check, in order, with a byte that is 1 if it fails and otherwise 0.
+/// Called for each check, in order, with a byte that is 1 if it fails and otherwise 0. In code
+/// with loops it must leave on a failure, since that is what ends a loop past the limit.
 pub(crate) type OnCheck<'a> = dyn FnMut(&mut FunctionBuilder, ir::Value, Failure) + 'a;
 
-/// Emits the row at the builder's position. Arguments and results have their layouts' types.
+/// Emits the row at the builder's position. Arguments and outputs have their layouts' types.
 pub(crate) fn emit_row(
     builder: &mut FunctionBuilder,
     row: Row,
@@ -29,6 +32,7 @@ pub(crate) fn emit_row(
 ) -> Vec<ir::Value> {
     let outer_location = builder.srcloc();
     let mut values: Vec<ir::Value> = Vec::with_capacity(row.code.instructions.len());
+    let (mut variables, mut loops) = (HashMap::new(), Vec::new());
     for &Instruction { op, layout, node } in &row.code.instructions {
         if row.marks_nodes {
             builder.set_srcloc(SourceLoc::new(node.index() as u32));
@@ -56,10 +60,34 @@ pub(crate) fn emit_row(
                 on_check(builder, get(fails), Failure { check, node });
                 get(fails)
             }
+            RowOp::Variable(initial) => {
+                let variable = builder.declare_var(ty);
+                builder.def_var(variable, get(initial));
+                variables.insert(values.len(), variable);
+                get(initial)
+            }
+            RowOp::Get(variable) => builder.use_var(variables[&variable.index()]),
+            RowOp::Set { variable, value } => {
+                builder.def_var(variables[&variable.index()], get(value));
+                get(value)
+            }
+            RowOp::Loop => {
+                let start = builder.create_block();
+                builder.ins().jump(start, &[]);
+                builder.switch_to_block(start);
+                loops.push(start);
+                builder.ins().iconst(ty, 0)
+            }
+            RowOp::Repeat(repeats) => {
+                let start = loops.pop().expect("a loop has started");
+                branch_if(builder, get(repeats), start);
+                builder.seal_block(start);
+                get(repeats)
+            }
         });
     }
     builder.set_srcloc(outer_location);
-    row.code.results.iter().map(|result| values[result.index()]).collect()
+    row.code.outputs.iter().map(|output| values[output.index()]).collect()
 }
 
 fn unary(ins: FuncInstBuilder, op: Unary, ty: Type, operand: ir::Value) -> ir::Value {
@@ -71,6 +99,7 @@ fn unary(ins: FuncInstBuilder, op: Unary, ty: Type, operand: ir::Value) -> ir::V
         Unary::Ctz => ins.ctz(operand),
         Unary::Fneg => ins.fneg(operand),
         Unary::Fabs => ins.fabs(operand),
+        Unary::Sqrt => ins.sqrt(operand),
         Unary::Sextend => ins.sextend(ty, operand),
         Unary::Uextend => ins.uextend(ty, operand),
         Unary::Ireduce => ins.ireduce(ty, operand),

@@ -6,6 +6,8 @@
 
 mod abi;
 mod batch;
+mod rows;
+mod totals;
 
 use std::collections::BTreeMap;
 
@@ -13,13 +15,14 @@ use cranelift_codegen::ir::{
     self, AbiParam, Block, InstBuilder, MemFlagsData, Signature, Type, Value, types,
 };
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use fixlift_ir::{Check, Failure, Function, Layout, NodeId};
+use fixlift_ir::{Check, Failure, Function, NodeId};
 
-pub use abi::scalar_places;
+pub use abi::{Entry, places};
 pub use batch::{batch, reporting_batch};
 
-use crate::Plan;
 use crate::emit::{Row, Tables, branch_if, emit_row, value_type};
+use crate::memory::{Memory, Place};
+use crate::{Caller, Plan};
 
 /// Pointers need no more than their elements' alignment, which is less than a vector's.
 const MEMORY: MemFlagsData = MemFlagsData::new().with_notrap();
@@ -33,30 +36,39 @@ pub struct Emitted {
     pub data: Vec<u8>,
 }
 
-/// `int32_t f(arguments..., results *...)`: 0 with the results stored, or the status of the failed
-/// check.
+/// `int32_t f(formals...)`: 0 with the outputs stored, or the status of the failed check.
 pub fn scalar(plan: &Plan) -> Emitted {
-    let types: Vec<_> = parameter_layouts(plan.function()).map(value_type).collect();
-    let places = scalar_places(plan);
-    let types =
-        places.iter().map(|place| *place.and_then(|it| types.get(it)).unwrap_or(&types::I64));
-    build(plan, types, types::I32, plan.row().lookups(), |builder, tables, parameters| {
-        let placed = places.iter().zip(parameters).filter_map(|(place, &it)| Some(((*place)?, it)));
-        let parameters: Vec<_> = BTreeMap::from_iter(placed).into_values().collect();
-        let (arguments, results) = parameters.split_at(plan.function().parameters().len());
-        let (values, exits) =
-            checked_row(builder, plan, tables, arguments, |failure| failure.check as u32);
-        for (value, &address) in values.into_iter().zip(results) {
-            builder.ins().store(MEMORY, value, address, 0);
-        }
-        let done = builder.ins().iconst(types::I32, 0);
-        builder.ins().return_(&[done]);
-        for (status, block) in exits {
-            builder.switch_to_block(block);
-            let status = builder.ins().iconst(types::I32, i64::from(status));
-            builder.ins().return_(&[status]);
-        }
-    })
+    let (function, memory) = (plan.function(), Memory::new(plan.function(), Caller::C));
+    build_for_c(
+        plan,
+        Entry::Scalar,
+        types::I32,
+        plan.row().lookups(),
+        |builder, tables, formals| {
+            let mut arguments = Vec::new();
+            for (parameter, place) in function.parameters().iter().zip(&memory.parameters) {
+                let ty = value_type(parameter.subtype.ty().layout());
+                arguments.push(match Entry::Scalar.by_value(&function.formals()[place.region]) {
+                    Some(_) => formals[place.region],
+                    None => {
+                        builder.ins().load(ty, MEMORY, formals[place.region], place.offset as i32)
+                    }
+                });
+            }
+            let (values, exits) =
+                checked_row(builder, plan, tables, &arguments, |failure| failure.check as u32);
+            for (value, Place { region, offset }) in values.into_iter().zip(memory.outputs) {
+                builder.ins().store(MEMORY, value, formals[region], offset as i32);
+            }
+            let done = builder.ins().iconst(types::I32, 0);
+            builder.ins().return_(&[done]);
+            for (status, block) in exits {
+                builder.switch_to_block(block);
+                let status = builder.ins().iconst(types::I32, i64::from(status));
+                builder.ins().return_(&[status]);
+            }
+        },
+    )
 }
 
 /// A row that failed, as [`reporting_batch`] writes it.
@@ -64,7 +76,7 @@ pub fn scalar(plan: &Plan) -> Emitted {
 #[repr(C)]
 pub struct Report {
     row: u64,
-    /// The node's index, above two bits for the check.
+    /// The node's index, above two bits for the check, counted from zero.
     code: u64,
 }
 
@@ -78,20 +90,28 @@ impl Report {
     pub fn failure(self, function: &Function) -> Failure {
         let node =
             function.node_at((self.code >> 2) as usize).expect("the code names one of its nodes");
-        Failure { check: Check::ALL[(self.code & 3) as usize - 1], node }
+        Failure { check: Check::ALL[(self.code & 3) as usize], node }
     }
 
     fn code(failure: Failure) -> u32 {
-        (failure.node.index() as u32) << 2 | failure.check as u32
+        (failure.node.index() as u32) << 2 | (failure.check as u32 - 1)
     }
 }
 
-fn parameter_layouts(function: &Function) -> impl Iterator<Item = Layout> {
-    function.parameters().iter().map(|parameter| parameter.subtype.ty().layout())
-}
-
-fn result_layouts(function: &Function) -> impl Iterator<Item = Layout> {
-    function.results().iter().map(|result| result.subtype.ty().layout())
+/// Builds a function whose `body` is given the parameters of its C prototype.
+fn build_for_c(
+    plan: &Plan,
+    entry: Entry,
+    result: Type,
+    lookups: impl IntoIterator<Item = NodeId>,
+    body: impl FnOnce(&mut FunctionBuilder, &Tables, &[Value]),
+) -> Emitted {
+    let (layouts, places) = (entry.layouts(plan), places(plan, entry));
+    let types = places.iter().map(|place| place.map_or(types::I64, |it| value_type(layouts[it])));
+    build(plan, types, result, lookups, |builder, tables, parameters| {
+        let placed = places.iter().zip(parameters).filter_map(|(place, &it)| Some(((*place)?, it)));
+        body(builder, tables, &Vec::from_iter(BTreeMap::from_iter(placed).into_values()));
+    })
 }
 
 fn build(
@@ -124,7 +144,7 @@ fn build(
 }
 
 /// Emits the code for one row. A failed check branches to an empty cold block, one for each
-/// distinct `code`; these are returned with the results.
+/// distinct `code`; these are returned with the outputs.
 fn checked_row(
     builder: &mut FunctionBuilder,
     plan: &Plan,

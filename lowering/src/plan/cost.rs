@@ -2,7 +2,7 @@
 
 use fixlift_ir::Relation;
 
-use crate::block::{Binary, Block, Instruction, Lane, LaneOp, Reg, Shift, Unary};
+use crate::block::{Address, Binary, Block, Instruction, Lane, LaneOp, Reg, Shift, Unary};
 use crate::row::{self, RowCode, RowOp};
 use crate::{Architecture, Features};
 
@@ -36,7 +36,17 @@ pub(super) fn of_block(block: &Block, features: Features) -> u32 {
     let computing =
         block.instructions.iter().map(|it| a_row(it.lane, per_register(it, block, features)));
     let guarding = block.guards.iter().map(|guard| a_row(guard.lane, guard.values.len() as u32));
-    computing.chain(guarding).sum()
+    let storing = block.stores.iter().map(|store| {
+        let lane = block[store.values[0]].lane;
+        let is_whole = store.address.stride == lane.bytes() * store.values.len() as u32;
+        if is_whole { 0 } else { a_row(lane, 2 * VECTOR_BITS / lane.bits()) }
+    });
+    computing.chain(guarding).chain(storing).sum()
+}
+
+/// The instructions that load one register whose lanes are not adjacent in memory.
+fn strided(address: Address, lane: Lane) -> u32 {
+    if address.is_word_of_pair(lane) { 1 } else { 2 * VECTOR_BITS / lane.bits() }
 }
 
 /// The instructions for one register of the result.
@@ -47,6 +57,7 @@ fn per_register(instruction: &Instruction, block: &Block, features: Features) ->
     let compare_i64 = if compare_i64_lanes { 1 } else { 9 };
     let select = if rich_vectors { 1 } else { 3 };
     match (instruction.op, instruction.lane) {
+        (LaneOp::Load(address), lane) if address.stride > lane.bytes() => strided(address, lane),
         (LaneOp::Load(_) | LaneOp::Splat(_) | LaneOp::Unary(Unary::Reinterpret, _), _) => 0,
         // It is part of a fused multiply-add, as a rule.
         (LaneOp::Unary(Unary::Negate, _), Lane::F64) => 0,
@@ -77,7 +88,7 @@ fn per_register(instruction: &Instruction, block: &Block, features: Features) ->
             14
         }
         (LaneOp::Binary(Binary::MultiplyWide { .. }, ..), _) if is_x86 => 3,
-        (LaneOp::Binary(Binary::Divide, ..), _) => FLOAT_DIVIDE,
+        (LaneOp::Binary(Binary::Divide, ..) | LaneOp::Unary(Unary::Sqrt, _), _) => FLOAT_DIVIDE,
         (LaneOp::Binary(Binary::Compare { relation, is_signed }, left, _), _)
             if !block[left].lane.is_float() =>
         {
@@ -99,7 +110,7 @@ fn per_register(instruction: &Instruction, block: &Block, features: Features) ->
 
 pub(super) fn of_row(code: &RowCode, features: Features) -> u32 {
     let loop_control = 2;
-    let stores = code.results.len() as u32;
+    let stores = code.outputs.len() as u32;
     let computing: u32 = code.live_instructions().map(|it| of_scalar(it, code, features)).sum();
     UNIT * (loop_control + stores + computing)
 }
@@ -110,14 +121,16 @@ fn of_scalar(instruction: &row::Instruction, code: &RowCode, features: Features)
     let is_zero = |value: row::Value| code.instructions[value.index()].op == RowOp::Integer(0);
     match instruction.op {
         RowOp::Integer(_) | RowOp::Float(_) | RowOp::Second(_) => 0,
+        RowOp::Variable(_) | RowOp::Get(_) | RowOp::Set { .. } | RowOp::Loop => 0,
         RowOp::Unary(Unary::Sextend | Unary::Uextend | Unary::Ireduce | Unary::Isplit, _) => 0,
         RowOp::Binary(Binary::Iconcat, ..) => 0,
         RowOp::Binary(Binary::Ishl | Binary::Ushr | Binary::Sshr, _, count) if is_zero(count) => 0,
         RowOp::Binary(Binary::Imul, ..) if words == 2 => features.high_multiply_cost,
         RowOp::Binary(Binary::Udiv, ..) => features.divide_cost,
-        RowOp::Binary(Binary::Fdiv, ..) => FLOAT_DIVIDE,
+        RowOp::Binary(Binary::Fdiv, ..) | RowOp::Unary(Unary::Sqrt, _) => FLOAT_DIVIDE,
         RowOp::Unary(Unary::Iabs, _)
         | RowOp::Binary(Binary::Umin | Binary::Umax | Binary::Smin | Binary::Smax, ..)
+        | RowOp::Repeat(_)
         | RowOp::Check { .. } => 2,
         RowOp::Argument(_)
         | RowOp::Unary(..)

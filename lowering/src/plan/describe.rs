@@ -3,8 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{
-    ConstantDivider, Divider, Division, FastPath, Fit, Method, Obstacle, Technique,
-    VariableDivider, Verdict,
+    ConstantDivider, Divider, Division, FastPath, Fit, Method, Obstacle, StateKind, Technique,
+    Total, VariableDivider, Verdict,
 };
 
 impl Display for Method {
@@ -22,6 +22,14 @@ impl Display for Method {
             Self::Float => f.write_str("IEEE arithmetic"),
             Self::Lookup => f.write_str("table look-up"),
             Self::Scale(scaling) => write!(f, "{}", scaling.division),
+            Self::Root(root) => match root.refinements.len() {
+                0 => f.write_str("binary64 root, corrected by the exact remainder"),
+                steps => write!(
+                    f,
+                    "binary64 root and {steps} of Newton's steps, corrected by the exact remainder"
+                ),
+            },
+            Self::Loop => f.write_str("a loop at run time"),
             Self::Remainder(divider) => write!(f, "remainder of {divider}"),
             Self::Power { exponent_bits, .. } => {
                 write!(f, "repeated squaring over {exponent_bits} bits of exponent")
@@ -104,7 +112,10 @@ impl Display for Fit {
             Self::Fits => f.write_str("fits"),
             Self::Check { bounds, .. } => write!(f, "checked against {bounds}"),
             Self::Wrap { bits, .. } => write!(f, "wrapped to {bits} bits"),
-            Self::Reduce { modulus, .. } => write!(f, "reduced modulo {modulus}"),
+            Self::Reduce { residues, .. } if residues.min == 0.into() => {
+                write!(f, "reduced modulo {}", residues.count())
+            }
+            Self::Reduce { residues, .. } => write!(f, "wrapped to {residues}"),
             Self::Saturate(bounds) => write!(f, "saturated to {bounds}"),
             Self::CheckFinite => f.write_str("checked to be finite"),
             Self::CheckFloat { first, last } => write!(f, "checked against {first:e} .. {last:e}"),
@@ -159,6 +170,34 @@ impl Display for Obstacle {
             Self::VariableExponent => "its exponent is variable or negative",
             Self::NoInstruction => "lanes have no instruction for it",
             Self::AlwaysFallsBack => "no row that reaches it could pass",
+            Self::Loop => "each row takes its own turns of a loop",
+            Self::InOrder => "each row needs the state that the last one left",
+            Self::Keyed => "each row has the state of its own key",
+            Self::ManyTotals => "there are more totals than a block has room for",
         })
+    }
+}
+
+impl Display for Total {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Sum => "sum",
+            Self::WrappingSum => "wrapping sum",
+            Self::Least => "minimum",
+            Self::Greatest => "maximum",
+        })
+    }
+}
+
+impl Display for StateKind {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Constant => f.write_str("constant"),
+            Self::Delay { lag: 1, .. } => f.write_str("delay line, 1 row back"),
+            Self::Delay { lag, .. } => write!(f, "delay line, {lag} rows back"),
+            Self::Total(total) => write!(f, "total: {total}"),
+            Self::Running(total) => write!(f, "feedback: a running {total} that is read"),
+            Self::Feedback => f.write_str("feedback"),
+        }
     }
 }

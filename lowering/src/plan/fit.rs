@@ -3,6 +3,8 @@
 use fixlift_ir::range::exact_log2;
 use fixlift_ir::{Check, Interval, Overflow};
 use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::Zero;
 
 use super::divider::Divider;
 
@@ -25,11 +27,13 @@ pub enum Fit {
         /// Whether the highest of them is a sign.
         is_signed: bool,
     },
-    /// The count is reduced by a modulus that is not a power of two. It is at least `-modulus`.
+    /// The count is wrapped into a range that is not that of some bits.
     Reduce {
-        /// The modulus.
-        modulus: BigInt,
-        /// `None` if adding or subtracting the modulus once is enough.
+        /// That range; its size is the modulus.
+        residues: Interval,
+        /// What is added first. It takes `residues.min` to a multiple of the modulus.
+        lift: BigInt,
+        /// `None` if adding or subtracting the modulus once is then enough.
         divider: Option<Divider>,
     },
     /// A count outside these bounds becomes the nearer one.
@@ -63,12 +67,20 @@ impl Fit {
 
     pub(super) fn wrap(unchecked: &Interval, bounds: &Interval) -> Self {
         let modulus = bounds.count();
-        if let Some(bits) = exact_log2(&modulus) {
+        if let Some(bits) = exact_log2(&modulus)
+            && (bounds.min.is_zero() || &bounds.min * -2 == modulus)
+        {
             return Self::Wrap { bits, is_signed: bounds.is_signed() };
         }
-        let divider = (unchecked.max >= &modulus * 2)
-            .then(|| Divider::by_constant(&unchecked.max, &modulus, None));
-        Self::Reduce { modulus, divider }
+        let mut lift = -&bounds.min;
+        let lifted = unchecked + &Interval::point(lift.clone());
+        if lifted.is_signed() && !Interval::new(-&modulus, &modulus - 1).covers(&lifted) {
+            lift -= lifted.min.div_floor(&modulus) * &modulus;
+        }
+        let greatest = &unchecked.max + &lift;
+        let divider =
+            (greatest >= &modulus * 2).then(|| Divider::by_constant(&greatest, &modulus, None));
+        Self::Reduce { residues: bounds.clone(), lift, divider }
     }
 
     /// The counts that come out when those in `unchecked` go in.
@@ -78,7 +90,7 @@ impl Fit {
             Self::Check { bounds, .. } | Self::Saturate(bounds) => unchecked.clamp(bounds),
             Self::Wrap { bits, is_signed: true } => wrapped(Interval::signed(*bits)),
             Self::Wrap { bits, is_signed: false } => wrapped(Interval::unsigned(*bits)),
-            Self::Reduce { modulus, .. } => wrapped(Interval::new(0, modulus - 1)),
+            Self::Reduce { residues, .. } => wrapped(residues.clone()),
             Self::Fits | Self::CheckFinite | Self::CheckFloat { .. } => unchecked.clone(),
         }
     }

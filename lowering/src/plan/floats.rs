@@ -74,9 +74,10 @@ pub(super) fn from_counts(mut ratio: Ratio, layout: Layout, features: Features) 
         + ratio.numerator.bits() as i64
         - ratio.denominator.bits() as i64
         - 58;
-    match exponent < 0 {
-        true => ratio.numerator <<= -exponent,
-        false => ratio.denominator <<= exponent,
+    if exponent < 0 {
+        ratio.numerator <<= -exponent
+    } else {
+        ratio.denominator <<= exponent
     }
     let common_twos = twos_in(&ratio.numerator).min(twos_in(&ratio.denominator));
     ratio.numerator >>= common_twos;

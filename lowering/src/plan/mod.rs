@@ -11,9 +11,12 @@ mod divider;
 mod fit;
 mod floats;
 mod lanes;
+mod part;
 mod planner;
+mod root;
 mod scaling;
 mod speculate;
+mod state;
 mod step;
 mod words;
 
@@ -21,15 +24,19 @@ use fixlift_ir::{Check, Function, Interval, NodeId};
 
 pub use divider::{ConstantDivider, Divider, VariableDivider};
 pub use fit::{Fit, PlannedCheck, Verdict};
-pub use lanes::{Obstacle, Technique, VectorPlan};
-pub use planner::Arguments;
+pub use lanes::{Accumulator, Obstacle, Technique, VectorPlan};
+pub use part::Merge;
+pub use root::Root;
 pub use scaling::{Division, Scaling};
+pub use state::{StateKind, Total};
 pub use step::{Method, Step};
 
 use crate::Target;
 use crate::block::{Block, Malformed};
+use crate::memory::{Caller, Memory};
 use crate::row::RowCode;
-use planner::Failures;
+use planner::{Failures, Setting};
+use state::States;
 
 /// How one function is computed on one target.
 ///
@@ -38,23 +45,81 @@ use planner::Failures;
 pub struct Plan<'f> {
     function: &'f Function,
     target: Target,
+    caller: Caller,
+    memory: Memory,
+    states: States,
     steps: Vec<Step>,
     row: RowCode,
     fast_path: FastPath,
 }
 
 impl<'f> Plan<'f> {
-    /// Plans the entries that C calls, which trust their arguments.
+    /// Plans the entries that C calls.
     pub fn new(function: &'f Function, target: &Target) -> Self {
-        Self::with_arguments(function, target, Arguments::Trusted)
+        Self::for_caller(function, target, Caller::C)
     }
 
-    /// Plans code that treats its arguments as given.
-    pub fn with_arguments(function: &'f Function, target: &Target, arguments: Arguments) -> Self {
-        let steps = planner::plan(function, target.features(), arguments, Failures::Reported);
+    /// Plans code for `caller`.
+    pub fn for_caller(function: &'f Function, target: &Target, caller: Caller) -> Self {
+        Self::within(function, target, caller, &[])
+    }
+
+    /// Plans code for a part of the rows whose state is not known yet, and says how each state then
+    /// merges. `None` unless there are states, and each is a total or a constant.
+    ///
+    /// A failure at a node that [depends on a total](Plan::depends_on_total) is not the row's own:
+    /// it only says that the part must be run again from its true state.
+    pub fn for_part(
+        function: &'f Function,
+        target: &Target,
+        caller: Caller,
+    ) -> Option<(Self, Vec<Merge>)> {
+        function.states().next()?;
+        let states = States::of(function);
+        let setting = Setting { features: target.features(), caller, windows: &[] };
+        let steps = planner::plan(function, setting, Failures::Reported);
+        let merges = part::merges(function, &states, &steps)?;
+        let windows = part::windows(function, &states, &merges);
+        Some((Self::within(function, target, caller, &windows), merges))
+    }
+
+    fn within(
+        function: &'f Function,
+        target: &Target,
+        caller: Caller,
+        windows: &[Option<Interval>],
+    ) -> Self {
+        let setting = Setting { features: target.features(), caller, windows };
+        let (memory, states) = (Memory::new(function, caller), States::of(function));
+        let steps = planner::plan(function, setting, Failures::Reported);
         let row = words::expand(function, &steps);
-        let fast_path = FastPath::new(function, target, arguments);
-        Self { function, target: target.clone(), steps, row, fast_path }
+        let fast_path = FastPath::new(function, setting, &memory, &states);
+        Self { function, target: target.clone(), caller, memory, states, steps, row, fast_path }
+    }
+
+    /// Who calls the code.
+    pub fn caller(&self) -> Caller {
+        self.caller
+    }
+
+    /// Where a batch keeps its rows.
+    pub fn memory(&self) -> &Memory {
+        &self.memory
+    }
+
+    /// How each of the function's states is carried.
+    pub fn state_kinds(&self) -> &[StateKind] {
+        &self.states.kinds
+    }
+
+    /// Whether `node` is on the way from a total's old value to its new one.
+    pub fn depends_on_total(&self, node: NodeId) -> bool {
+        self.states.total_at(node).is_some()
+    }
+
+    /// The rows that must pass, one after another, before the fast path can take over.
+    pub fn warm_up_rows(&self) -> u32 {
+        self.fast_path.vector().map_or(0, |vector| self.states.lag().max(vector.block.lag()))
     }
 
     /// The function.
@@ -94,7 +159,7 @@ impl<'f> Plan<'f> {
 
     /// The plan with code for one row that always raises. What it finishes, its fast path did.
     pub fn fast_path_alone(&self) -> Self {
-        let last = self.function.results()[0].node;
+        let last = self.function.outputs()[0].node;
         self.with_steps(|steps| steps[last.index()].method = Method::Fails(Check::Range))
     }
 
@@ -108,19 +173,22 @@ impl<'f> Plan<'f> {
 
     /// The plan with another block as its fast path, if that passes the verifier.
     pub fn with_block(&self, block: Block) -> Result<Self, Malformed> {
-        block.verify(self.function, self.target.features())?;
-        let vector = VectorPlan { block, techniques: Vec::new(), assumptions: Vec::new() };
+        block.verify(self.function, &self.memory, self.target.features())?;
+        let accumulators = self.fast_path.vector().map_or(Vec::new(), |it| it.accumulators.clone());
+        let vector =
+            VectorPlan { block, accumulators, techniques: Vec::new(), assumptions: Vec::new() };
         Ok(Self { fast_path: FastPath::Vector(vector), ..self.clone() })
     }
 }
 
 /// The code for one row, for a caller that needs no batch loop.
 pub(crate) fn row_code(function: &Function, target: &Target) -> RowCode {
-    let steps = planner::plan(function, target.features(), Arguments::Trusted, Failures::Reported);
+    let setting = Setting { features: target.features(), caller: Caller::C, windows: &[] };
+    let steps = planner::plan(function, setting, Failures::Reported);
     words::expand(function, &steps)
 }
 
-/// The body of the batch loop. It has no branch, and need not tell which check failed: on any
+/// The body of the batch loop. It need not tell which check failed: on any
 /// failure it *falls back*, and the code for one row does its rows again.
 #[derive(Clone, Debug)]
 pub enum FastPath {
@@ -147,13 +215,18 @@ pub enum WhyScalar {
 }
 
 impl FastPath {
-    fn new(function: &Function, target: &Target, arguments: Arguments) -> Self {
-        let features = target.features();
-        let steps = planner::plan(function, features, arguments, Failures::Gathered);
+    fn new(function: &Function, setting: Setting, memory: &Memory, states: &States) -> Self {
+        let features = setting.features;
+        let steps = planner::plan(function, setting, Failures::Gathered);
         let code = words::expand(function, &steps);
-        let why = match lanes::plan(function, &steps, features) {
+        let why = match lanes::plan(function, &steps, memory, states, features) {
             Ok(plan) if plan.cost(features) < cost::of_row(&code, features) => {
-                debug_assert_eq!(plan.block.verify(function, features), Ok(()), "{}", plan.block);
+                debug_assert_eq!(
+                    plan.block.verify(function, memory, features),
+                    Ok(()),
+                    "{}",
+                    plan.block
+                );
                 return Self::Vector(plan);
             }
             Ok(_) => WhyScalar::Slower,

@@ -9,18 +9,19 @@ use num_traits::{ToPrimitive, Zero};
 use super::divider::Divider;
 use super::fit::{Fit, PlannedCheck, Verdict};
 use super::floats::{self, FloatFormat};
+use super::root::Root;
 use super::scaling::{Division, Scaling, wanted_bits};
 use super::speculate;
 use super::step::{Method, Step};
-use crate::Features;
+use crate::{Caller, Features};
 
-/// Who sees to it that arguments lie in their subtypes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arguments {
-    /// The caller. Other arguments give meaningless results, but never a signal.
-    Trusted,
-    /// The generated code, with a range check.
-    Checked,
+/// What a function is planned for.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a> {
+    pub features: Features,
+    pub caller: Caller,
+    /// In a plan for a part of the rows, the counts that each node of a sum must stay within.
+    pub windows: &'a [Option<Interval>],
 }
 
 /// What the code must know of a failure.
@@ -32,15 +33,13 @@ pub(super) enum Failures {
     Gathered,
 }
 
-pub(super) fn plan(
-    function: &Function,
-    features: Features,
-    arguments: Arguments,
-    failures: Failures,
-) -> Vec<Step> {
-    let demands = match failures {
-        Failures::Reported => vec![None; function.nodes().len()],
-        Failures::Gathered => speculate::later_demands(function),
+pub(super) fn plan(function: &Function, setting: Setting, failures: Failures) -> Vec<Step> {
+    let Setting { features, caller, windows } = setting;
+    // A check after a loop says nothing of the turns before the last.
+    let demands = if failures == Failures::Gathered && !function.has_loops() {
+        speculate::later_demands(function)
+    } else {
+        vec![None; function.nodes().len()]
     };
     let mut ranges = Ranges::default();
     let mut steps = Vec::with_capacity(demands.len());
@@ -54,6 +53,7 @@ pub(super) fn plan(
             id,
             ty: &node.ty,
             demand,
+            window: windows.get(id.index()).and_then(Option::as_ref),
             step: Step::new(operands),
             is_finite: false,
         };
@@ -62,9 +62,9 @@ pub(super) fn plan(
             Unchecked::Fails(check) => planner.fail(check),
             Unchecked::Counts(counts) => {
                 planner.step.unchecked = Some(counts);
-                planner.operation(arguments, ratio);
+                planner.operation(caller, ratio);
             }
-            Unchecked::Unbounded | Unchecked::Float => planner.operation(arguments, ratio),
+            Unchecked::Unbounded | Unchecked::Float => planner.operation(caller, ratio),
         }
         let (step, is_finite) = planner.finish();
         ranges.record(function, step.range.clone(), is_finite);
@@ -82,12 +82,13 @@ struct Planner<'a> {
     id: NodeId,
     ty: &'a Type,
     demand: Option<Interval>,
+    window: Option<&'a Interval>,
     step: Step,
     is_finite: bool,
 }
 
 impl Planner<'_> {
-    fn operation(&mut self, arguments: Arguments, ratio: Option<Ratio>) {
+    fn operation(&mut self, caller: Caller, ratio: Option<Ratio>) {
         let (function, is_float) = (self.function, self.ty.is_float());
         let op = &function[self.id].op;
         let operands_are_finite = op.operands().all(|operand| self.ranges.is_finite(operand));
@@ -96,7 +97,35 @@ impl Planner<'_> {
         }
         match *op {
             Op::Parameter(index) => {
-                self.parameter(&function.parameters()[index].subtype, arguments)
+                let parameter = &function.parameters()[index];
+                self.parameter(&parameter.subtype, caller == Caller::C || parameter.is_state());
+            }
+            Op::Loop => self.step.method = Method::Loop,
+            Op::Variable { ref subtype, .. } => {
+                self.step.method = Method::Copy;
+                self.is_finite = has_finite_range(subtype);
+            }
+            Op::Carry { .. } => self.step.method = Method::Copy,
+            Op::Repeat { .. } => {
+                self.step.method = Method::Loop;
+                let never_repeats = self.operand(0).max.is_zero();
+                self.add_check(never_repeats, Check::LoopLimit, Verdict::InRange);
+            }
+            Op::Sqrt { overflow, .. } if is_float => {
+                self.add_check(false, Check::Range, Verdict::InRange);
+                self.fit_float(operands_are_finite, overflow);
+            }
+            Op::Sqrt { rounding, overflow, .. } => {
+                self.add_check(!self.operand(0).is_signed(), Check::Range, Verdict::InRange);
+                let square = ratio.expect("the operand has counts");
+                self.step.method = Method::Root(Root::new(square, rounding, self.features));
+                self.fit_base(overflow);
+            }
+            Op::Confine { ref subtype, overflow, .. } => {
+                let bounds = Interval::of_subtype(subtype).expect("the builder checked the range");
+                let (fit, verdict) = Fit::new(self.unchecked(), &bounds, overflow, Check::Range);
+                self.step.checks.push(PlannedCheck { check: Check::Range, verdict });
+                (self.step.method, self.step.fit) = (Method::Copy, fit);
             }
             Op::Constant { ref value, .. } => self.constant(value.clone()),
             Op::CheckRange { ref subtype, .. } => {
@@ -160,12 +189,14 @@ impl Planner<'_> {
         }
     }
 
-    fn parameter(&mut self, subtype: &Subtype, arguments: Arguments) {
+    fn parameter(&mut self, subtype: &Subtype, is_trusted: bool) {
         self.step.method = Method::Copy;
-        if arguments == Arguments::Trusted {
+        if let Some(window) = self.window {
+            self.step.unchecked = Some(window.clone());
+        }
+        if is_trusted {
             self.add_check(true, Check::Range, Verdict::Trusted);
-            self.is_finite =
-                subtype.is_constrained() && is_finite(subtype.first()) && is_finite(subtype.last());
+            self.is_finite = has_finite_range(subtype);
             return;
         }
         if let Some(counts) = &mut self.step.unchecked {
@@ -180,7 +211,10 @@ impl Planner<'_> {
     }
 
     fn sum(&mut self, overflow: Overflow) {
-        self.fit_base(overflow);
+        match self.window {
+            Some(window) => self.check_within(window, Check::Overflow),
+            None => self.fit_base(overflow),
+        }
         if self.fails_only_on_carry() {
             self.step.method = Method::Flagged;
         } else if self.failures == Failures::Gathered {
@@ -374,4 +408,8 @@ impl Planner<'_> {
 
 fn is_finite(value: &Value) -> bool {
     !matches!(value, Value::Float(float) if !float.is_finite())
+}
+
+fn has_finite_range(subtype: &Subtype) -> bool {
+    subtype.is_constrained() && is_finite(subtype.first()) && is_finite(subtype.last())
 }

@@ -6,6 +6,7 @@ use num_bigint::BigInt;
 
 use super::divider::Divider;
 use super::fit::{Fit, PlannedCheck, Verdict};
+use super::root::Root;
 use super::scaling::Scaling;
 
 /// How one node is computed.
@@ -84,6 +85,10 @@ pub enum Method {
     Lookup,
     /// A product, quotient or conversion of counts.
     Scale(Scaling),
+    /// A square root of counts.
+    Root(Root),
+    /// It is the start or the end of a loop.
+    Loop,
     /// `mod` or `rem`, from the quotient of the magnitudes.
     Remainder(Divider),
     /// `**`, by repeated squaring.

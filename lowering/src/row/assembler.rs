@@ -42,7 +42,7 @@ macro_rules! instructions {
 
 impl Assembler {
     instructions! {
-        unary { bnot: Bnot, ineg: Ineg, iabs: Iabs, clz: Clz, ctz: Ctz, fneg: Fneg, fabs: Fabs }
+        unary { bnot: Bnot, ineg: Ineg, iabs: Iabs, clz: Clz, ctz: Ctz, fneg: Fneg, fabs: Fabs, sqrt: Sqrt }
         conversions {
             sextend: Sextend, uextend: Uextend, ireduce: Ireduce, bitcast: Bitcast,
             fcvt_from_sint: FcvtFromSint, fpromote: Fpromote, fdemote: Fdemote

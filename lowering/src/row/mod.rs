@@ -30,6 +30,7 @@ pub(crate) enum Unary {
     Ctz,
     Fneg,
     Fabs,
+    Sqrt,
     Sextend,
     Uextend,
     Ireduce,
@@ -96,16 +97,32 @@ pub(crate) enum RowOp {
         fails: Value,
         check: Check,
     },
+    /// A new variable, with this value.
+    Variable(Value),
+    /// The value that a variable has.
+    Get(Value),
+    Set {
+        variable: Value,
+        value: Value,
+    },
+    /// The start of a loop.
+    Loop,
+    /// The end of the innermost loop, which goes back to its start if this byte is 1.
+    Repeat(Value),
 }
 
 impl RowOp {
     pub fn operands(self) -> impl Iterator<Item = Value> {
         let operands = match self {
-            Self::Argument(_) | Self::Integer(_) | Self::Float(_) => [None; 3],
-            Self::Unary(_, a) | Self::Second(a) | Self::Entry(a) | Self::Check { fails: a, .. } => {
-                [Some(a), None, None]
-            }
-            Self::Binary(_, a, b) => [Some(a), Some(b), None],
+            Self::Argument(_) | Self::Integer(_) | Self::Float(_) | Self::Loop => [None; 3],
+            Self::Variable(a)
+            | Self::Get(a)
+            | Self::Repeat(a)
+            | Self::Unary(_, a)
+            | Self::Second(a)
+            | Self::Entry(a)
+            | Self::Check { fails: a, .. } => [Some(a), None, None],
+            Self::Binary(_, a, b) | Self::Set { variable: a, value: b } => [Some(a), Some(b), None],
             Self::Select { condition: a, then: b, otherwise: c } | Self::Fma(a, b, c) => {
                 [Some(a), Some(b), Some(c)]
             }
@@ -127,8 +144,8 @@ pub(crate) struct Instruction {
 #[derive(Clone, Debug)]
 pub struct RowCode {
     pub(crate) instructions: Vec<Instruction>,
-    /// The function's results, in their layouts.
-    pub(crate) results: Vec<Value>,
+    /// The function's outputs, in their layouts.
+    pub(crate) outputs: Vec<Value>,
     pub(crate) widths: Vec<u32>,
 }
 
@@ -150,9 +167,12 @@ impl RowCode {
     /// The instructions that a result or a check needs. Cranelift drops the others.
     pub(crate) fn live_instructions(&self) -> impl Iterator<Item = &Instruction> {
         let mut is_live = vec![false; self.instructions.len()];
-        self.results.iter().for_each(|result| is_live[result.index()] = true);
+        self.outputs.iter().for_each(|output| is_live[output.index()] = true);
         for (index, instruction) in self.instructions.iter().enumerate().rev() {
-            is_live[index] |= matches!(instruction.op, RowOp::Check { .. });
+            is_live[index] |= matches!(
+                instruction.op,
+                RowOp::Check { .. } | RowOp::Set { .. } | RowOp::Repeat(_)
+            );
             if is_live[index] {
                 instruction.op.operands().for_each(|operand| is_live[operand.index()] = true);
             }

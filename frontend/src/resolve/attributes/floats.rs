@@ -94,6 +94,7 @@ impl Resolver {
             Rounding::Truncate => (down(), down()),
             Rounding::Nearest => (away(), away()),
             Rounding::Even => (even.clone(), even.clone()),
+            Rounding::HalfDown | Rounding::Up => unreachable!("no attribute rounds so"),
         };
         let unless_positive = compare(Relation::Less, &value, &number(0.0))
             .select(unary(UnaryOp::Negate, &if_negative), value.clone());

@@ -33,7 +33,7 @@ impl Vectoriser<'_> {
     }
 
     /// Integer lanes of another size, which holds `range`.
-    fn resize(&mut self, mut reg: Reg, range: &Interval, lane: Lane) -> Reg {
+    pub(super) fn resize(&mut self, mut reg: Reg, range: &Interval, lane: Lane) -> Reg {
         while self.code.lane(reg).bits() < lane.bits() {
             let wider =
                 Lane::integer(2 * self.code.lane(reg).bits()).expect("a wider lane is wanted");
@@ -128,7 +128,7 @@ impl Vectoriser<'_> {
             Held::Mask(mask) => {
                 Counts { reg: self.code.unary(Unary::Negate, *mask), range: Interval::new(0, 1) }
             }
-            Held::Float(_) => unreachable!("a floating-point value has no counts"),
+            Held::Float(_) | Held::Share(_) => unreachable!("{held:?} has no counts"),
         }
     }
 

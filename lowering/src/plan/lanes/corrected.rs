@@ -110,10 +110,14 @@ impl Vectoriser<'_> {
                     .float(if job.rounding == Rounding::Floor { down } else { -down }, lane);
                 self.code.multiply_add(remainder, inverse, nudge)
             }
-            Rounding::Truncate | Rounding::Nearest => {
-                let mut nudge = self
-                    .code
-                    .float(if job.rounding == Rounding::Truncate { down } else { NUDGE }, lane);
+            Rounding::Truncate | Rounding::Nearest | Rounding::HalfDown | Rounding::Up => {
+                let outward = match job.rounding {
+                    Rounding::Truncate => down,
+                    Rounding::Up => -down,
+                    Rounding::Nearest => NUDGE,
+                    _ => -NUDGE,
+                };
+                let mut nudge = self.code.float(outward, lane);
                 let divisor = divisor
                     .filter(|_| job.ratio.divisors.as_ref().is_some_and(Interval::is_signed));
                 if divisor.is_some() || job.ratio.dividends().is_signed() {

@@ -49,9 +49,10 @@ impl Vectoriser<'_> {
     pub(super) fn guard(&mut self, counts: &Counts, bounds: &Interval) -> Planned<Counts> {
         let range = passing(&counts.range, bounds)?;
         if range != counts.range {
-            match self.lane(counts).is_float() {
-                true => self.guard_whole_floats(counts, bounds, &range),
-                false => self.guard_integers(counts, bounds, &range),
+            if self.lane(counts).is_float() {
+                self.guard_whole_floats(counts, bounds, &range)
+            } else {
+                self.guard_integers(counts, bounds, &range)
             }
         }
         Ok(Counts { reg: counts.reg, range })
@@ -199,9 +200,11 @@ impl Vectoriser<'_> {
                 let reg = self.in_lane(&Counts { reg, range: counts.range.clone() }, lane)?;
                 Ok(self.wrap(reg, *bits, *is_signed))
             }
-            Fit::Reduce { modulus, .. } => {
-                let modulus = self.constant(modulus.clone());
-                self.remainder(counts, &modulus, true)
+            Fit::Reduce { residues, .. } => {
+                let (moved, modulus) =
+                    (self.plus(counts, -&residues.min)?, self.constant(residues.count()));
+                let residue = self.remainder(&moved, &modulus, true)?;
+                self.plus(&residue, residues.min.clone())
             }
             Fit::Fits | Fit::CheckFinite | Fit::CheckFloat { .. } => Ok(counts.clone()),
         }

@@ -7,28 +7,36 @@
 //! Counts are held in integer lanes, or exactly in floating-point lanes, where multiplying and
 //! dividing are cheap. The block is planned under each of a few policies, and the cheapest is taken.
 
+mod columns;
 mod convert;
 mod corrected;
 mod guard;
 mod nodes;
 mod real;
+mod root;
 mod round;
 mod scale;
 mod short;
 mod sum;
+mod totals;
 
-use fixlift_ir::{Function, Interval, NodeId};
+use fixlift_ir::{Function, Interval, NodeId, Op};
 
 use super::cost;
+use super::state::{StateKind, States};
 use super::step::Step;
 use crate::Features;
 use crate::block::{Assembler, Block, Lane, Reg};
+use crate::memory::Memory;
+pub use totals::Accumulator;
 
 /// A block, and how it came about.
 #[derive(Clone, Debug, PartialEq)]
 pub struct VectorPlan {
     /// The code.
     pub block: Block,
+    /// The totals that it keeps in its scratch area.
+    pub accumulators: Vec<Accumulator>,
     /// How each product, quotient and conversion is done.
     pub techniques: Vec<(NodeId, Technique, Lane)>,
     /// What the block assumes of a value at a node, beyond what the language demands.
@@ -73,6 +81,14 @@ pub enum Obstacle {
     NoInstruction,
     /// Every row that reaches the node would make the block fall back.
     AlwaysFallsBack,
+    /// The node starts a loop.
+    Loop,
+    /// The node is a state that feeds back.
+    InOrder,
+    /// The node is a state that a key picks.
+    Keyed,
+    /// The node is a total that the scratch area has no room for.
+    ManyTotals,
 }
 
 type Planned<T> = Result<T, Obstacle>;
@@ -114,17 +130,24 @@ enum Held {
     /// A Boolean, as integer lanes of all ones or all zeros.
     Mask(Reg),
     Float(Reg),
+    /// Each lane's share of a sum, which only the nodes of its chain read.
+    Share(Reg),
 }
 
 /// Builds the block under one policy.
 struct Vectoriser<'a> {
     function: &'a Function,
+    memory: &'a Memory,
+    states: &'a States,
     features: Features,
     policy: Policy,
     code: Assembler,
     values: Vec<Held>,
     /// For each scope so far, the mask of the rows that take it.
     scope_masks: Vec<Reg>,
+    accumulators: Vec<Accumulator>,
+    /// The states whose parameters have been met.
+    states_met: usize,
     techniques: Vec<(NodeId, Technique, Lane)>,
     assumptions: Vec<(NodeId, Interval)>,
 }
@@ -134,20 +157,37 @@ struct Vectoriser<'a> {
 pub(super) fn plan(
     function: &Function,
     steps: &[Step],
+    memory: &Memory,
+    states: &States,
     features: Features,
 ) -> Result<VectorPlan, (NodeId, Obstacle)> {
+    for (state, kind) in function.states().zip(&states.kinds) {
+        if matches!(kind, StateKind::Running(_) | StateKind::Feedback) {
+            return Err((state.node, Obstacle::InOrder));
+        }
+        if memory.is_keyed() {
+            return Err((state.node, Obstacle::Keyed));
+        }
+    }
+    if let Some((start, _)) = function.nodes().find(|(_, node)| node.op == Op::Loop) {
+        return Err((start, Obstacle::Loop));
+    }
     let mut policies = Policy::WITHOUT_HEADROOM.to_vec();
     let mut parameters = function.parameters().iter();
-    if parameters.any(|it| nodes::headroom(it.subtype.ty(), &steps[it.node.index()]).is_some()) {
+    if parameters.any(|it| columns::headroom(it.subtype.ty(), &steps[it.node.index()]).is_some()) {
         policies.extend(Policy::WITHOUT_HEADROOM.map(|it| Policy { assumes_headroom: true, ..it }));
     }
     let (mut plans, mut obstacles) = (Vec::new(), Vec::new());
     for policy in policies {
         let vectoriser = Vectoriser {
             function,
+            memory,
+            states,
             features,
             policy,
-            code: Assembler::new(function.results()[0].node),
+            accumulators: Vec::new(),
+            states_met: 0,
+            code: Assembler::new(function.outputs()[0].node),
             values: Vec::with_capacity(steps.len()),
             scope_masks: Vec::new(),
             techniques: Vec::new(),
@@ -171,13 +211,15 @@ impl Vectoriser<'_> {
             let value = self.node(step).map_err(|obstacle| (id, obstacle))?;
             self.values.push(value);
         }
-        let mut results = Vec::new();
-        for id in self.function.results().iter().map(|result| result.node) {
-            self.code.node = id;
-            results.push(self.result(&steps[id.index()]).map_err(|obstacle| (id, obstacle))?);
-        }
-        let block = self.code.finish(results, cost::block_rows);
-        Ok(VectorPlan { block, techniques: self.techniques, assumptions: self.assumptions })
+        self.store_results(steps).map_err(|obstacle| (self.code.node, obstacle))?;
+        self.store_totals().map_err(|obstacle| (self.code.node, obstacle))?;
+
+        let Self { code, memory, accumulators, techniques, assumptions, .. } = self;
+        let steps = memory.regions.iter().map(|region| region.stride() as u32).chain([0]).collect();
+        let block = code.finish(steps, totals::scratch_bytes(&accumulators), |instructions| {
+            cost::block_rows(instructions).min(totals::MOST_ROWS)
+        });
+        Ok(VectorPlan { block, accumulators, techniques, assumptions })
     }
 
     fn lane(&self, counts: &Counts) -> Lane {

@@ -2,13 +2,11 @@
 
 use fixlift_ir::range::Ratio;
 use fixlift_ir::{Check, Interval, Logical, NodeId, Op, Relation, Rounding, Table, Type, Value};
-use num_bigint::BigInt;
 use num_traits::Signed;
 
 use super::scale::Job;
-use super::{Counts, Held, Obstacle, Planned, Vectoriser, integer_lane, passing};
-use crate::block::{Binary, Half, Lane, LaneOp, Reg, Shift, Unary};
-use crate::plan::speculate::is_plausible;
+use super::{Counts, Held, Obstacle, Planned, Vectoriser, integer_lane};
+use crate::block::{Binary, Lane, LaneOp, Reg, Unary};
 use crate::plan::{Fit, Method, Step};
 
 impl<'a> Vectoriser<'a> {
@@ -23,6 +21,10 @@ impl<'a> Vectoriser<'a> {
         let operands: Vec<Held> = operands.collect();
         let held = match (&step.method, &node.op) {
             (Method::Fails(_), _) => return Err(Obstacle::AlwaysFallsBack),
+            (_, Op::Parameter(index)) => self.parameter(*index, step)?,
+            _ if operands.iter().any(|it| matches!(it, Held::Share(_))) => {
+                Held::Share(self.share(&node.op, &operands)?)
+            }
             (Method::Constant(_), _) if step.keeps(Check::DivisionByZero) => {
                 return Err(Obstacle::AlwaysFallsBack);
             }
@@ -34,7 +36,6 @@ impl<'a> Vectoriser<'a> {
             }
             (Method::Unreachable, _) if lane.is_float() => Held::Float(self.code.float(0.0, lane)),
             (Method::Unreachable, _) => Held::Counts(self.constant(0)),
-            (_, Op::Parameter(index)) => self.parameter(*index, &node.ty, step)?,
             (_, Op::Lookup { table, .. }) => self.look_up(table, &operands[0], step)?,
             (_, Op::Select { .. }) => self.select(&operands)?,
             (_, Op::Compare { relation, .. }) => Held::Mask(self.compare(*relation, &operands)?),
@@ -58,39 +59,6 @@ impl<'a> Vectoriser<'a> {
 
     fn operand(&self, node: NodeId, range: Option<&Interval>) -> Held {
         narrowed(self.values[node.index()].clone(), range)
-    }
-
-    fn parameter(&mut self, index: usize, ty: &Type, step: &Step) -> Planned<Held> {
-        let lane = Lane::of(ty.layout());
-        let Some(range) = step.unchecked.clone() else {
-            let value = self.code.push(LaneOp::Load(index), lane);
-            return Ok(self.fit_float(value, &step.fit));
-        };
-        if ty.layout().bits() <= 64 {
-            let reg = self.code.push(LaneOp::Load(index), lane);
-            let mut counts = Counts { reg, range };
-            if self.policy.assumes_headroom
-                && let Some(limit) = headroom(ty, step)
-            {
-                self.assumptions.push((self.code.node, limit.clone()));
-                counts = self.guard(&counts, &limit)?;
-            }
-            return self.fit(&counts, &step.fit).map(Held::Counts);
-        }
-        let one_word = Interval::signed(64);
-        if !is_plausible(&one_word, ty) {
-            return Err(Obstacle::TooWide);
-        }
-        self.assumptions.push((self.code.node, one_word.clone()));
-        // The low word is the whole value if the high word is minus its top bit.
-        let [low, high] = [Half::Low, Half::High]
-            .map(|half| self.code.push(LaneOp::LoadWord { parameter: index, half }, lane));
-        let top_bit = self.code.shift(Shift::RightUnsigned, low, 63);
-        let excess = if ty.layout().is_signed() { Binary::Add } else { Binary::Or };
-        let excess = self.code.binary(excess, high, top_bit);
-        self.fall_back_on(excess, u64::MAX);
-        self.fit(&Counts { reg: low, range: passing(&range, &one_word)? }, &step.fit)
-            .map(Held::Counts)
     }
 
     fn look_up(&mut self, table: &Table, index: &Held, step: &Step) -> Planned<Held> {
@@ -176,7 +144,8 @@ impl<'a> Vectoriser<'a> {
                 return self.scale_node(counts, *rounding, step);
             }
             Op::Power { .. } => return self.integer_power(first, &last.range, step),
-            Op::CheckRange { .. } | Op::Require { .. } => first.clone(),
+            Op::Sqrt { .. } => return self.root(first, step),
+            Op::CheckRange { .. } | Op::Require { .. } | Op::Confine { .. } => first.clone(),
             Op::Abs { .. } => self.abs(first)?,
             Op::Min { .. } => self.extreme(first, last, true)?,
             Op::Max { .. } => self.extreme(first, last, false)?,
@@ -196,6 +165,10 @@ impl<'a> Vectoriser<'a> {
             | Op::Adjacent { .. }
             | Op::Compare { .. }
             | Op::Select { .. }
+            | Op::Loop
+            | Op::Variable { .. }
+            | Op::Carry { .. }
+            | Op::Repeat { .. }
             | Op::Lookup { .. } => unreachable!("{op} does not compute counts from counts"),
         };
         self.fit(&exact, fit)
@@ -289,6 +262,12 @@ impl<'a> Vectoriser<'a> {
             Op::CheckRange { .. } => first,
             Op::Negate { .. } => self.code.unary(Unary::Negate, first),
             Op::Abs { .. } => self.code.unary(Unary::Abs, first),
+            Op::Sqrt { .. } => {
+                let less = Binary::Compare { relation: Relation::Less, is_signed: true };
+                let is_negative = self.code.with_float(less, first, 0.0);
+                self.fall_back_where(is_negative);
+                self.code.unary(Unary::Sqrt, first)
+            }
             Op::Add { .. } => self.code.binary(Binary::Add, first, last),
             Op::Subtract { .. } => self.code.binary(Binary::Subtract, first, last),
             Op::Multiply { .. } => self.code.binary(Binary::Multiply, first, last),
@@ -323,52 +302,14 @@ impl<'a> Vectoriser<'a> {
             | Op::Not { .. }
             | Op::Select { .. }
             | Op::Require { .. }
+            | Op::Loop
+            | Op::Variable { .. }
+            | Op::Carry { .. }
+            | Op::Repeat { .. }
+            | Op::Confine { .. }
             | Op::Lookup { .. } => unreachable!("{op} does not compute a float from floats"),
         })
     }
-
-    /// The node in hand, which is a result, in the lanes of its column.
-    pub(super) fn result(&mut self, step: &Step) -> Planned<Vec<Reg>> {
-        let layout = self.function[self.code.node].ty.layout();
-        let lane = Lane::of(layout);
-        let counts = match self.values[self.code.node.index()].clone() {
-            Held::Float(value) if !step.may_be_nan => return Ok(vec![value]),
-            // As in scalar code, every NaN leaves as the same one.
-            Held::Float(value) => {
-                let (is_nan, nan) = (
-                    self.code.compare(Relation::NotEqual, value, value),
-                    self.code.float(f64::NAN, lane),
-                );
-                return Ok(vec![self.code.select(is_nan, nan, value)]);
-            }
-            Held::Mask(mask) => {
-                let bytes = self.mask_in(mask, lane);
-                return Ok(vec![self.code.unary(Unary::Negate, bytes)]);
-            }
-            Held::Counts(counts) => counts,
-        };
-        let low = self.in_lane(&counts, lane)?;
-        Ok(match layout.bits() {
-            128 if counts.range.is_signed() => vec![low, self.sign_mask(low)],
-            128 => vec![low, self.code.splat(0, lane)],
-            _ => vec![low],
-        })
-    }
-}
-
-/// A quarter of an argument's base range, if it is likely to lie there. One guard for that can stand
-/// in for the overflow checks of many operations. Short types and pure fractions do get filled.
-pub(super) fn headroom(ty: &Type, step: &Step) -> Option<Interval> {
-    let layout = ty.layout();
-    let limit = Interval::signed(layout.bits() - 2);
-    let is_roomy = layout.is_signed()
-        && (32..=64).contains(&layout.bits())
-        && ty.small() * limit.reach() >= BigInt::from(2).into();
-    let range = step.range.as_ref()?;
-    if !is_roomy || !range.has_zero() || limit.covers(range) {
-        return None;
-    }
-    limit.intersect(range)
 }
 
 /// `held`, with what the scalar plan knows of its range.

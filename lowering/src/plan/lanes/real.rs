@@ -65,11 +65,10 @@ impl Job<'_> {
         match technique {
             // A result of at most this size has `|q| < limit / D - 1`, and so `|n| + D < limit`.
             Technique::Direct if self.ratio.divisor.is_none() && !self.is_direct(Lane::F64) => {
-                match self.ratio.denominator.is_one() {
-                    true => Some(Lane::F64.whole_numbers()),
-                    false => {
-                        signed_within(&(direct_limit(Lane::F64) / &self.ratio.denominator - 3))
-                    }
+                if self.ratio.denominator.is_one() {
+                    Some(Lane::F64.whole_numbers())
+                } else {
+                    signed_within(&(direct_limit(Lane::F64) / &self.ratio.denominator - 3))
                 }
             }
             Technique::Confirmed | Technique::Bracket => {
@@ -144,7 +143,7 @@ impl Vectoriser<'_> {
         let can_confirm = has_remainder
             && divisor.is_none()
             && exact_log2(denominator).is_some()
-            && job.rounding != Rounding::Nearest;
+            && !matches!(job.rounding, Rounding::Nearest | Rounding::HalfDown | Rounding::Up);
         let can_correct = has_remainder && *denominator <= power_of_two(CORRECTED_DIVISOR_BITS);
         let can_assume_direct = match divisor {
             None => is_exact_in_f64(numerator),
@@ -226,21 +225,21 @@ impl Vectoriser<'_> {
             && self.features.architecture == Architecture::X86_64
             && (self.policy.narrows || !self.features.rich_vectors)
             && job.passing().is_ok_and(fits);
-        match converts {
-            true => self.code.change(Unary::TruncateToInteger, quotient, Lane::I32),
-            false => self.round(quotient, rounding),
+        if converts {
+            self.code.change(Unary::TruncateToInteger, quotient, Lane::I32)
+        } else {
+            self.round(quotient, rounding)
         }
     }
 
     /// The conversion gives its lowest value for all that it cannot hold, as from a zero divisor.
     fn settle_converted(&mut self, reg: Reg, job: Job) -> Planned<Counts> {
         let (faithful, range) = (Interval::symmetric(i32::MAX), job.ratio.rounded(job.rounding));
-        let counts = match faithful.covers(&range) && !job.checks_divisor {
-            true => Counts { reg, range },
-            false => {
-                let any = Counts { reg, range: Interval::signed(32) };
-                self.guard(&any, &passing(&job.passing()?, &faithful)?)?
-            }
+        let counts = if faithful.covers(&range) && !job.checks_divisor {
+            Counts { reg, range }
+        } else {
+            let any = Counts { reg, range: Interval::signed(32) };
+            self.guard(&any, &passing(&job.passing()?, &faithful)?)?
         };
         self.fit(&counts, job.fit)
     }
@@ -312,6 +311,14 @@ impl Vectoriser<'_> {
         let factor = Rational::new_raw(numerator.clone(), denominator.clone());
         let is_dyadic = exact_log2(denominator).is_some();
         let has_ties = divisor.is_some() || denominator.is_even();
+        let keeps_boundaries = match job.rounding {
+            Rounding::Nearest => false,
+            Rounding::Truncate => is_dyadic,
+            Rounding::Up => true,
+            Rounding::Floor | Rounding::Ceiling | Rounding::Even | Rounding::HalfDown => {
+                is_dyadic || has_ties
+            }
+        };
         match job.rounding {
             // An exact product. If it was rounded, it is too large to pass the guard.
             _ if divisor.is_none() && denominator.is_one() => self.times(product, &factor),
@@ -328,18 +335,15 @@ impl Vectoriser<'_> {
             }
             // One correctly rounded operation on exact operands keeps a boundary in place. (If
             // `z * D` is not exact, then `|q| < 1/8`, and only its sign matters.)
-            Rounding::Floor | Rounding::Ceiling | Rounding::Even | Rounding::Truncate
-                if is_dyadic || (job.rounding != Rounding::Truncate && has_ties) =>
-            {
-                let (factor, divisor) = match is_dyadic {
-                    true => (factor, divisor),
-                    false => {
-                        let denominator = self.code.number(denominator, lane);
-                        let whole = divisor.map_or(denominator, |z| {
-                            self.code.binary(Binary::Multiply, z, denominator)
-                        });
-                        (numerator.clone().into(), Some(whole))
-                    }
+            _ if keeps_boundaries => {
+                let (factor, divisor) = if is_dyadic {
+                    (factor, divisor)
+                } else {
+                    let denominator = self.code.number(denominator, lane);
+                    let whole = divisor.map_or(denominator, |z| {
+                        self.code.binary(Binary::Multiply, z, denominator)
+                    });
+                    (numerator.clone().into(), Some(whole))
                 };
                 let scaled = self.times(product, &factor);
                 let quotient = self.over(scaled, divisor);
@@ -387,8 +391,7 @@ impl Vectoriser<'_> {
     fn bracket(&mut self, job: Job, product: Reg, divisor: Option<Reg>) -> Reg {
         let factor = Rational::new_raw(job.ratio.numerator.clone(), job.ratio.denominator.clone());
         let quotient = self.over(product, divisor);
-        let rounding =
-            if job.rounding == Rounding::Nearest { Rounding::Even } else { job.rounding };
+        let rounding = if job.rounding.is_to_nearest() { Rounding::Even } else { job.rounding };
         let [inner, outer] = [-1, 1].map(|side| {
             let bound = self.times(
                 quotient,

@@ -26,6 +26,18 @@ impl Vectoriser<'_> {
                 let nudged = self.code.with_bits(Binary::Or, value, 1);
                 self.round(nudged, Rounding::Even)
             }
+            Rounding::Up | Rounding::HalfDown => {
+                let mut magnitude = self.code.unary(Unary::Abs, value);
+                if rounding == Rounding::HalfDown {
+                    // This is exact from a quarter up, and anything less still comes to zero.
+                    magnitude = self.code.with_float(Binary::Subtract, magnitude, 0.5);
+                }
+                let (ceiling, sign) = (
+                    self.round(magnitude, Rounding::Ceiling),
+                    self.code.with_bits(Binary::And, value, lane.sign_bit()),
+                );
+                self.code.binary(Binary::Or, ceiling, sign)
+            }
             _ if self.features.rich_vectors => self.code.unary(Unary::Round(rounding), value),
             Rounding::Truncate => {
                 let magnitude = self.code.unary(Unary::Abs, value);

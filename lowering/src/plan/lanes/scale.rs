@@ -162,7 +162,18 @@ impl Vectoriser<'_> {
                 let signs = if top_is_sign { dividend.reg } else { self.sign_mask(dividend.reg) };
                 Some(self.code.shift(Shift::RightUnsigned, signs, lane.bits() - bits))
             }
-            Rounding::Ceiling => Some(self.code.number(&(&unit - 1), lane)),
+            Rounding::Up if is_signed => {
+                let signs = self.sign_mask(dividend.reg);
+                let others = self.not(signs);
+                Some(self.code.shift(Shift::RightUnsigned, others, lane.bits() - bits))
+            }
+            Rounding::Ceiling | Rounding::Up => Some(self.code.number(&(&unit - 1), lane)),
+            Rounding::HalfDown if !is_signed => Some(self.code.number(&((&unit >> 1) - 1), lane)),
+            Rounding::HalfDown => {
+                let is_negative =
+                    self.code.shift(Shift::RightUnsigned, dividend.reg, lane.bits() - 1);
+                Some(self.code.with_number(Binary::Add, is_negative, (&unit >> 1) - 1))
+            }
             Rounding::Nearest if !is_signed => Some(self.code.number(&(&unit >> 1), lane)),
             Rounding::Nearest => {
                 let signs = self.sign_mask(dividend.reg);

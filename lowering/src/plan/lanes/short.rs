@@ -30,7 +30,7 @@ impl Vectoriser<'_> {
         let lanes = Interval::signed(16);
         let factors: Vec<_> = factors.iter().map(|&place| &job.operands[place].0).collect();
         let applies = self.features.rich_vectors
-            && !matches!(job.rounding, Rounding::Nearest | Rounding::Even)
+            && !job.rounding.is_to_nearest()
             && divisor.is_none()
             && numerator.abs() < *denominator
             && *denominator <= power_of_two(FRACTION_BITS)
@@ -82,9 +82,12 @@ impl Vectoriser<'_> {
                     self.code.with_number(Binary::MultiplyFractions, x, multiplier.clone());
                 let [dividend, taken] =
                     [(x, &job.ratio.numerator), (nearest, &job.ratio.denominator)].map(
-                        |(reg, by)| match by.is_one() {
-                            true => reg,
-                            false => self.code.with_number(Binary::Multiply, reg, by.clone()),
+                        |(reg, by)| {
+                            if by.is_one() {
+                                reg
+                            } else {
+                                self.code.with_number(Binary::Multiply, reg, by.clone())
+                            }
                         },
                     );
                 (nearest, self.code.binary(Binary::Subtract, dividend, taken))
@@ -110,7 +113,12 @@ impl Vectoriser<'_> {
         let floor = self.code.binary(Binary::Add, nearest, is_below);
         let ceiling = self.code.binary(Binary::Subtract, nearest, is_above);
         match job.rounding {
-            Rounding::Ceiling => ceiling,
+            Rounding::Up if job.ratio.dividends().is_signed() => {
+                let above = self.code.binary(Binary::Max { is_signed: true }, ceiling, zero);
+                let below = self.code.binary(Binary::Min { is_signed: true }, floor, zero);
+                self.code.binary(Binary::Add, above, below)
+            }
+            Rounding::Ceiling | Rounding::Up => ceiling,
             Rounding::Truncate if job.ratio.dividends().is_signed() => {
                 let at_most_zero = self.code.binary(Binary::Min { is_signed: true }, ceiling, zero);
                 self.code.binary(Binary::Max { is_signed: true }, floor, at_most_zero)

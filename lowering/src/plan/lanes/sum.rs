@@ -71,6 +71,17 @@ impl Vectoriser<'_> {
         }
     }
 
+    /// `counts + term`, in lanes that hold it.
+    pub(super) fn plus(&mut self, counts: &Counts, term: num_bigint::BigInt) -> Planned<Counts> {
+        let range = &counts.range + &Interval::point(term.clone());
+        if range == counts.range {
+            return Ok(counts.clone());
+        }
+        let lane = self.common_lane(&[counts], &range.union(&counts.range));
+        let reg = self.in_lane(counts, lane.ok_or(Obstacle::TooWide)?)?;
+        Ok(Counts { reg: self.code.with_number(Binary::Add, reg, term), range })
+    }
+
     /// Lanes whose sign bit is set where `wrapped` is not the exact sum or difference.
     fn overflow_signs(
         &mut self,
@@ -142,15 +153,16 @@ impl Vectoriser<'_> {
             }
         }
         let ([a, b], is_signed) = self.comparable(left, right)?;
-        Ok(match is_min {
-            true => Counts {
+        Ok(if is_min {
+            Counts {
                 reg: self.code.binary(Binary::Min { is_signed }, a, b),
                 range: left.range.lesser(&right.range),
-            },
-            false => Counts {
+            }
+        } else {
+            Counts {
                 reg: self.code.binary(Binary::Max { is_signed }, a, b),
                 range: left.range.greater(&right.range),
-            },
+            }
         })
     }
 

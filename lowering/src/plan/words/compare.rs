@@ -142,9 +142,10 @@ impl Words {
         let (left, right) =
             if left.range.as_point().is_some() { (right, left) } else { (left, right) };
         let is_less = self.compare(IntCC::SignedLessThan, left, right);
-        match is_min {
-            true => self.select(is_less, left, right, left.range.lesser(&right.range)),
-            false => self.select(is_less, right, left, left.range.greater(&right.range)),
+        if is_min {
+            self.select(is_less, left, right, left.range.lesser(&right.range))
+        } else {
+            self.select(is_less, right, left, left.range.greater(&right.range))
         }
     }
 

@@ -98,9 +98,10 @@ impl Words {
                     let beyond = self.shift_right(dividend, 64 * *quotient_words as u32);
                     self.compare_to(IntCC::SignedGreaterThanOrEqual, &beyond, constant.clone())
                 });
-                let dividend = match *shift < 0 {
-                    true => self.shift_right(dividend, shift.unsigned_abs() as u32),
-                    false => self.shift_left(dividend, *shift as u32),
+                let dividend = if *shift < 0 {
+                    self.shift_right(dividend, shift.unsigned_abs() as u32)
+                } else {
+                    self.shift_left(dividend, *shift as u32)
                 };
                 let divisor = LongDivisor {
                     words: self.constant(divisor.clone()).words,

@@ -135,7 +135,7 @@ impl Words {
     /// negative and carries one into the next. The first word that is not zero is rounded by `e`.
     /// The word after it is at most as large as their sum, so the two roundings there cost `2e`, and
     /// they follow a first word that was exact or else hardly count. Later words change nothing.
-    fn approximate(&mut self, magnitude: &Int) -> Value {
+    pub(super) fn approximate(&mut self, magnitude: &Int) -> Value {
         let below_top = 64 * (magnitude.words.len() as u32 - 1);
         let top = (&magnitude.range.max + (power_of_two(below_top) >> 1)) >> below_top;
         let is_tight = top == power_of_two(63);

@@ -12,10 +12,12 @@ mod divide;
 mod estimate;
 mod float;
 mod int;
+mod loops;
 mod multiply;
 mod nodes;
 mod paired;
 mod power;
+mod root;
 mod scale;
 mod shift;
 

@@ -1,5 +1,7 @@
 //! Each node by its step.
 
+use std::collections::HashMap;
+
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use fixlift_ir::{Check, Function, Interval, Layout, Logical, Node, NodeId, Op, ScopeId, Table};
 
@@ -12,24 +14,32 @@ use crate::row::{Assembler, RowCode, RowOp, Value};
 
 /// The code for one row of `function`, given a step for each node.
 pub(in crate::plan) fn expand(function: &Function, steps: &[Step]) -> RowCode {
-    let code = Assembler { node: function.results()[0].node, instructions: Vec::new() };
+    let code = Assembler { node: function.outputs()[0].node, instructions: Vec::new() };
     let mut expander = Expander {
         words: Words { code, width: 0 },
         function,
+        steps,
         values: Vec::with_capacity(steps.len()),
         taken: Vec::new(),
+        variables: HashMap::new(),
+        repeats_left: None,
     };
+    if function.has_loops() {
+        expander.repeats_left = Some(expander.words.repeats_left());
+    }
     let mut widths = Vec::with_capacity(steps.len());
     for ((id, node), step) in function.nodes().zip(steps) {
         expander.words.code.node = id;
         expander.words.width = if node.ty.is_float() { node.ty.layout().bits() } else { 0 };
-        let value = expander.node(&Site { node, step });
+        let site = Site { id, node, step };
+        let value = expander.node(&site);
+        expander.control(&site, &value);
         expander.values.push(value);
         widths.push(expander.words.width);
     }
-    let results = function.results().iter();
-    let results = results.map(|it| expander.result(it.node, &steps[it.node.index()])).collect();
-    RowCode { instructions: expander.words.code.instructions, results, widths }
+    let outputs = function.outputs().iter();
+    let outputs = outputs.map(|it| expander.output(it.node, &steps[it.node.index()])).collect();
+    RowCode { instructions: expander.words.code.instructions, outputs, widths }
 }
 
 #[derive(Clone)]
@@ -40,6 +50,7 @@ enum Scalar {
 
 /// The node being expanded.
 struct Site<'a> {
+    id: NodeId,
     node: &'a Node,
     step: &'a Step,
 }
@@ -74,9 +85,13 @@ impl From<Int> for Computed {
 struct Expander<'a> {
     words: Words,
     function: &'a Function,
+    steps: &'a [Step],
     values: Vec<Scalar>,
     /// For each scope so far, a byte that is 1 if it is taken and otherwise 0.
     taken: Vec<Value>,
+    /// For each variable of a loop, a variable for each of its words.
+    variables: HashMap<NodeId, Vec<Value>>,
+    repeats_left: Option<Value>,
 }
 
 impl Expander<'_> {
@@ -109,6 +124,48 @@ impl Expander<'_> {
         }
     }
 
+    /// What a node does to the course of a loop. No step changes this, so that every loop ends.
+    fn control(&mut self, site: &Site, value: &Scalar) {
+        match site.node.op {
+            Op::Loop => {
+                for (id, node) in self.function.nodes().skip(site.id.index() + 1) {
+                    let Op::Variable { initial, .. } = node.op else { break };
+                    let words = self.words_for(id, &self.values[initial.index()].clone());
+                    let variables = words.into_iter().map(|it| self.words.variable(it)).collect();
+                    self.variables.insert(id, variables);
+                }
+                self.words.code.push(RowOp::Loop, Layout::I8);
+            }
+            Op::Carry { variable, .. } => {
+                let words = self.words_for(variable, value);
+                for (&variable, word) in self.variables[&variable].iter().zip(words) {
+                    self.words.set(variable, word);
+                }
+            }
+            Op::Repeat { condition, .. } => {
+                let mut repeats = self.truth(condition, true);
+                if let Some(scope) = site.node.scope {
+                    let is_taken = self.is_taken(scope);
+                    repeats = self.words.code.band(repeats, is_taken);
+                }
+                let repeats_left = self.repeats_left.expect("the function has loops");
+                let fails = self.words.count_repeat(repeats_left, repeats);
+                self.words.code.push(RowOp::Check { fails, check: Check::LoopLimit }, Layout::I8);
+                self.words.code.push(RowOp::Repeat(repeats), Layout::I8);
+            }
+            _ => {}
+        }
+    }
+
+    /// `value` in as many words as `variable` has.
+    fn words_for(&mut self, variable: NodeId, value: &Scalar) -> Vec<Value> {
+        match (value, &self.steps[variable.index()].unchecked) {
+            (Scalar::Int(int), Some(range)) => self.words.resize(int, range.words()),
+            (Scalar::Float(float), _) => vec![*float],
+            (Scalar::Int(_), None) => unreachable!("the plan has a range for each count"),
+        }
+    }
+
     fn operands(&mut self, site: &Site) -> Operands {
         let mut operands = Operands { ints: Vec::new(), floats: Vec::new() };
         for (node, range) in site.node.op.operands().zip(&site.step.operands) {
@@ -133,6 +190,13 @@ impl Expander<'_> {
                 Check::DivisionByZero,
             ),
             _ if !step.keeps(Check::Range) => return,
+            (Method::Root(_), _) => {
+                (Some(self.words.compare_to(IntCC::SignedLessThan, &ints[0], 0)), Check::Range)
+            }
+            (Method::Float, Op::Sqrt { .. }) => {
+                let zero = self.words.code.fconst(site.layout(), 0.0);
+                (Some(self.words.code.fcmp(FloatCC::LessThan, floats[0], zero)), Check::Range)
+            }
             (Method::Power { .. }, _) => {
                 (Some(self.words.compare_to(IntCC::SignedLessThan, &ints[1], 0)), Check::Range)
             }
@@ -167,6 +231,15 @@ impl Expander<'_> {
                 let argument = words.code.push(RowOp::Argument(*index), layout);
                 self.loaded(argument, site)
             }
+            (Method::Copy, Op::Variable { .. }) => {
+                let held = Vec::from_iter(self.variables[&site.id].iter().map(|&it| words.get(it)));
+                if layout.is_float() {
+                    return Computed::Float(held[0]);
+                }
+                words.int(held, site.unchecked()).into()
+            }
+            (Method::Loop, _) => words.constant(0).into(),
+            (Method::Root(root), _) => words.root(root, &ints[0], site.unchecked()).into(),
             (Method::Copy, _) if layout.is_float() => Computed::Float(floats[0]),
             (Method::Copy, _) => ints[0].clone().into(),
             (Method::Lookup, Op::Lookup { table, .. }) => {
@@ -255,13 +328,18 @@ impl Expander<'_> {
         self.words.code.push(RowOp::Check { fails, check }, Layout::I8);
     }
 
+    /// A byte that is 1 if `condition` is `holds`.
+    fn truth(&mut self, condition: NodeId, holds: bool) -> Value {
+        let Scalar::Int(condition) = &self.values[condition.index()] else {
+            unreachable!("a condition is a Boolean")
+        };
+        let test = if holds { IntCC::NotEqual } else { IntCC::Equal };
+        self.words.code.icmp_imm(test, condition.low(), 0)
+    }
+
     fn is_taken(&mut self, wanted: ScopeId) -> Value {
         for scope in self.function.scopes().iter().take(wanted.index() + 1).skip(self.taken.len()) {
-            let Scalar::Int(condition) = &self.values[scope.condition.index()] else {
-                unreachable!("a condition is a Boolean")
-            };
-            let test = if scope.holds { IntCC::NotEqual } else { IntCC::Equal };
-            let mut is_taken = self.words.code.icmp_imm(test, condition.low(), 0);
+            let mut is_taken = self.truth(scope.condition, scope.holds);
             if let Some(parent) = scope.parent {
                 is_taken = self.words.code.band(is_taken, self.taken[parent.index()]);
             }
@@ -270,7 +348,7 @@ impl Expander<'_> {
         self.taken[wanted.index()]
     }
 
-    fn result(&mut self, id: NodeId, step: &Step) -> Value {
+    fn output(&mut self, id: NodeId, step: &Step) -> Value {
         let layout = self.function[id].ty.layout();
         match &self.values[id.index()] {
             Scalar::Int(int) => self.words.narrow(int, layout),
@@ -328,6 +406,7 @@ fn float_operation(words: &mut Words, op: &Op, operands: &[Value], layout: Layou
     match op {
         Op::Negate { .. } => words.code.fneg(first),
         Op::Abs { .. } => words.code.fabs(first),
+        Op::Sqrt { .. } => words.code.sqrt(first),
         Op::Add { .. } => words.code.fadd(first, last),
         Op::Subtract { .. } => words.code.fsub(first, last),
         Op::Multiply { .. } => words.code.fmul(first, last),

@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use fixlift_ir::range::{Ratio, exact_log2, power_of_two};
 use fixlift_ir::{Interval, Layout, Rounding};
 use num_bigint::BigInt;
-use num_traits::{One, Signed};
+use num_traits::{One, Signed, Zero};
 
 use super::Words;
 use super::divide::Quotient;
@@ -103,14 +103,24 @@ impl Words {
 
     /// An arithmetic shift rounds down. With `u = 2^bits`, a bias of `u - 1` makes it round up. One
     /// of `u/2 - 1` gives the nearest with ties down, and 1 more sends a tie up: for a positive
-    /// dividend (ties away), or for an odd floor (ties to even).
+    /// dividend (ties away), a negative one (ties toward zero), or an odd floor (ties to even).
     pub(super) fn round_by_shift(&mut self, dividend: &Int, bits: u32, rounding: Rounding) -> Int {
         let almost_one = self.constant(power_of_two(bits) - 1);
         let bias = match (rounding, self.sign_mask(dividend)) {
             (Rounding::Floor, _) | (Rounding::Truncate, None) => {
                 return self.shift_right(dividend, bits);
             }
-            (Rounding::Ceiling, _) => almost_one,
+            (Rounding::Ceiling, _) | (Rounding::Up, None) => almost_one,
+            (Rounding::Up, Some(sign)) => {
+                let is_positive = self.code.bnot(sign);
+                self.masked(&almost_one, is_positive)
+            }
+            (Rounding::HalfDown, None) => self.constant(power_of_two(bits - 1) - 1),
+            (Rounding::HalfDown, Some(sign)) => {
+                let almost_half = self.constant(power_of_two(bits - 1) - 1);
+                let sign = self.minus_one_if(sign);
+                self.subtract(&almost_half, &sign)
+            }
             (Rounding::Truncate, Some(sign)) => self.masked(&almost_one, sign),
             (Rounding::Nearest, None) => self.constant(power_of_two(bits - 1)),
             (Rounding::Nearest, Some(sign)) => {
@@ -130,8 +140,8 @@ impl Words {
     }
 
     /// `floor ((n + bias) / d)` rounds the magnitude `n / d` up with a bias of `d - 1`, and to the
-    /// nearest, ties up, with `floor (d / 2)`. A tie then divides exactly, by an even `d`; clearing
-    /// the last bit takes it to the even neighbour.
+    /// nearest with `floor ((d - 1) / 2)`, ties down, or with `floor (d / 2)`, ties up. A tie then
+    /// divides exactly, by an even `d`; clearing the last bit takes it to the even neighbour.
     pub(super) fn round_magnitudes(
         &mut self,
         product: &SignedFactors,
@@ -149,7 +159,11 @@ impl Words {
         let bias = match (rounding, product.sign) {
             (Rounding::Truncate, _) | (Rounding::Floor, None) => None,
             (Rounding::Nearest | Rounding::Even, _) => Some(self.shift_right(&divisor, 1)),
-            (Rounding::Ceiling, None) => Some(self.subtract(&divisor, &one)),
+            (Rounding::HalfDown, _) => {
+                let almost_one = self.subtract(&divisor, &one);
+                Some(self.shift_right(&almost_one, 1))
+            }
+            (Rounding::Ceiling, None) | (Rounding::Up, _) => Some(self.subtract(&divisor, &one)),
             (Rounding::Floor | Rounding::Ceiling, Some(sign)) => {
                 let goes_up = if rounding == Rounding::Floor { sign } else { self.code.bnot(sign) };
                 let almost_one = self.subtract(&divisor, &one);
@@ -287,25 +301,39 @@ impl Words {
     pub(super) fn reduce(&mut self, int: &Int, fit: &Fit) -> Int {
         match fit {
             Fit::Wrap { bits, is_signed } => self.wrap(int, *bits, *is_signed),
-            Fit::Reduce { modulus, divider: Some(divider) } => {
-                let quotient = self.divide(int, modulus, None, divider);
-                let modulus = self.constant(modulus.clone());
-                self.remainder_of(int, &modulus, &quotient.value)
+            Fit::Reduce { residues, lift, divider } => {
+                let lifted = self.plus(int, lift);
+                let residue = self.residue(&lifted, &residues.count(), divider.as_ref());
+                self.plus(&residue, &residues.min)
             }
-            Fit::Reduce { modulus, divider: None } => {
-                let residues = Interval::new(0, modulus - 1);
-                let modulus = self.constant(modulus.clone());
-                let lowered = if int.range.max > residues.max {
-                    self.subtract(int, &modulus)
-                } else {
-                    int.clone()
-                };
-                let Some(is_negative) = self.sign_mask(&lowered) else { return lowered };
-                let correction = self.masked(&modulus, is_negative);
-                self.add_within(&lowered, &correction, residues)
-            }
-            _ => int.clone(),
+            Fit::Fits
+            | Fit::Check { .. }
+            | Fit::Saturate(_)
+            | Fit::CheckFinite
+            | Fit::CheckFloat { .. } => int.clone(),
         }
+    }
+
+    fn plus(&mut self, int: &Int, term: &BigInt) -> Int {
+        if term.is_zero() {
+            return int.clone();
+        }
+        let term = self.constant(term.clone());
+        self.add(int, &term)
+    }
+
+    fn residue(&mut self, int: &Int, modulus: &BigInt, divider: Option<&Divider>) -> Int {
+        if let Some(divider) = divider {
+            let quotient = self.divide(int, modulus, None, divider);
+            let modulus = self.constant(modulus.clone());
+            return self.remainder_of(int, &modulus, &quotient.value);
+        }
+        let (residues, constant) = (Interval::new(0, modulus - 1), self.constant(modulus.clone()));
+        let lowered =
+            if int.range.max > residues.max { self.subtract(int, &constant) } else { int.clone() };
+        let Some(is_negative) = self.sign_mask(&lowered) else { return lowered };
+        let correction = self.masked(&constant, is_negative);
+        self.add_within(&lowered, &correction, residues)
     }
 
     /// A truth value as the count of a Boolean.

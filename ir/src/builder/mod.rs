@@ -1,12 +1,19 @@
 //! Builds a function one operation at a time, and refuses what is ill-typed.
 
+mod composed;
+mod formals;
+mod loops;
+
 use std::sync::Arc;
 
 use crate::{
-    Body, Check, Factor, Function, Kind, Logical, Modes, Node, NodeId, Op, Output, Overflow,
-    Parameter, Rational, Relation, Rounding, Scope, ScopeId, Span, Subtype, Table, Type, Value,
-    model,
+    Body, Check, Factor, Formal, Kind, Logical, Modes, Node, NodeId, Op, Output, Overflow,
+    Rational, Relation, Rounding, Scope, ScopeId, Span, Subtype, Table, Type, Value, model,
 };
+use loops::OpenLoop;
+
+/// The scalars that one record or array may have as a formal.
+pub const MAX_SCALARS: usize = 4096;
 
 /// Scale factors are multiplied out in machine code. This holds any `Long_Float` value.
 const MAX_UNIVERSAL_BITS: u64 = 1280;
@@ -27,6 +34,10 @@ pub enum IllTyped {
         "the numerator and the denominator of a constant operand are limited to {MAX_UNIVERSAL_BITS} bits"
     )]
     UniversalTooLong,
+    #[error(
+        "the smalls of a root and of its operand have a ratio of more than {MAX_UNIVERSAL_BITS} bits"
+    )]
+    RootScale,
     #[error("a floating-point result is always rounded to nearest even")]
     FloatRounding,
     #[error("{0} is not a value of this function, or is used outside its branch")]
@@ -37,24 +48,41 @@ pub enum IllTyped {
     UnbalancedBranch,
     #[error("a table needs an entry")]
     EmptyTable,
-    #[error("a function needs a result")]
+    #[error("a subprogram needs a result or an `in out` parameter")]
     NoResult,
+    #[error("`{0}` has no value for the caller")]
+    Undelivered(String),
+    #[error("`{0}` passes nothing to the caller, or has done so already")]
+    NotDeliverable(String),
+    #[error("{0} has a part with no components, or an index that is not discrete")]
+    EmptyComposite(String),
+    #[error("{0} has more than {MAX_SCALARS} scalars")]
+    TooManyScalars(String),
+    #[error("expected {expected} values, found {found}")]
+    ValueCount { expected: usize, found: usize },
+    #[error("each loop must end once, in the branch where it started")]
+    UnbalancedLoop,
+    #[error("no value can be wrapped or saturated into {0}, whose range is null")]
+    NullRange(String),
 }
 
 type Built = Result<NodeId, IllTyped>;
 
-/// Builds a [`Function`]. Operations are evaluated in the order in which they are added.
+/// Builds a [`Function`](crate::Function). Operations are evaluated in the order in which they are added.
 ///
 /// Where a method takes an optional rounding, `None` stands for the one that the language and the
 /// builder's [`Modes`] give to the result type, and `'Round` is `Some(Rounding::Nearest)`.
-/// No method but [`Builder::check_range`] and those that add a result checks a subtype.
+/// No method but [`Builder::check_range`] and those that are given a subtype checks one.
 #[derive(Clone, Debug)]
 pub struct Builder {
     name: String,
     declared_at: Option<Span>,
     modes: Modes,
     body: Body,
-    results: Vec<Output>,
+    formals: Vec<Formal>,
+    /// What has been delivered through each formal.
+    delivered: Vec<Vec<Output>>,
+    loops: Vec<OpenLoop>,
     is_open: Vec<bool>,
     scope: Option<ScopeId>,
     span: Option<Span>,
@@ -70,7 +98,9 @@ impl Builder {
             declared_at,
             modes,
             body: Body::default(),
-            results: Vec::new(),
+            formals: Vec::new(),
+            delivered: Vec::new(),
+            loops: Vec::new(),
             is_open: Vec::new(),
             scope: None,
             span: None,
@@ -90,7 +120,7 @@ impl Builder {
         self.modes = modes;
     }
 
-    /// Adds a place to [`Function::precomputed`].
+    /// Adds a place to [`Function::precomputed`](crate::Function::precomputed).
     pub fn note_precomputed(&mut self, span: Span) {
         self.precomputed.push(span);
     }
@@ -108,21 +138,6 @@ impl Builder {
     /// A node that this builder made.
     pub fn node(&self, id: NodeId) -> &Node {
         &self.body.nodes[id.index()]
-    }
-
-    /// Declares the next parameter.
-    pub fn parameter(&mut self, name: &str, subtype: &Subtype, default: Option<Value>) -> Built {
-        if self.has_operation {
-            return Err(IllTyped::LateParameter);
-        }
-        let node = self.push_leaf(Op::Parameter(self.body.parameters.len()), subtype.ty());
-        self.body.parameters.push(Parameter {
-            name: name.to_owned(),
-            subtype: subtype.clone(),
-            node,
-            default,
-        });
-        Ok(node)
     }
 
     /// A constant, which any branch may use. `written` is the exact value that was rounded to it.
@@ -242,6 +257,21 @@ impl Builder {
         self.push(Op::Power { base, exponent, overflow: self.overflow(&ty) }, ty)
     }
 
+    /// `ty (sqrt (operand))`. A floating-point operand must have the result's type; fixed-point and
+    /// integer types mix freely.
+    pub fn sqrt(&mut self, operand: NodeId, ty: &Type, rounding: Option<Rounding>) -> Built {
+        let from = self.operands("sqrt", Type::is_numeric, [operand])?;
+        require(ty.is_numeric(), "sqrt", ty)?;
+        if from.is_float() || ty.is_float() {
+            same(ty, &from)?;
+        }
+        if is_too_long(&(from.small() / (ty.small() * ty.small()))) {
+            return Err(IllTyped::RootScale);
+        }
+        let (rounding, overflow) = (self.rounding(ty, rounding)?, self.conversion_overflow(ty));
+        self.push(Op::Sqrt { operand, rounding, overflow }, ty.clone())
+    }
+
     /// `'Succ` if `upward`, else `'Pred`, of any scalar type.
     pub fn adjacent(&mut self, operand: NodeId, upward: bool) -> Built {
         let ty = self.visible(operand)?.clone();
@@ -253,9 +283,10 @@ impl Builder {
         if ty.is_modular() && !has_one {
             return Ok(operand);
         }
-        let counter = match has_one {
-            true => ty.clone(),
-            false => Subtype::signed("Position", i64::MIN, i64::MAX).expect("64 bits").ty().clone(),
+        let counter = if has_one {
+            ty.clone()
+        } else {
+            Subtype::signed("Position", i64::MIN, i64::MAX).expect("64 bits").ty().clone()
         };
         let position = self.convert(operand, &counter, None)?;
         let one = self.constant(&counter, Value::from_count(1), None)?;
@@ -312,6 +343,9 @@ impl Builder {
     /// Closes the innermost branch. From here on only [`Builder::select`] can use its nodes.
     pub fn leave(&mut self) -> Result<(), IllTyped> {
         let scope = self.scope.ok_or(IllTyped::UnbalancedBranch)?;
+        if self.loops.last().is_some_and(|open| self.node(open.start).scope == Some(scope)) {
+            return Err(IllTyped::UnbalancedLoop);
+        }
         self.is_open[scope.index()] = false;
         self.scope = self.body.scopes[scope.index()].parent;
         Ok(())
@@ -353,35 +387,6 @@ impl Builder {
             return Err(IllTyped::ConstantOutside { ty: ty.name().to_owned() });
         }
         self.push(Op::Lookup { table: Arc::clone(table), index }, ty.clone())
-    }
-
-    /// Checks that `result` lies in `subtype`, and returns it under the function's own name.
-    pub fn finish(mut self, result: NodeId, subtype: &Subtype) -> Result<Function, IllTyped> {
-        let name = self.name.clone();
-        self.result(&name, result, subtype)?;
-        self.build()
-    }
-
-    /// Checks that `value` lies in `subtype`, and makes it the next result.
-    pub fn result(&mut self, name: &str, value: NodeId, subtype: &Subtype) -> Result<(), IllTyped> {
-        if self.scope.is_some() {
-            return Err(IllTyped::UnbalancedBranch);
-        }
-        let node = self.check_range(value, subtype)?;
-        self.results.push(Output { name: name.to_owned(), subtype: subtype.clone(), node });
-        Ok(())
-    }
-
-    /// The function with the results so far.
-    pub fn build(self) -> Result<Function, IllTyped> {
-        if self.scope.is_some() {
-            return Err(IllTyped::UnbalancedBranch);
-        }
-        if self.results.is_empty() {
-            return Err(IllTyped::NoResult);
-        }
-        let Self { name, declared_at: span, body, results, precomputed, .. } = self;
-        Ok(Function { name, span, body, results, precomputed })
     }
 
     fn push_leaf(&mut self, op: Op, ty: &Type) -> NodeId {
@@ -446,11 +451,7 @@ impl Builder {
         if types.is_empty() {
             return Err(IllTyped::BothUniversal);
         }
-        let is_too_long = |factor: &&Factor| match factor {
-            Factor::Universal(it) => it.numer().bits().max(it.denom().bits()) > MAX_UNIVERSAL_BITS,
-            Factor::Node(_) => false,
-        };
-        if factors.iter().any(is_too_long) {
+        if factors.iter().any(|factor| matches!(factor, Factor::Universal(it) if is_too_long(it))) {
             return Err(IllTyped::UniversalTooLong);
         }
         let is_own_operator = types == [ty, ty];
@@ -486,6 +487,10 @@ impl Builder {
             overflow => overflow,
         }
     }
+}
+
+fn is_too_long(factor: &Rational) -> bool {
+    factor.numer().bits().max(factor.denom().bits()) > MAX_UNIVERSAL_BITS
 }
 
 fn has_logical_operators(ty: &Type) -> bool {
