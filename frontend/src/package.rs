@@ -54,7 +54,7 @@ impl Package {
         &self.name
     }
 
-    /// The function `name`, in any letter case. One in a nested package is `Inner.Name`, an
+    /// The function or procedure `name`, in any letter case. One in a nested package is `Inner.Name`, an
     /// operator may have its quotes, and overloads are `Name#1`, `Name#2` and so on.
     pub fn function(&self, name: &str) -> Result<Function, Diagnostics> {
         self.translate(self.declared(name)?)
@@ -87,10 +87,12 @@ impl Package {
                 None => self.functions.iter().filter(is_overload).collect(),
             }
         };
-        let mut found = matching(&wanted);
-        if found.is_empty() {
-            found.extend(local.into_iter().flat_map(matching));
-        }
+        let (as_written, local) = (matching(&wanted), local.map_or(Vec::new(), matching));
+        // No procedure hides a function.
+        let has_function = |found: &[&DeclaredFunction]| found.iter().any(|it| !it.is_procedure);
+        let is_local =
+            as_written.is_empty() || (has_function(&local) && !has_function(&as_written));
+        let found = if is_local { local } else { as_written };
         match found[..] {
             [only] => Ok(only),
             [] => Err(self.no_function(name).into()),
@@ -105,26 +107,38 @@ impl Package {
         }
     }
 
-    /// The functions of the visible part, in order, less those that take or give a value that is
-    /// known not to be a scalar. Each is translated when the iterator reaches it.
+    /// The functions and procedures of the visible part, in order. Each is translated when the
+    /// iterator reaches it.
+    pub fn subprograms(&self) -> impl Iterator<Item = (&str, Result<Function, Diagnostics>)> {
+        let listed = self.functions.iter().filter(|it| it.is_listed);
+        listed.map(|it| (it.name.as_str(), self.translate(it)))
+    }
+
+    /// Those of [`Self::subprograms`] that are functions from scalar `in` parameters to a scalar,
+    /// or whose declarations are too wrong to tell.
     pub fn functions(&self) -> impl Iterator<Item = (&str, Result<Function, Diagnostics>)> {
-        self.functions
-            .iter()
-            .filter(|it| it.is_listed)
-            .map(|it| (it.name.as_str(), self.translate(it)))
+        let scalar = self.functions.iter().filter(|it| it.is_scalar);
+        scalar.map(|it| (it.name.as_str(), self.translate(it)))
     }
 
     /// The subprograms of the visible part that [`Self::functions`] does not list, in order: the name
-    /// and place of each, and why. A unit whose subprograms are not known stands for them.
-    pub fn left_out(&self) -> impl Iterator<Item = (&str, &Span, &str)> {
-        self.left_out.iter().map(|it| (it.name.as_str(), &it.span, it.reason.as_str()))
+    /// and place of each, why, and whether [`Self::subprograms`] lists it. A unit whose subprograms
+    /// are not known stands for them.
+    pub fn left_out(&self) -> impl Iterator<Item = (&str, &Span, &str, bool)> {
+        let left_out = self.left_out.iter();
+        left_out.map(|it| (it.name.as_str(), &it.span, it.reason.as_str(), it.function.is_some()))
     }
 
     fn translate(&self, function: &DeclaredFunction) -> Result<Function, Diagnostics> {
-        Ok(translate::function(&self.program, function.subprogram.clone()?)?)
+        let id = function.subprogram.clone()?;
+        Ok(translate::subprogram(&self.program, id, &function.implicit_values)?)
     }
 
     fn no_function(&self, name: &str) -> Diagnostic {
+        if let Some(it) = self.left_out.iter().find(|it| it.name.eq_ignore_ascii_case(name)) {
+            let message = format!("{} cannot be compiled: {}", quote(&it.name), it.reason);
+            return Diagnostic::request(Some(&it.span), message);
+        }
         let error = Diagnostic::request(
             None,
             format!("package {} has no function {}", quote(&self.name), quote(name)),

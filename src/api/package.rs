@@ -44,13 +44,19 @@ impl Package {
         self.inner.name()
     }
 
-    /// The function of this name, in any letter case.
+    /// The function or procedure of this name, in any letter case.
     pub fn function(&self, name: &str) -> Result<Function> {
         self.wrap(self.inner.function(name))
     }
 
-    /// Each function with its name, in the order of the declarations. One that cannot be compiled
-    /// does not keep the others from it. The rest of the subprograms are [left out](Self::left_out).
+    /// Each visible function and procedure with its name, in the order of the declarations. One that
+    /// cannot be compiled does not keep the others from it.
+    pub fn subprograms(&self) -> impl Iterator<Item = (&str, Result<Function>)> {
+        self.inner.subprograms().map(|(name, function)| (name, self.wrap(function)))
+    }
+
+    /// Those of the [subprograms](Self::subprograms) that are functions from scalar `in` parameters
+    /// to a scalar. The rest are [left out](Self::left_out).
     pub fn functions(&self) -> impl Iterator<Item = (&str, Result<Function>)> {
         self.inner.functions().map(|(name, function)| (name, self.wrap(function)))
     }
@@ -59,7 +65,12 @@ impl Package {
     /// generics and functions of records. A unit whose subprograms are not known stands for them.
     pub fn left_out(&self) -> impl Iterator<Item = LeftOut<'_>> {
         let left_out = self.inner.left_out();
-        left_out.map(|(name, span, reason)| LeftOut { name, location: Location::of(span), reason })
+        left_out.map(|(name, span, reason, is_in_subprograms)| LeftOut {
+            name,
+            location: Location::of(span),
+            reason,
+            is_in_subprograms,
+        })
     }
 
     /// Where these functions, or what they call, lose digits that their writer is likely to want.
@@ -79,7 +90,7 @@ impl fmt::Debug for Package {
     }
 }
 
-/// A subprogram of a [`Package`] that is not offered as a [`Function`].
+/// A subprogram of a [`Package`] that [`Package::functions`] does not list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LeftOut<'a> {
@@ -89,4 +100,6 @@ pub struct LeftOut<'a> {
     pub location: Location<'a>,
     /// Why, for people: "it is a procedure", for one.
     pub reason: &'a str,
+    /// Whether [`Package::subprograms`] lists it, as it does a procedure but no generic unit.
+    pub is_in_subprograms: bool,
 }

@@ -1,6 +1,6 @@
 //! The subprograms of a package that a command is asked about.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use anyhow::{bail, ensure};
 
@@ -20,8 +20,11 @@ pub(super) struct Omission {
     pub(super) name: String,
     pub(super) position: Option<String>,
     pub(super) reason: String,
-    /// What is wrong with it, if its profile is one that we support.
+    /// What is wrong with it, if it was tried.
     refusal: Option<Error>,
+    /// Whether it fails a command on the whole package, as only a function of scalars does. Most
+    /// packages have procedures that were never meant to be kernels.
+    is_error: bool,
 }
 
 impl Selection {
@@ -31,29 +34,41 @@ impl Selection {
             names.is_empty() || names.iter().any(|name| is_meant(package.name(), own, name))
         };
         let (mut functions, mut omissions) = (Vec::new(), Vec::new());
-        for (name, function) in package.functions().filter(|(name, _)| is_wanted(name)) {
-            match function {
-                Ok(function) => functions.push((name.to_owned(), function)),
-                Err(refusal) => omissions.push(Omission {
+        let (tried, untried): (Vec<_>, Vec<_>) =
+            package.left_out().partition(|it| it.is_in_subprograms);
+        let others: HashMap<_, _> = tried.iter().map(|it| (it.name, it.location)).collect();
+        for (name, function) in package.subprograms().filter(|(name, _)| is_wanted(name)) {
+            match (function, others.get(name)) {
+                (Ok(function), _) => functions.push((name.to_owned(), function)),
+                (Err(refusal), None) => omissions.push(Omission {
                     name: name.to_owned(),
                     position: refusal.location().map(|it| it.to_string()),
                     reason: "it cannot be compiled".to_owned(),
                     refusal: Some(refusal),
+                    is_error: true,
+                }),
+                (Err(refusal), Some(declared)) => omissions.push(Omission {
+                    name: name.to_owned(),
+                    position: Some(refusal.location().unwrap_or(*declared).to_string()),
+                    reason: headline(&refusal),
+                    refusal: Some(refusal),
+                    is_error: false,
                 }),
             }
         }
-        omissions.extend(package.left_out().filter(|it| is_wanted(it.name)).map(|it| Omission {
+        omissions.extend(untried.iter().filter(|it| is_wanted(it.name)).map(|it| Omission {
             name: it.name.to_owned(),
             position: Some(it.location.to_string()),
             reason: it.reason.to_owned(),
             refusal: None,
+            is_error: false,
         }));
         let selection = Self { package: package.name().to_owned(), functions, omissions };
         for name in names {
             if !selection.has_function(name) && selection.omitted(name).next().is_none() {
                 // The package has the better words for a name that it lacks.
                 package.function(name)?;
-                bail!("{name} is not a visible function of scalars");
+                bail!("{name} is not a visible subprogram");
             }
         }
         if selection.omissions.is_empty() {
@@ -62,18 +77,18 @@ impl Selection {
         Ok(selection)
     }
 
-    /// As [`Self::new`], but each of `names` must stand for a function, and for none that is refused.
+    /// As [`Self::new`], but each of `names` must stand for a kernel, and for no error.
     pub(super) fn of_usable(package: &Package, names: &[String]) -> anyhow::Result<Self> {
         let selection = Self::new(package, names)?;
         for name in names {
-            for Omission { name: own, reason, refusal, .. } in selection.omitted(name) {
-                if let Some(refusal) = refusal {
-                    return Err(refusal.clone().into());
+            for Omission { name: own, reason, refusal, is_error, .. } in selection.omitted(name) {
+                if !is_error && selection.has_function(name) {
+                    continue;
                 }
-                ensure!(
-                    selection.has_function(name),
-                    "{own} is not a function of scalars: {reason}"
-                );
+                match refusal {
+                    Some(refusal) => return Err(refusal.clone().into()),
+                    None => bail!("{own} cannot be compiled: {reason}"),
+                }
             }
         }
         Ok(selection)
@@ -84,10 +99,10 @@ impl Selection {
         report::warnings(&package.warnings(&names, options));
     }
 
-    /// Names each omission. Fails if a function cannot be compiled, or if there is none.
+    /// Names each omission. Fails if one is an error, or if nothing is left.
     pub(super) fn report_omissions(&self) -> anyhow::Result<()> {
         let mut shown = HashSet::new();
-        for refusal in self.omissions.iter().filter_map(|it| it.refusal.as_ref()) {
+        for refusal in self.omissions.iter().filter(|it| it.is_error).flat_map(|it| &it.refusal) {
             // One wrong declaration may spoil many functions.
             if shown.insert(refusal.to_string()) {
                 report::error(&refusal.clone().into());
@@ -105,7 +120,11 @@ impl Selection {
     }
 
     fn require_function(&self) -> anyhow::Result<()> {
-        ensure!(!self.functions.is_empty(), "{} has no function of scalars", self.package);
+        ensure!(
+            !self.functions.is_empty(),
+            "{} has no function or procedure that can be compiled",
+            self.package
+        );
         Ok(())
     }
 
@@ -116,6 +135,13 @@ impl Selection {
     fn omitted(&self, name: &str) -> impl Iterator<Item = &Omission> {
         self.omissions.iter().filter(move |it| is_meant(&self.package, &it.name, name))
     }
+}
+
+/// The message of `refusal`, without the source text and the help below it.
+fn headline(refusal: &Error) -> String {
+    let message = refusal.to_string();
+    let line = message.lines().next().unwrap_or_default();
+    line.strip_prefix("error: ").unwrap_or(line).to_owned()
 }
 
 /// Whether `name` stands for the subprogram that is listed as `own`, alone or among its overloads.

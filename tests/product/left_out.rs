@@ -7,12 +7,12 @@ use serde_json::Value;
 use crate::support::{Folder, Run};
 
 const MIXED: &str = "package Mixed is
-   type Pair is record A, B : Integer; end record;
+   type Pair is access Integer;
    function Same (X : Integer) return Integer is (X);
    function Ratio (A, B : Integer) return Integer is (A / B);
    function Sum (X : Integer) return Integer is (X);
-   function Sum (X : Pair) return Integer is (X.A + X.B);
-   procedure Reset;
+   function Sum (X : Pair) return Integer is (X.all);
+   procedure Reset is null;
    generic type T is range <>; function Twice (X : T) return T;
    package Inner is function Same (B : Boolean) return Boolean is (B); end Inner;
 end Mixed;";
@@ -33,14 +33,14 @@ fn each_command_names_what_it_leaves_out() {
     for command in ["inspect", "verify --sample --rows 10", "build -o out.o"] {
         let run = |arguments: &str| folder.run(&format!("{command} {arguments}"));
         run("skipped.ads")
-            .remarks("skipped.ads:5:13: Scale is left out: its parameter `P` is not a scalar");
+            .remarks("skipped.ads:5:20: Scale is left out: unsupported: parameters and results");
         run("mixed.ads").fails(0, &["Sum#2 is left", "Reset is left", "Twice is left"]);
         run("gate.ads").fails(2, &["Root is left out: it cannot be compiled"]);
-        run("steps.ads").fails(2, &["Step is left out", "no function of scalars"]);
+        run("steps.ads").fails(2, &["Step is left out", "no function or procedure"]);
 
         assert_eq!(run("skipped.ads Half").fails(0, &[]), "");
         assert!(!run("mixed.ads sum").fails(0, &["Sum#2 is left out"]).contains("Reset"));
-        run("mixed.ads Reset").fails(2, &["Reset", "it is a procedure"]);
+        run("mixed.ads Reset").fails(2, &["Reset", "no `out` or `in out` parameter"]);
     }
 }
 

@@ -1,4 +1,4 @@
-//! The functions that a package offers for evaluation, and the subprograms that it cannot offer.
+//! The subprograms that a package offers as kernels, and those that it cannot offer.
 
 use std::collections::HashMap;
 
@@ -7,29 +7,34 @@ use fixlift_ir::Span;
 use super::state::{CallableId, Entity, Failed, RegionId};
 use super::{Resolved, Resolver};
 use crate::syntax::{Declaration, DeclarationKind, UnitKind};
-use crate::typed::{Mode, SubprogramId};
+use crate::typed::{Expr, Mode, SubprogramId};
 use crate::{quote, with_stack};
 
-/// A function that a package's specification declares.
+/// A function or a procedure that a package's specification declares.
 #[derive(Debug)]
 pub(crate) struct DeclaredFunction {
     /// Its name as declared; within a nested package, after that package's name and a dot.
     pub name: String,
     pub span: Span,
-    /// Whether it is visible, and not known to take or give anything but scalars.
+    pub is_procedure: bool,
+    /// Whether it is a visible function, not known to take or give anything but scalars, by `in`.
+    pub is_scalar: bool,
+    /// Whether the package offers it without being asked for its name.
     pub is_listed: bool,
     pub subprogram: Resolved<SubprogramId>,
+    /// For each `in out` parameter, what an aspect of its type gives to a new variable.
+    pub implicit_values: Vec<Option<Expr>>,
 }
 
-/// A subprogram of a package's visible part that cannot be a kernel, or a unit there whose
+/// A subprogram of a package's visible part that is no function of scalars, or a unit there whose
 /// subprograms are not known.
 #[derive(Debug)]
 pub(crate) struct LeftOut {
     pub name: String,
     pub span: Span,
     pub reason: String,
-    /// Its index among the declared functions, if it is one.
-    function: Option<usize>,
+    /// Its index among the declared subprograms, if it is one.
+    pub function: Option<usize>,
 }
 
 #[derive(Default)]
@@ -67,19 +72,25 @@ impl Listing {
     }
 }
 
-/// Appends `#1`, `#2` and so on to names that several functions have. If only one of them can be
-/// evaluated, it keeps the plain name.
+/// Appends `#1`, `#2` and so on to names that several subprograms have: to the functions first, and
+/// then to the procedures. A function keeps the plain name if it is the only one, or the only
+/// function of scalars. So no procedure ever changes the name of a function, or its C symbol.
 fn number_overloads(functions: &mut [DeclaredFunction]) {
     let mut places: HashMap<_, Vec<_>> = HashMap::new();
     for (index, function) in functions.iter().enumerate() {
         places.entry(function.name.to_lowercase()).or_default().push(index);
     }
-    for overloads in places.into_values().filter(|it| it.len() > 1) {
-        let is_usable =
-            |index: &&usize| functions[**index].is_listed && functions[**index].subprogram.is_ok();
-        let usable: Vec<_> = overloads.iter().filter(is_usable).copied().collect();
-        for (number, index) in (1..).zip(overloads).filter(|(_, index)| usable != [*index]) {
-            functions[index].name += &format!("#{number}");
+    for mut overloads in places.into_values().filter(|it| it.len() > 1) {
+        overloads.sort_by_key(|index| functions[*index].is_procedure);
+        let those = |wanted: fn(&DeclaredFunction) -> bool| {
+            Vec::from_iter(overloads.iter().copied().filter(|index| wanted(&functions[*index])))
+        };
+        let plain =
+            [those(|it| !it.is_procedure), those(|it| it.is_scalar && it.subprogram.is_ok())];
+        for (number, index) in (1..).zip(overloads) {
+            if !plain.iter().any(|it| *it == [index]) {
+                functions[index].name += &format!("#{number}");
+            }
         }
     }
 }
@@ -116,24 +127,20 @@ impl Resolver {
             if let Some(inner) = self.scopes.nested_package(&declared) {
                 with_stack(|| self.list_functions(inner, &format!("{name}."), is_visible, listing));
             }
-            let (subprogram, is_kernel) = match &declared.entity {
+            let (subprogram, is_procedure, is_scalar) = match &declared.entity {
                 Entity::Callable(id) if self.callables[*id].is_declared() => {
-                    let is_function = self.callables[*id].profile.result.is_some();
-                    let obstacle = self.why_no_kernel(*id);
-                    let is_kernel = obstacle.is_none();
+                    let is_procedure = self.callables[*id].profile.result.is_none();
+                    let obstacle = self.why_not_scalar(*id);
+                    let is_scalar = obstacle.is_none();
                     if let Some(reason) = obstacle.filter(|_| is_own) {
-                        let function =
-                            if is_function { Some(listing.functions.len()) } else { None };
+                        let function = Some(listing.functions.len());
                         let (name, span) = (name.clone(), span.clone());
                         listing.left_out.push(LeftOut { name, span, reason, function });
                     }
-                    if !is_function {
-                        continue;
-                    }
-                    (self.usable_subprogram(*id), is_kernel)
+                    (self.usable_subprogram(*id), is_procedure, is_scalar)
                 }
                 Entity::Poisoned { cause, kind: Failed::Function, .. } => {
-                    (Err(cause.clone()), true)
+                    (Err(cause.clone()), false, true)
                 }
                 Entity::Poisoned { cause, kind: Failed::Unit, .. } if is_own => {
                     let reason = format!("its declaration is refused: {}", cause.message());
@@ -147,13 +154,32 @@ impl Resolver {
                 }
                 _ => continue,
             };
-            let (span, is_listed) = (span.clone(), is_visible && is_kernel);
-            listing.functions.push(DeclaredFunction { name, span, is_listed, subprogram });
+            let is_scalar = is_visible && is_scalar;
+            listing.functions.push(DeclaredFunction {
+                name,
+                span: span.clone(),
+                is_procedure,
+                is_scalar,
+                is_listed: is_scalar || is_own,
+                implicit_values: subprogram
+                    .as_ref()
+                    .map_or(Vec::new(), |id| self.implicit_values(*id)),
+                subprogram,
+            });
         }
     }
 
-    /// A kernel is a function from scalars to a scalar.
-    fn why_no_kernel(&self, id: CallableId) -> Option<String> {
+    fn implicit_values(&self, id: SubprogramId) -> Vec<Option<Expr>> {
+        let subprogram = &self.program[id];
+        let values = subprogram.profile.parameters.iter().map(|it| match it.mode {
+            Mode::InOut => self.implicit_initial_value(it.subtype, &subprogram.span),
+            Mode::In | Mode::Out => None,
+        });
+        values.collect()
+    }
+
+    /// What keeps `id` from being a function from scalars to a scalar.
+    fn why_not_scalar(&self, id: CallableId) -> Option<String> {
         let profile = &self.callables[id].profile;
         let is_scalar = |subtype| self.program.scalar(self.type_of(subtype)).is_some();
         let Some(result) = profile.result else { return Some("it is a procedure".to_owned()) };

@@ -76,7 +76,7 @@ impl<'p> Translator<'p> {
     }
 
     /// The dimensions of a constrained array subtype.
-    fn dimensions(&mut self, id: SubtypeId) -> Translated<Option<Vec<Dimension>>> {
+    pub fn dimensions(&mut self, id: SubtypeId) -> Translated<Option<Vec<Dimension>>> {
         let subtype = &self.program[id];
         let (Constraint::Index(bounds), Some(array)) =
             (&subtype.constraint, self.program.array(subtype.ty))

@@ -61,8 +61,9 @@ impl Translator<'_> {
         self.state = before;
         let otherwise_value = crate::with_stack(|| otherwise(self))?;
         self.leave()?;
+        let has_raised = [then_state.has_raised, self.state.has_raised];
         self.merge_states(condition, then_state)?;
-        self.merge(condition, &then_value, &otherwise_value)
+        self.merge_paths(condition, [&then_value, &otherwise_value], has_raised)
     }
 
     /// Confines what follows to the paths on which no jump is under way, and tells if there are any.
@@ -94,10 +95,12 @@ impl Translator<'_> {
     /// Merges `then`, the state where `condition` holds, into the current one.
     fn merge_states(&mut self, condition: Condition, then: State) -> Translated<()> {
         let otherwise = std::mem::take(&mut self.state);
+        let has_raised = [then.has_raised, otherwise.has_raised];
+        self.state.has_raised = has_raised == [true; 2];
         // A variable that only one side has is local to it.
         for (object, value) in &otherwise.variables {
             if let Some(then_value) = then.variables.get(object) {
-                let merged = self.merge(condition, then_value, value)?;
+                let merged = self.merge_paths(condition, [then_value, value], has_raised)?;
                 self.state.variables.insert(*object, merged);
             }
         }
@@ -106,12 +109,13 @@ impl Translator<'_> {
                 let [then, otherwise] = [&then, &otherwise]
                     .map(|it| it.jumps.get(target).cloned().unwrap_or(Scalar::truth(false)));
                 let merged = self.merge(condition, &then.into(), &otherwise.into())?;
-                self.state.jumps.insert(*target, self.expect_scalar(merged)?);
+                let merged = self.expect_scalar(merged)?;
+                self.state.jumps.insert(*target, merged);
             }
         }
         if then.result.is_some() || otherwise.result.is_some() {
             let results = [then.result, otherwise.result];
-            let [then, otherwise] = results.map(|it| it.unwrap_or(Symbolic::Undefined));
+            let [then, otherwise] = results.map(|it| it.unwrap_or(Symbolic::Unused));
             self.state.result = Some(self.merge(condition, &then, &otherwise)?);
         }
         Ok(())
@@ -123,41 +127,84 @@ impl Translator<'_> {
         then: &Symbolic,
         otherwise: &Symbolic,
     ) -> Translated<Symbolic> {
-        use Symbolic::{Composite, Undefined};
+        self.merge_paths(condition, [then, otherwise], [false; 2])
+    }
+
+    /// The first of `values` where `condition` holds, and else the second. A path that has raised
+    /// need not have assigned anything.
+    fn merge_paths(
+        &mut self,
+        condition: Condition,
+        values: [&Symbolic; 2],
+        has_raised: [bool; 2],
+    ) -> Translated<Symbolic> {
+        use Symbolic::{Alias, Composite};
         self.spend(1)?;
-        match (then, otherwise) {
-            _ if then.is_plainly(otherwise) => Ok(then.clone()),
-            (Symbolic::Scalar(then), Symbolic::Scalar(otherwise)) => {
-                self.select(condition, then, otherwise).map(Into::into)
-            }
-            (constant @ Symbolic::Scalar(Scalar::Constant(_)), Undefined)
-            | (Undefined, constant @ Symbolic::Scalar(Scalar::Constant(_))) => Ok(constant.clone()),
-            (Symbolic::Scalar(then), Undefined) => {
-                self.select(condition, then, &Scalar::filler(&self.type_of(then))).map(Into::into)
-            }
-            (Composite(then), Composite(otherwise)) if then.dimensions != otherwise.dimensions => {
+        match values {
+            [then, otherwise] if then.is_plainly(otherwise) => Ok(then.clone()),
+            [Composite(then), Composite(otherwise)] if then.dimensions != otherwise.dimensions => {
                 Err(self.lacks("arrays whose bounds depend on the arguments"))
             }
-            (Composite(then), _) => {
-                let others = otherwise.as_composite().map_or(&[][..], |it| &it.components);
-                let components = (then.components.iter().enumerate())
-                    .map(|(at, it)| self.merge(condition, it, others.get(at).unwrap_or(&Undefined)))
-                    .collect::<Translated<_>>()?;
-                Ok(Symbolic::composite(then.dimensions.clone(), components))
+            [Composite(whole), _] | [_, Composite(whole)] => {
+                let components = (0..whole.components.len()).map(|at| {
+                    let parts =
+                        values.map(|it| it.as_composite().map_or(it, |it| &it.components[at]));
+                    crate::with_stack(|| self.merge_paths(condition, parts, has_raised))
+                });
+                let components = components.collect::<Translated<_>>()?;
+                Ok(Symbolic::composite(whole.dimensions.clone(), components))
             }
-            (Undefined, _) => {
-                self.merge(Condition { holds: !condition.holds, ..condition }, otherwise, then)
+            [Alias(_), _] | [_, Alias(_)] => {
+                Err(self.lacks("renamings that depend on the arguments"))
             }
-            _ => Err(self.lacks("renamings that depend on the arguments")),
+            _ => self.merge_scalars(condition, values, has_raised),
         }
     }
 
+    fn merge_scalars(
+        &mut self,
+        condition: Condition,
+        values: [&Symbolic; 2],
+        has_raised: [bool; 2],
+    ) -> Translated<Symbolic> {
+        let value = match values.map(Symbolic::assigned_value) {
+            [None, None] if values.iter().all(|it| **it == Symbolic::Unused) => {
+                return Ok(Symbolic::Unused);
+            }
+            [None, None] => return Ok(Symbolic::Undefined),
+            [Some(only @ Scalar::Constant(_)), None] | [None, Some(only @ Scalar::Constant(_))] => {
+                only.clone()
+            }
+            [Some(then), None] => {
+                self.select(condition, then, &Scalar::filler(&self.type_of(then)))?
+            }
+            [None, Some(otherwise)] => {
+                self.select(condition, &Scalar::filler(&self.type_of(otherwise)), otherwise)?
+            }
+            [Some(then), Some(otherwise)] => self.select(condition, then, otherwise)?,
+        };
+        let [then, otherwise] = [0, 1].map(|side| match values[side] {
+            Symbolic::Partial(partial) if !has_raised[side] => partial.is_assigned.clone(),
+            other => Scalar::truth(has_raised[side] || *other != Symbolic::Undefined),
+        });
+        Ok(Symbolic::partial(value, self.select(condition, &then, &otherwise)?))
+    }
+
     fn select(&mut self, on: Condition, then: &Scalar, otherwise: &Scalar) -> Translated<Scalar> {
+        if then.is_plainly(otherwise) {
+            return Ok(then.clone());
+        }
         let [then, otherwise] = if on.holds { [then, otherwise] } else { [otherwise, then] };
-        let condition = Scalar::Computed { node: on.node, known: None };
+        let condition = Scalar::of(on.node);
         let ty = self.type_of(then);
         if ty.is_boolean() && ty == self.type_of(&condition) {
-            match (then.known_truth(), otherwise.known_truth()) {
+            let truth = |arm: &Scalar, holds| {
+                if *arm == condition { Some(holds) } else { arm.known_truth() }
+            };
+            match (truth(then, true), truth(otherwise, false)) {
+                (Some(then), Some(otherwise)) if then == otherwise => {
+                    return Ok(Scalar::truth(then));
+                }
                 (Some(true), Some(false)) => return Ok(condition),
                 (Some(false), Some(true)) => {
                     return self.apply(&[&condition], &|it, n| it.not(n[0]));

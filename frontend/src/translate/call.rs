@@ -7,7 +7,7 @@ use fixlift_ir::{Builder, Span};
 use super::state::Target;
 use super::value::Symbolic;
 use super::{Translated, Translator};
-use crate::typed::{Body, Call, Callee, Expr, Mode, ObjectId, ObjectKind, SubprogramId};
+use crate::typed::{Body, Call, Callee, Mode, ObjectId, ObjectKind, SubprogramId};
 use crate::{Category, Diagnostic, library, quote};
 
 impl<'p> Translator<'p> {
@@ -20,7 +20,11 @@ impl<'p> Translator<'p> {
                 Mode::Out | Mode::InOut => Ok(Symbolic::Alias(Rc::new(self.place(argument)?))),
             })
             .collect::<Translated<_>>()?;
-        self.inline(id, arguments).map_err(|cause| self.at_call(cause, id))
+        let result = self.inline(id, arguments).map_err(|cause| self.at_call(cause, id))?;
+        for parameter in &self.program[id].parameters {
+            self.state.variables.remove(parameter);
+        }
+        Ok(result)
     }
 
     /// What a kernel lacks in the text of the predefined library is laid to the user's call.
@@ -47,6 +51,7 @@ impl<'p> Translator<'p> {
         Ok(())
     }
 
+    /// Runs the body of `id`. Its `out` and `in out` parameters outlive that.
     pub fn inline(&mut self, id: SubprogramId, arguments: Vec<Symbolic>) -> Translated<Symbolic> {
         let subprogram = &self.program[id];
         let block = match &subprogram.body {
@@ -65,7 +70,7 @@ impl<'p> Translator<'p> {
             return Err(Diagnostic::unsupported(&subprogram.span, feature)
                 .help("end it with a `return`, or with `raise Constraint_Error;`"));
         }
-        for parameter in &subprogram.parameters {
+        for parameter in subprogram.parameters.iter().filter(|it| self.program[**it].constant) {
             self.state.variables.remove(parameter);
         }
         self.close(guards, Some(Target::Return))?;
@@ -74,7 +79,7 @@ impl<'p> Translator<'p> {
         Ok(match (result, subprogram.profile.result) {
             (Some(result), _) => result,
             (None, Some(subtype)) => self.filler(self.program[subtype].ty),
-            (None, None) => Symbolic::Undefined,
+            (None, None) => Symbolic::Unused,
         })
     }
 
@@ -108,7 +113,9 @@ impl<'p> Translator<'p> {
         // A constant that depends on itself finds itself undefined.
         self.constants.insert(id, (Symbolic::Undefined, false));
         let outer = std::mem::take(&mut self.has_rounded);
-        let value = self.elaborate(initial).inspect_err(|_| drop(self.constants.remove(&id)));
+        let value = self
+            .elaborate(|this| this.expression(initial))
+            .inspect_err(|_| drop(self.constants.remove(&id)));
         let was_rounded = std::mem::replace(&mut self.has_rounded, outer);
         let constant = (value?, was_rounded);
         self.constants.insert(id, constant.clone());
@@ -121,14 +128,17 @@ impl<'p> Translator<'p> {
             .help("make it a constant, or pass it as a parameter")
     }
 
-    /// Computes `expr` now, apart from the function and its variables.
-    pub fn elaborate(&mut self, expr: &'p Expr) -> Translated<Symbolic> {
+    /// Computes a value now, apart from the function and its variables.
+    pub fn elaborate(
+        &mut self,
+        compute: impl FnOnce(&mut Self) -> Translated<Symbolic>,
+    ) -> Translated<Symbolic> {
         let scratch = Builder::new("", None, self.program.modes);
         let builder = std::mem::replace(&mut self.builder, scratch);
         let ranges = std::mem::take(&mut self.ranges);
         let (state, calls) = (std::mem::take(&mut self.state), std::mem::take(&mut self.calls));
         let was_elaborating = std::mem::replace(&mut self.is_elaborating, true);
-        let value = self.expression(expr);
+        let value = compute(self);
         (self.builder, self.ranges, self.state, self.calls) = (builder, ranges, state, calls);
         self.is_elaborating = was_elaborating;
         value

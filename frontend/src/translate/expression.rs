@@ -63,7 +63,7 @@ impl<'p> Translator<'p> {
                 self.short_circuit(*operator == BinaryOp::OrElse, left, right)
             }
             ExprKind::In { value, choices } => self.membership(value, choices).map(Into::into),
-            ExprKind::Constrain { value, subtype } => match self.expression(value)? {
+            ExprKind::Constrain { value, subtype } => match self.defined(value)? {
                 Symbolic::Scalar(value) => self.check_range(value, *subtype).map(Into::into),
                 composite => self.slide(composite, *subtype),
             },
@@ -86,7 +86,7 @@ impl<'p> Translator<'p> {
 
     /// Stands for the value of an expression that has raised.
     pub fn filler(&self, ty: TypeId) -> Symbolic {
-        self.program.scalar(ty).map_or(Symbolic::Undefined, |ty| Scalar::filler(ty).into())
+        self.program.scalar(ty).map_or(Symbolic::Unused, |ty| Scalar::filler(ty).into())
     }
 
     pub fn raise(&mut self, raise: &Raise) -> Translated<()> {

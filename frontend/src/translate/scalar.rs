@@ -33,11 +33,20 @@ impl Translator<'_> {
         }
     }
 
-    pub fn expect_scalar(&self, value: Symbolic) -> Translated<Scalar> {
+    /// Uses `value`. A path that has not assigned it fails the range check (RM 13.9.1).
+    pub fn expect_scalar(&mut self, value: Symbolic) -> Translated<Scalar> {
         match value {
             Symbolic::Scalar(scalar) => Ok(scalar),
-            Symbolic::Undefined => Err(self.undefined()),
-            _ => Err(self.lacks("operators on arrays and records")),
+            Symbolic::Partial(partial) => {
+                if self.positions(&partial.is_assigned) != Interval::point(1) {
+                    self.require(&partial.is_assigned)?;
+                }
+                Ok(partial.value.clone())
+            }
+            Symbolic::Undefined | Symbolic::Unused => Err(self.undefined()),
+            Symbolic::Composite(_) | Symbolic::Alias(_) => {
+                Err(self.lacks("operators on arrays and records"))
+            }
         }
     }
 
@@ -137,6 +146,7 @@ impl Translator<'_> {
     }
 
     pub fn fail(&mut self) -> Translated<()> {
+        self.state.has_raised = true;
         self.require(&Scalar::truth(false))
     }
 

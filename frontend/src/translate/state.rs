@@ -27,4 +27,6 @@ pub(super) struct State {
     pub jumps: BTreeMap<Target, Scalar>,
     /// What the innermost call returns, on the paths that have returned.
     pub result: Option<Symbolic>,
+    /// Whether every run that comes this way has raised.
+    pub has_raised: bool,
 }

@@ -8,7 +8,7 @@ use super::value::{Dimension, Scalar, Symbolic};
 use super::{Translated, Translator};
 use crate::Diagnostic;
 use crate::typed::{
-    Block, Expr, Loop, ObjectId, ObjectKind, Range, Scheme, Statement, StatementKind,
+    Block, Expr, ExprKind, Loop, ObjectId, ObjectKind, Range, Scheme, Statement, StatementKind,
 };
 
 /// The most turns of a loop whose end depends on the arguments. It allows for 80 years of months.
@@ -63,7 +63,7 @@ impl<'p> Translator<'p> {
             StatementKind::Evaluate(expr) => self.expression(expr).map(drop),
             StatementKind::Assign { target, value } => {
                 let place = self.place(target)?;
-                let value = self.defined(value)?;
+                let value = self.copied(value, false)?;
                 self.assign(&place, &value)
             }
             StatementKind::Call(call) => self.call(call).map(drop),
@@ -92,10 +92,38 @@ impl<'p> Translator<'p> {
         Ok(())
     }
 
-    fn defined(&mut self, expr: &'p Expr) -> Translated<Symbolic> {
+    /// The value of `expr`, which is used if it is a scalar.
+    pub fn defined(&mut self, expr: &'p Expr) -> Translated<Symbolic> {
         match self.program.scalar(expr.ty) {
             Some(_) => self.scalar(expr).map(Into::into),
             None => self.expression(expr),
+        }
+    }
+
+    /// The value of `expr` for a variable. A scalar that is copied to or from a temporary, as an
+    /// `out` parameter is, need not have been assigned.
+    fn copied(&mut self, expr: &'p Expr, is_for_temporary: bool) -> Translated<Symbolic> {
+        let mut source = expr;
+        while let ExprKind::Constrain { value, .. }
+        | ExprKind::Convert { value, .. }
+        | ExprKind::Retype(value) = &source.kind
+        {
+            source = value;
+        }
+        match source.kind {
+            ExprKind::Object(id) if is_for_temporary || self.program[id].name.is_empty() => {
+                match self.object(id)? {
+                    Symbolic::Partial(partial) => self.branch(
+                        &partial.is_assigned,
+                        |this| this.defined(expr),
+                        |_| Ok(Symbolic::Undefined),
+                    ),
+                    nothing @ (Symbolic::Undefined | Symbolic::Unused) => Ok(nothing),
+                    _ => self.defined(expr),
+                }
+            }
+            _ if is_for_temporary => self.expression(expr),
+            _ => self.defined(expr),
         }
     }
 
@@ -104,6 +132,9 @@ impl<'p> Translator<'p> {
         let value = match &object.kind {
             ObjectKind::Renaming(name) if self.is_variable(name) => {
                 Symbolic::Alias(Rc::new(self.place(name)?))
+            }
+            ObjectKind::Declared(Some(value)) if object.name.is_empty() => {
+                self.copied(value, true)?
             }
             ObjectKind::Declared(Some(value)) | ObjectKind::Renaming(value) => {
                 self.expression(value)?
@@ -115,7 +146,7 @@ impl<'p> Translator<'p> {
     }
 
     fn arm(&mut self, body: &'p [Statement]) -> Translated<Symbolic> {
-        self.statements(body).map(|()| Symbolic::Undefined)
+        self.statements(body).map(|()| Symbolic::Unused)
     }
 
     fn if_arms(
@@ -180,7 +211,7 @@ impl<'p> Translator<'p> {
                 self.open_statements(body, guards)?;
             } else {
                 let is_taken = self.within(&position, &bounds)?;
-                self.branch(&is_taken, |this| this.arm(body), |_| Ok(Symbolic::Undefined))?;
+                self.branch(&is_taken, |this| this.arm(body), |_| Ok(Symbolic::Unused))?;
             }
         }
         self.state.variables.remove(&parameter);
@@ -201,8 +232,8 @@ impl<'p> Translator<'p> {
             }
             if let Some(condition) = condition {
                 let goes_on = self.scalar(condition)?;
-                let leave = |this: &mut Self| this.jump(exit).map(|()| Symbolic::Undefined);
-                self.branch(&goes_on, |_| Ok(Symbolic::Undefined), leave)?;
+                let leave = |this: &mut Self| this.jump(exit).map(|()| Symbolic::Unused);
+                self.branch(&goes_on, |_| Ok(Symbolic::Unused), leave)?;
             }
             self.open_statements(body, guards)?;
         }

@@ -12,7 +12,11 @@ use crate::typed::ObjectId;
 pub(super) enum Symbolic {
     /// The value of a variable that has not been assigned.
     Undefined,
+    /// A value that no run can use: that of a statement, or of a path that has raised.
+    Unused,
     Scalar(Scalar),
+    /// A scalar that only some paths have assigned.
+    Partial(Rc<Partial>),
     /// An array, whose last index varies fastest; or a record, which has no dimensions.
     Composite(Rc<Composite>),
     /// What a renaming or an `in out` parameter holds in place of a value.
@@ -26,6 +30,13 @@ pub(super) enum Scalar {
     /// An operation on real constants is `known` and still has its node, so that its rounding
     /// counts toward the function's error bound.
     Computed { node: NodeId, known: Option<Value> },
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Partial {
+    pub value: Scalar,
+    /// Whether this path is one of them.
+    pub is_assigned: Scalar,
 }
 
 #[derive(Debug, PartialEq)]
@@ -82,6 +93,14 @@ impl Symbolic {
         }
     }
 
+    /// The value of a scalar, on the paths that have assigned it.
+    pub fn assigned_value(&self) -> Option<&Scalar> {
+        match self {
+            Self::Partial(partial) => Some(&partial.value),
+            _ => self.as_scalar(),
+        }
+    }
+
     pub fn as_composite(&self) -> Option<&Composite> {
         match self {
             Self::Composite(composite) => Some(composite),
@@ -89,13 +108,32 @@ impl Symbolic {
         }
     }
 
+    /// `value` where `is_assigned` holds.
+    pub fn partial(value: Scalar, is_assigned: Scalar) -> Self {
+        match is_assigned.known_truth() {
+            Some(true) => value.into(),
+            Some(false) => Self::Undefined,
+            None => Self::Partial(Rc::new(Partial { value, is_assigned })),
+        }
+    }
+
+    /// All in it that is no array or record, in the order of memory.
+    pub fn scalars(&self) -> Vec<&Self> {
+        let (mut pending, mut scalars) = (vec![self], Vec::new());
+        while let Some(value) = pending.pop() {
+            match value.as_composite() {
+                Some(composite) => pending.extend(composite.components.iter().rev()),
+                None => scalars.push(value),
+            }
+        }
+        scalars
+    }
+
     /// Whether the two are the same without a look at any component.
     pub fn is_plainly(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Composite(this), Self::Composite(other)) => Rc::ptr_eq(this, other),
-            (Self::Scalar(Scalar::Constant(this)), Self::Scalar(Scalar::Constant(other))) => {
-                (&this.value, &this.written) == (&other.value, &other.written)
-            }
+            (Self::Scalar(this), Self::Scalar(other)) => this.is_plainly(other),
             _ => self == other,
         }
     }
@@ -108,6 +146,10 @@ impl From<Scalar> for Symbolic {
 }
 
 impl Scalar {
+    pub fn of(node: NodeId) -> Self {
+        Self::Computed { node, known: None }
+    }
+
     pub fn constant(ty: &Type, value: Value) -> Self {
         Self::Constant(Rc::new(Constant { ty: ty.clone(), value, written: None, span: None }))
     }
@@ -123,6 +165,15 @@ impl Scalar {
     /// Stands where the IR needs a value that no run can use.
     pub fn filler(ty: &Type) -> Self {
         Self::constant(ty, Value::from_bits(0, ty.layout()))
+    }
+
+    pub fn is_plainly(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Constant(this), Self::Constant(other)) => {
+                (&this.value, &this.written) == (&other.value, &other.written)
+            }
+            _ => self == other,
+        }
     }
 
     pub fn known(&self) -> Option<&Value> {

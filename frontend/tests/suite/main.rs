@@ -4,6 +4,7 @@ mod cases;
 mod gnat;
 mod limits;
 mod packages;
+mod subprograms;
 mod warnings;
 
 use fixlift_frontend::{Diagnostics, Package};

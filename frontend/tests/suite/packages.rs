@@ -247,7 +247,7 @@ fn every_visible_subprogram_is_listed_or_left_out() {
     let listed: Vec<_> = package.functions().map(|it| it.0).collect();
     assert_eq!(listed, ["Sum", "Failed", "I.F"]);
     let left_out: Vec<_> = (package.left_out())
-        .map(|(name, span, reason)| format!("{} {name}: {reason}", span.position().line))
+        .map(|(name, span, reason, _)| format!("{} {name}: {reason}", span.position().line))
         .collect();
     assert_eq!(
         left_out,
