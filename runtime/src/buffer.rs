@@ -68,6 +68,26 @@ macro_rules! buffers {
                 }
             }
 
+            /// The values that `column` has in these `rows`.
+            pub(crate) fn picked(column: &Column, rows: &[usize]) -> Self {
+                match column {
+                    $(Column::$layout(values) => {
+                        Self::$layout(rows.iter().map(|&row| values[row]).collect())
+                    })*
+                }
+            }
+
+            /// Moves each value to its place in `rows`, among `length` zeros.
+            pub(crate) fn spread(&mut self, rows: &[usize], length: usize) {
+                match self {
+                    $(Self::$layout(values) => {
+                        let mut spread = vec![Default::default(); length];
+                        rows.iter().zip(&*values).for_each(|(&row, &value)| spread[row] = value);
+                        *values = spread;
+                    })*
+                }
+            }
+
             /// Keeps the first `rows` values.
             pub fn truncate(&mut self, rows: usize) {
                 match self {
@@ -94,6 +114,14 @@ macro_rules! buffers {
         pub fn value_at(column: &Column, row: usize) -> Value {
             match column {
                 $(Column::$layout(values) => Value::from_bits(values[row].widen(), Layout::$layout)),*
+            }
+        }
+
+        pub(crate) fn set_value_at(column: &mut ColumnMut, row: usize, value: &Value) {
+            match column {
+                $(ColumnMut::$layout(values) => {
+                    values[row] = Bits::narrow(value.to_bits(Layout::$layout));
+                })*
             }
         }
 

@@ -2,10 +2,13 @@
 
 use std::fmt;
 
-use fixlift_ir::text::{ReadError, excerpt, print};
-use fixlift_ir::{Check, Failure, Function, LOOP_LIMIT, Op, Span, Subtype};
+use fixlift_ir::text::{Printer, ReadError, excerpt, print};
+use fixlift_ir::{Check, Failure, Function, LOOP_LIMIT, Op, Span, Subtype, Value, model};
 
 use crate::{CellError, CellReader, Evaluator, Status};
+
+/// The most arguments, and the most parts of a state, that a message shows.
+const SHOWN: usize = 40;
 
 /// A `Constraint_Error`, with what a user needs to find its cause.
 #[derive(Clone, Debug)]
@@ -16,6 +19,8 @@ pub struct Raised {
     pub span: Option<Span>,
     /// Each parameter's name and the text of its value.
     pub arguments: Vec<(String, String)>,
+    /// Likewise, for the state that the row met.
+    state: Vec<(String, String)>,
     function: String,
     /// What lay outside which subtype, if that is what failed.
     detail: Option<String>,
@@ -35,11 +40,21 @@ impl Raised {
             _ => None,
         };
         let (check, span) = (failure.check, node.span.clone());
-        Self { check, span, arguments, function: function.name().to_owned(), detail }
+        let function = function.name().to_owned();
+        Self { check, span, arguments, state: Vec::new(), function, detail }
+    }
+
+    /// The same, with the value of each state of `function`, as a count of small if `raw`.
+    #[must_use]
+    pub fn in_state(self, function: &Function, state: &[Value], raw: bool) -> Self {
+        let values = function.states().zip(state);
+        let texts = values
+            .map(|(it, value)| (it.name.clone(), Printer::new(&it.subtype, raw).print(value)));
+        Self { state: texts.collect(), ..self }
     }
 }
 
-fn outside(subject: &str, subtype: &Subtype) -> String {
+pub(crate) fn outside(subject: &str, subtype: &Subtype) -> String {
     let [first, last] = [subtype.first(), subtype.last()].map(|bound| print(subtype, bound));
     format!("{subject} lies outside {} ({first} .. {last})", subtype.name())
 }
@@ -56,13 +71,27 @@ impl fmt::Display for Raised {
         if let Some(detail) = &self.detail {
             write!(f, ": {detail}")?;
         }
-        for (index, (name, text)) in self.arguments.iter().enumerate() {
-            write!(f, "{} {name} = {}", if index == 0 { "\n  with" } else { "," }, excerpt(text))?;
-        }
+        write_values(f, "with", &self.arguments)?;
+        write_values(f, "in the state", &self.state)?;
         let Some(span) = &self.span else { return Ok(()) };
         let words: Vec<&str> = span.text().split_whitespace().collect();
         write!(f, "\n  at {}: {}", span.position(), excerpt(&words.join(" ")))
     }
+}
+
+fn write_values(
+    f: &mut fmt::Formatter<'_>,
+    lead: &str,
+    values: &[(String, String)],
+) -> fmt::Result {
+    for (index, (name, text)) in values.iter().enumerate().take(SHOWN) {
+        let before = if index == 0 { &format!("\n  {lead}") } else { "," };
+        write!(f, "{before} {name} = {}", excerpt(text))?;
+    }
+    if values.len() > SHOWN {
+        write!(f, ", and {} more", values.len() - SHOWN)?;
+    }
+    Ok(())
 }
 
 /// Why a row has no result.
@@ -93,9 +122,16 @@ pub(crate) struct Witness<'a> {
 
 impl RowFault {
     /// Finds out why a row has `status`. Batches keep no more than that, since few rows are asked about.
-    pub(crate) fn diagnose(evaluator: &Evaluator, status: Status, cells: &[Witness]) -> Self {
+    /// It has a cell for each input, and met `state`, which is shown in counts if `raw`.
+    pub(crate) fn diagnose(
+        evaluator: &Evaluator,
+        status: Status,
+        cells: &[Witness],
+        state: &[Value],
+        raw: bool,
+    ) -> Self {
         let function = evaluator.function();
-        let culprit = cells.iter().zip(function.parameters()).find_map(|(cell, parameter)| {
+        let culprit = cells.iter().zip(function.inputs()).find_map(|(cell, parameter)| {
             let error = cell.bits.err().filter(|&error| cell.reader.status(error) == status)?;
             Some((cell, error, parameter.node))
         });
@@ -108,12 +144,17 @@ impl RowFault {
                 return Self::Cell { column: cell.column.to_owned(), error, explanation };
             }
             None => {
-                let arguments = evaluator.arguments(cells.iter().flat_map(|cell| cell.bits));
+                let value = |cell: &Witness| {
+                    Some(Value::from_bits(cell.bits.ok()?, cell.reader.reader().ty().layout()))
+                };
+                let inputs = Vec::from_iter(cells.iter().filter_map(value));
+                let arguments = model::arguments(function, state, &inputs);
                 evaluator.call(&arguments).expect_err("a row raises alone as it does in a batch")
             }
         };
-        let names = function.parameters().iter().map(|parameter| parameter.name.clone());
+        let names = function.inputs().map(|parameter| parameter.name.clone());
         let texts = cells.iter().map(|cell| cell.text.trim().to_owned());
-        Self::Raised(Box::new(Raised::new(function, failure, names.zip(texts).collect())))
+        let raised = Raised::new(function, failure, names.zip(texts).collect());
+        Self::Raised(Box::new(raised.in_state(function, state, raw)))
     }
 }

@@ -14,10 +14,12 @@ mod fault;
 #[cfg(feature = "files")]
 pub mod files;
 mod notation;
+mod outcome;
 
 pub use binding::{BindError, Binding, nearest_name, same_name};
 pub use buffer::{Buffer, bits_of, value_at};
 pub use cell::{CellError, CellReader};
-pub use evaluator::{ERROR_COLUMN, Engine, Evaluator, OnError, Outcomes, Status};
+pub use evaluator::{Carried, Engine, Evaluator};
 pub use fault::{Raised, RowFault};
 pub use notation::{Convention, DecimalMark};
+pub use outcome::{ERROR_COLUMN, OnError, Outcomes, Status};

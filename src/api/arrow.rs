@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arrow_array::{Array, ArrayRef, RecordBatch};
 use arrow_schema::{Field, Schema};
 use fixlift_ir::text::ReadOptions;
-use fixlift_runtime::arrow::{ArrayEvaluator, ResultColumn, marks};
+use fixlift_runtime::arrow::{ArrayEvaluator, ResultColumn, marks, result_arrays};
 use fixlift_runtime::{Binding, Convention, ERROR_COLUMN, OnError, Outcomes, RowFault};
 
 use crate::{Error, ErrorKind, Inexact, Kernel, Result};
@@ -116,9 +116,10 @@ impl Kernel {
         options: ArrowOptions,
     ) -> Result<Outcomes> {
         let evaluator = ArrayEvaluator::new(&self.evaluator, options.read, Convention::default());
-        let outcomes = evaluator.run(arrays, rows).map_err(Error::of(ErrorKind::Arguments))?;
+        let outcomes =
+            evaluator.run(arrays, rows, None).map_err(Error::of(ErrorKind::Arguments))?;
         let Some(row) = outcomes.first_stop(options.on_error) else { return Ok(outcomes) };
-        let error = match evaluator.diagnose(arrays, names, row, outcomes.statuses[row]) {
+        let error = match evaluator.diagnose(arrays, names, row, outcomes.statuses[row], &[]) {
             RowFault::Raised(raised) => self.function().raised(*raised),
             fault @ RowFault::Cell { .. } => Error::new(ErrorKind::Data, fault),
         };
@@ -126,6 +127,7 @@ impl Kernel {
     }
 
     fn result_array(&self, outcomes: Outcomes, options: ArrowOptions) -> ArrayRef {
-        ResultColumn::new(&self.function().result_type().0, options.read.raw).array(outcomes)
+        let column = ResultColumn::new(&self.function().result_type().0, options.read.raw);
+        result_arrays(&[column], outcomes).remove(0)
     }
 }

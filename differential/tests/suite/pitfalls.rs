@@ -102,10 +102,13 @@ fn a_row_with_an_empty_cell_never_raises() {
     let statuses = [Status::Done, Status::Empty, Status::Empty].repeat(20);
     for engine in [Engine::Model, Engine::Jit(Target::host().unwrap())] {
         let columns = [dividends[..].into(), divisors[..].into()];
-        let outcomes =
-            Evaluator::new(function.clone(), &engine).unwrap().run(&columns, statuses.clone());
+        let outcomes = Evaluator::new(function.clone(), &engine).unwrap().run(
+            &columns,
+            statuses.clone(),
+            None,
+        );
         assert_eq!(outcomes.statuses, statuses);
-        assert!(outcomes.bits().into_iter().step_by(3).all(|count| count == 30_000));
+        assert!(outcomes.bits()[0].iter().step_by(3).all(|&count| count == 30_000));
     }
 }
 

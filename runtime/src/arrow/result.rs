@@ -15,6 +15,7 @@ use fixlift_ir::text::Printer;
 use fixlift_ir::{BigInt, Kind, Layout, Rational, Subtype};
 
 use crate::buffer::bits_of;
+use crate::outcome::unusual;
 use crate::{Buffer, Outcomes, Status};
 
 /// Makes arrays of the results of one subtype. Their type depends on nothing else.
@@ -63,17 +64,11 @@ impl ResultColumn {
 
     /// The type of the arrays.
     pub fn data_type(&self) -> DataType {
-        let none = Outcomes { results: Buffer::zeroed(self.layout, 0), statuses: Vec::new() };
-        self.array(none).data_type().clone()
+        self.array(Buffer::zeroed(self.layout, 0), None).data_type().clone()
     }
 
-    /// The results, null in each row that has none.
-    pub fn array(&self, outcomes: Outcomes) -> ArrayRef {
-        let nulls = Some(outcomes.unusual()).filter(|it| !it.is_empty()).map(|statuses| {
-            BooleanBuffer::collect_bool(statuses.len(), |row| statuses[row] == Status::Done).into()
-        });
-        let Outcomes { results, statuses } = outcomes;
-        let is_done = |row: usize| statuses[row] == Status::Done;
+    /// An array of these values of the subtype.
+    pub fn array(&self, results: Buffer, nulls: Option<NullBuffer>) -> ArrayRef {
         match self.form {
             Form::Native => native(results, nulls),
             Form::Boolean => {
@@ -105,12 +100,24 @@ impl ResultColumn {
                 Arc::new(array.with_data_type(DataType::Decimal128(precision, scale)))
             }
             Form::Text(ref printer) => {
+                let is_done = |row: usize| nulls.as_ref().is_none_or(|it| it.is_valid(row));
                 let rows = bits_of(&results.column()).into_iter().enumerate();
                 let texts = rows.map(|(row, bits)| is_done(row).then(|| print(printer, bits)));
                 Arc::new(texts.collect::<StringArray>())
             }
         }
     }
+}
+
+/// An array for each of `columns`, null in each row that has no results.
+pub fn result_arrays(columns: &[ResultColumn], outcomes: Outcomes) -> Vec<ArrayRef> {
+    let Outcomes { results, statuses } = outcomes;
+    let mut nulls = None;
+    if !unusual(&statuses).is_empty() {
+        let is_done = |row: usize| statuses[row] == Status::Done;
+        nulls = Some(BooleanBuffer::collect_bool(statuses.len(), is_done).into());
+    }
+    columns.iter().zip(results).map(|(column, it)| column.array(it, nulls.clone())).collect()
 }
 
 /// The `error` column: null in each row that has no mark.

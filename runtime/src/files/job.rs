@@ -84,7 +84,10 @@ pub struct Summary {
 
 impl Summary {
     pub(super) fn of(outcomes: &Outcomes) -> Self {
-        let marked = outcomes.unusual().iter().filter(|status| status.is_marked()).count();
+        let marked = crate::outcome::unusual(&outcomes.statuses)
+            .iter()
+            .filter(|status| status.is_marked())
+            .count();
         Self { rows: outcomes.statuses.len() as u64, marked: marked as u64 }
     }
 }

@@ -186,7 +186,9 @@ impl<'a> Job<'a> {
         function.check_count(0)?;
         let evaluator = Evaluator::new((*function.inner).clone(), &self.engine()?);
         let text = match evaluator.map_err(Error::of(ErrorKind::Target))?.call(&[]) {
-            Ok(value) => Printer::new(&function.result_type().0, self.numbers.0.raw).print(&value),
+            Ok(value) => {
+                Printer::new(&function.result_type().0, self.numbers.0.raw).print(&value[0])
+            }
             Err(failure) if self.on_error == OnError::Mark => failure.check.name().to_owned(),
             Err(failure) => return Err(function.failed(failure, std::iter::empty())),
         };

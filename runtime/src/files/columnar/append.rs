@@ -8,7 +8,7 @@ use arrow_schema::{DataType, Field, FieldRef, Metadata, Schema, SchemaRef};
 use fixlift_ir::text::excerpt;
 
 use super::metadata;
-use crate::arrow::{ResultColumn, marks};
+use crate::arrow::{ResultColumn, marks, result_arrays};
 use crate::files::error::Error;
 use crate::files::job::Job;
 use crate::{ERROR_COLUMN, OnError, Outcomes};
@@ -68,7 +68,7 @@ impl Appender {
     /// The columns that follow the input's.
     pub(super) fn appended(&self, outcomes: Outcomes) -> impl Iterator<Item = ArrayRef> {
         let marks = if self.has_error_column { Some(marks(&outcomes.statuses)) } else { None };
-        std::iter::once(self.result.array(outcomes)).chain(marks)
+        result_arrays(std::slice::from_ref(&self.result), outcomes).into_iter().chain(marks)
     }
 
     /// The batch of the columns that are kept and those that are appended.

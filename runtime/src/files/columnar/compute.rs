@@ -139,7 +139,7 @@ pub(super) struct Computer<'a> {
 
 impl Computer<'_> {
     fn outcomes(&self, arrays: &[&dyn Array], rows: usize) -> Result<Outcomes, Error> {
-        let outcomes = self.arrays.run(arrays, rows);
+        let outcomes = self.arrays.run(arrays, rows, None);
         outcomes.map_err(|error| Error::file(&self.bound.name, error.to_string()))
     }
 
@@ -155,7 +155,7 @@ impl Computer<'_> {
         let stop = outcomes.first_stop(job.on_error).map(|row| {
             let names: Vec<_> =
                 columns.iter().map(|&it| schema.field(it).name().as_str()).collect();
-            let fault = self.arrays.diagnose(&arrays, &names, row, outcomes.statuses[row]);
+            let fault = self.arrays.diagnose(&arrays, &names, row, outcomes.statuses[row], &[]);
             outcomes.truncate(row);
             Error::Row {
                 name: name.clone(),

@@ -48,7 +48,9 @@ fn print(
         (0..kept).map(|at| formatter(&columns[at], &options).map_err(|it| refusal(at, it)));
     let formatters = formatters.collect::<Result<Vec<_>, _>>()?;
     let (mut out, mut cell) = (Vec::new(), String::new());
-    for (row, (bits, &status)) in outcomes.bits().into_iter().zip(&outcomes.statuses).enumerate() {
+    for (row, (bits, &status)) in
+        outcomes.bits().remove(0).into_iter().zip(&outcomes.statuses).enumerate()
+    {
         for (at, formatter) in formatters.iter().enumerate() {
             cell.clear();
             formatter.value(row).write(&mut cell).map_err(|it| refusal(at, it))?;

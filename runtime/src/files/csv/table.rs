@@ -99,7 +99,7 @@ impl Table<'_> {
         writer.end_header(&job.result_name, &mut head);
         sink.put(&head)?;
         let encode = |block: &Block, outcomes: Outcomes, out: &mut Vec<u8>| {
-            let results = outcomes.bits().into_iter().zip(&outcomes.statuses);
+            let results = outcomes.bits().remove(0).into_iter().zip(&outcomes.statuses);
             for (row, (bits, &status)) in results.enumerate() {
                 if !job.result_only {
                     block.copy_row(row, own, &writer, out);
@@ -191,7 +191,7 @@ impl Form<'_> {
             |(column, reader): &(usize, CellReader)| block.read(*column, reader, &mut statuses);
         let buffers: Vec<Buffer> = self.sources.iter().map(read).collect();
         block.ragged().iter().for_each(|&row| statuses[row] = Status::Unreadable);
-        self.evaluator.run(&buffers.iter().map(Buffer::column).collect::<Vec<_>>(), statuses)
+        self.evaluator.run(&buffers.iter().map(Buffer::column).collect::<Vec<_>>(), statuses, None)
     }
 
     /// The trouble with a row, and its offset: that of the bad cell, which a quoted line break may
@@ -202,7 +202,7 @@ impl Form<'_> {
                 block.witness(row, *column, self.headers[*column].trim(), reader)
             })
             .collect();
-        let fault = RowFault::diagnose(&self.evaluator, status, &witnesses);
+        let fault = RowFault::diagnose(&self.evaluator, status, &witnesses, &[], self.job.read.raw);
         let column = match &fault {
             RowFault::Cell { column, .. } => self.headers.iter().position(|it| it.trim() == column),
             RowFault::Raised(_) => None,
