@@ -33,6 +33,11 @@ impl Arrays {
         }
     }
 
+    /// Sets every byte, and so the padding too.
+    pub fn fill(&mut self, byte: u8) {
+        self.arrays.iter_mut().for_each(|array| array.fill(u128::from_le_bytes([byte; 16])));
+    }
+
     /// Sets the argument of a parameter in `row` to the low bytes of `bits`.
     pub fn set_argument(&mut self, parameter: usize, row: usize, bits: u128) {
         self.set(self.memory.parameters[parameter], self.parameters[parameter], row, bits);

@@ -9,7 +9,7 @@ use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner};
 use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
-use crate::generate::generate;
+use crate::generate;
 
 const MOST_STEPS: usize = 6;
 const SHARD_CASES: u32 = 25;
@@ -25,9 +25,15 @@ pub struct Case {
 }
 
 impl Case {
-    /// Builds the function.
+    /// Builds a function from scalars to a scalar, without loops.
     pub fn function(self) -> Function {
-        generate(self.seed, self.steps)
+        generate::function(self.seed, self.steps)
+    }
+
+    /// Builds a subprogram that may have composites, several results, uniform parameters, state and
+    /// loops.
+    pub fn subprogram(self) -> Function {
+        generate::subprogram(self.seed, self.steps)
     }
 }
 
@@ -67,7 +73,23 @@ pub fn for_all_cases(
     usual_count: u32,
     property: impl Fn(Case, &Function) -> Result<(), String> + Sync,
 ) {
-    let holds = |case: Case| property(case, &case.function()).map_err(TestCaseError::fail);
+    for_all(usual_count, Case::function, property);
+}
+
+/// As [`for_all_cases`], on random [subprograms](Case::subprogram).
+pub fn for_all_subprograms(
+    usual_count: u32,
+    property: impl Fn(Case, &Function) -> Result<(), String> + Sync,
+) {
+    for_all(usual_count, Case::subprogram, property);
+}
+
+fn for_all(
+    usual_count: u32,
+    build: fn(Case) -> Function,
+    property: impl Fn(Case, &Function) -> Result<(), String> + Sync,
+) {
+    let holds = |case: Case| property(case, &build(case)).map_err(TestCaseError::fail);
     let outcome = match setting("FIXLIFT_CASE") {
         Some(case) => holds(case).map_err(|why| TestError::Fail(why.to_string().into(), case)),
         None => (shards(usual_count).into_par_iter())
@@ -77,7 +99,7 @@ pub fn for_all_cases(
         Ok(()) => {}
         Err(TestError::Abort(why)) => panic!("{why}"),
         Err(TestError::Fail(why, case)) => {
-            panic!("{why}\n{}repeat with FIXLIFT_CASE={case}", case.function())
+            panic!("{why}\n{}repeat with FIXLIFT_CASE={case}", build(case))
         }
     }
 }

@@ -5,4 +5,4 @@
 mod case;
 mod generate;
 
-pub use case::{Case, cases, for_all_cases, setting};
+pub use case::{Case, cases, for_all_cases, for_all_subprograms, setting};

@@ -22,6 +22,7 @@ use std::fmt;
 
 use fixlift_audit::inspect::{self, Palette, Report};
 use fixlift_ir::text::print_exact;
+use fixlift_lowering::plan;
 
 use crate::{Error, ErrorKind, Function, Result, Target};
 
@@ -75,11 +76,27 @@ impl<'a> Plan<'a> {
         self.inner.can_raise()
     }
 
-    /// A bound for each result, in order.
+    /// A bound for each result, in order. With state it is for one row, whose state counts as exact.
     pub fn error_bounds(&self) -> Vec<ErrorBound> {
-        let guaranteed = inspect::error_bound_of(&self.inner).guaranteed.ok();
-        let result = self.function.name().to_owned();
-        vec![ErrorBound { result, guaranteed: guaranteed.as_ref().map(print_exact) }]
+        let mut bounds = self.bounds_of_outputs();
+        bounds.truncate(self.inner.function().results().len());
+        bounds
+    }
+
+    /// How each scalar of the `in out` parameters is carried from row to row, in order.
+    pub fn states(&self) -> Vec<State> {
+        let bounds = self.bounds_of_outputs().split_off(self.inner.function().results().len());
+        let states = bounds.into_iter().zip(self.inner.state_kinds());
+        states.map(|(bound, &kind)| State { kind: StateKind::of(kind), bound }).collect()
+    }
+
+    fn bounds_of_outputs(&self) -> Vec<ErrorBound> {
+        let outputs = self.inner.function().outputs().iter();
+        let bounds = outputs.zip(inspect::error_bounds_of(&self.inner)).map(|(output, bound)| {
+            let guaranteed = bound.guaranteed.ok().as_ref().map(print_exact);
+            ErrorBound { result: output.name.clone(), guaranteed }
+        });
+        bounds.collect()
     }
 
     /// The whole plan as a JSON object: an element of what `inspect --format json` prints.
@@ -114,6 +131,55 @@ impl fmt::Display for Plan<'_> {
 impl fmt::Debug for Plan<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Plan").field(self.function).finish()
+    }
+}
+
+/// One scalar of an `in out` parameter.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct State {
+    kind: StateKind,
+    bound: ErrorBound,
+}
+
+impl State {
+    /// The name as Ada writes it, such as `Account.Balance`.
+    pub fn name(&self) -> &str {
+        self.bound.result()
+    }
+
+    /// How it depends on the rows before.
+    pub fn kind(&self) -> StateKind {
+        self.kind
+    }
+
+    /// The bound of its value after one row, whose state counts as exact.
+    pub fn error_bound(&self) -> &ErrorBound {
+        &self.bound
+    }
+}
+
+/// How a state depends on the rows before. This affects only speed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StateKind {
+    /// No row changes it.
+    Constant,
+    /// It is what an input was some rows before, so vector code can read it from there.
+    DelayLine,
+    /// It is a sum, a minimum or a maximum that nothing else reads, so lanes and threads can share it.
+    Total,
+    /// Its rows must run in order.
+    Feedback,
+}
+
+impl StateKind {
+    fn of(kind: plan::StateKind) -> Self {
+        match kind {
+            plan::StateKind::Constant => Self::Constant,
+            plan::StateKind::Delay { .. } => Self::DelayLine,
+            plan::StateKind::Total(_) => Self::Total,
+            plan::StateKind::Running(_) | plan::StateKind::Feedback => Self::Feedback,
+        }
     }
 }
 

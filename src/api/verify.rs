@@ -20,7 +20,8 @@
 use std::fmt;
 use std::num::{NonZeroU64, NonZeroUsize};
 
-use fixlift_audit::verify::{self, Selection, Subject};
+use fixlift_audit::inputs::MOST_REPEATS;
+use fixlift_audit::verify::{self, Selection, Subject, Tallies};
 
 use crate::{Error, ErrorKind, Function, Result, Target};
 
@@ -93,8 +94,11 @@ impl Verifier {
         Subject::compile(&function.inner, &target.0).map(Self).map_err(Error::of(ErrorKind::Target))
     }
 
-    /// Tries every input if there are at most 2^24. Otherwise it tries a sample of edges, ties,
-    /// values next to an overflow and random rows.
+    /// Tries every input if there are at most 2^24, or 2^16 for a subprogram with loops. Otherwise it
+    /// tries a sample of edges, ties, values next to an overflow and random rows.
+    ///
+    /// A subprogram with state or uniform parameters is then tried on sequences of rows, which have
+    /// at least as many rows as a sample.
     pub fn run(&self, options: Options) -> Result<Tally, Mismatch> {
         let selection = if options.is_sampled {
             Selection::sample(&self.0, options.rows, options.seed)
@@ -103,14 +107,21 @@ impl Verifier {
         };
         let threads = options.threads.unwrap_or_else(super::all_cores);
         let progress = |rows| (options.progress)(rows, selection.row_count());
-        let tally =
+        let Tallies { single, in_sequences } =
             verify::verify(&selection, threads, &progress).map_err(|it| self.mismatch(&it))?;
         Ok(Tally {
-            is_exhaustive: selection.is_exhaustive(),
-            rows: tally.rows,
-            raised: tally.raised,
-            out_of_range: tally.refused,
-            on_fast_path: tally.in_blocks,
+            is_exhaustive: selection.is_exhaustive() && single.left_out == 0,
+            rows: single.rows,
+            raised: single.raised,
+            out_of_range: single.refused,
+            on_fast_path: single.in_blocks,
+            left_out: single.left_out + in_sequences.left_out,
+            sequences: self.0.has_sequences().then_some(SequenceTally {
+                rows: in_sequences.rows,
+                raised: in_sequences.raised + in_sequences.refused,
+                on_fast_path: in_sequences.in_blocks,
+                merged: in_sequences.merged,
+            }),
         })
     }
 
@@ -118,16 +129,22 @@ impl Verifier {
     ///
     /// # Errors
     ///
-    /// The outer error, of [`ErrorKind::Data`], says that `inputs` are not this function's.
+    /// The outer error, of [`ErrorKind::Data`], says that `inputs` are not this function's, or
+    /// that their loops are too long for the model.
     pub fn repeat(&self, inputs: &str) -> Result<Result<(), Mismatch>> {
-        let row =
-            verify::read_row(self.0.function(), inputs).map_err(Error::of(ErrorKind::Data))?;
-        Ok(verify::verify_row(&self.0, &row).map_err(|it| self.mismatch(&it)))
+        let rows =
+            verify::read_rows(self.0.function(), inputs).map_err(Error::of(ErrorKind::Data))?;
+        match verify::verify_rows(&self.0, &rows) {
+            Ok(tally) if tally.left_out > 0 => Err(Error::of(ErrorKind::Data)(format!(
+                "a row whose loops repeat more than {MOST_REPEATS} times cannot be verified"
+            ))),
+            outcome => Ok(outcome.map(drop).map_err(|it| self.mismatch(&it))),
+        }
     }
 
     fn mismatch(&self, mismatch: &verify::Mismatch) -> Mismatch {
         Mismatch {
-            inputs: verify::write_row(&mismatch.row),
+            inputs: verify::write_rows(self.0.function(), mismatch.rows()),
             explanation: mismatch.explain(self.0.function()).join("\n"),
         }
     }
@@ -145,14 +162,33 @@ impl fmt::Debug for Verifier {
 pub struct Tally {
     /// Whether they are all the function's inputs.
     pub is_exhaustive: bool,
-    /// The number of rows.
+    /// The number of rows that were tried apart from each other, each with a state of its own.
     pub rows: u64,
     /// Those with valid arguments that raised.
     pub raised: u64,
     /// Those with an argument outside its subtype.
     pub out_of_range: u64,
+    /// Those that the batch loop computed without falling back to the code for one row. With
+    /// state, only the rows of sequences are counted so.
+    pub on_fast_path: u64,
+    /// Further rows that were not compared, since their loops repeat more than 1,000 times.
+    pub left_out: u64,
+    /// What became of the sequences, if there is state or a uniform parameter.
+    pub sequences: Option<SequenceTally>,
+}
+
+/// What became of the rows that were tried in order, each from the state that the last one left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SequenceTally {
+    /// The number of rows in all sequences.
+    pub rows: u64,
+    /// Those that raised, or had an argument outside its subtype.
+    pub raised: u64,
     /// Those that the batch loop computed without falling back to the code for one row.
     pub on_fast_path: u64,
+    /// Those whose totals were also found apart from the rows before them, as a thread does.
+    pub merged: u64,
 }
 
 /// A fault in fixlift. It displays as the call, what the model gives, and what disagrees.
@@ -163,7 +199,8 @@ pub struct Mismatch {
 }
 
 impl Mismatch {
-    /// The arguments between commas, each as its count of small, its position or its float.
+    /// The arguments between commas, each as its count of small, its position or its float. Each
+    /// further row of a sequence follows a `/`, without the state and the uniform arguments.
     pub fn inputs(&self) -> &str {
         &self.inputs
     }
@@ -187,7 +224,8 @@ mod tests {
         let text =
             "package P is function F (N : Integer; X : Long_Float) return Integer is (N); end P;";
         let function = Package::parse("p.ads", text, Modes::default()).unwrap().function("F");
-        let row = verify::read_row(&function.unwrap().inner, "-5,0.1").unwrap();
-        assert_eq!(verify::write_row(&row), "-5,0.1");
+        let function = function.unwrap();
+        let rows = verify::read_rows(&function.inner, "-5,0.1/7,-0.0").unwrap();
+        assert_eq!(verify::write_rows(&function.inner, &rows), "-5,0.1/7,-0.0");
     }
 }

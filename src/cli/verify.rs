@@ -22,7 +22,8 @@ const WIDEST_NAME: usize = 32;
 ///
 /// A function with at most 2**24 inputs is tried on all of them. Any other is tried on edges, ties,
 /// values next to an overflow and random rows. On each row the scalar and the batch code must
-/// give the model's result, and the Ada standard must permit it.
+/// give the model's result, and the Ada standard must permit it. With state, sequences of rows must
+/// also give what the plain loop gives.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -47,7 +48,8 @@ pub(super) struct Arguments {
     #[arg(long)]
     sample: bool,
 
-    /// Try this row alone: each argument as its count of small, its position or its float
+    /// Try this row alone: each argument as its count of small, its position or its float. Further
+    /// rows of a sequence each follow a `/`, without the state and the uniform arguments
     #[arg(long, value_name = "A,B,...", allow_hyphen_values = true, requires = "function")]
     #[arg(conflicts_with_all = ["rows", "seed", "sample"])]
     row: Option<String>,
@@ -138,18 +140,29 @@ fn progress_bar(name: &str) -> ProgressBar {
 }
 
 fn summary(tally: Tally) -> String {
-    let [rows, raised, fast] = [tally.rows, tally.raised, tally.on_fast_path].map(HumanCount);
-    let refused = match tally.out_of_range {
-        0 => String::new(),
-        rows => format!(", {} with an argument out of range", HumanCount(rows)),
-    };
     let noun = if tally.rows == 1 { "row" } else { "rows" };
-    let done = if tally.is_exhaustive {
-        format!("exhaustive, every input: {rows} {noun}")
+    let how = if tally.is_exhaustive {
+        "exhaustive, every input"
     } else {
-        format!("sampled edges, ties, boundaries and random: {rows} {noun}")
+        "sampled edges, ties, boundaries and random"
     };
-    format!("{done}, {raised} raised{refused}, {fast} on the batch fast path")
+    let mut line = format!("{how}: {} {noun}", HumanCount(tally.rows));
+    let mut add = |is_told: bool, before: &str, rows: u64, after: &str| {
+        if is_told {
+            line += &format!("{before} {} {after}", HumanCount(rows));
+        }
+    };
+    add(true, ",", tally.raised, "raised");
+    add(tally.out_of_range > 0, ",", tally.out_of_range, "with an argument out of range");
+    add(tally.sequences.is_none(), ",", tally.on_fast_path, "on the batch fast path");
+    if let Some(sequences) = tally.sequences {
+        add(true, "; in sequences:", sequences.rows, "rows");
+        add(true, ",", sequences.raised, "raised");
+        add(true, ",", sequences.on_fast_path, "on the batch fast path");
+        add(sequences.merged > 0, ",", sequences.merged, "in parts that merged");
+    }
+    add(tally.left_out > 0, ";", tally.left_out, "more left out for their long loops");
+    line
 }
 
 /// `text` as one word of a POSIX shell.

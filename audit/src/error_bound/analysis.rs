@@ -1,9 +1,12 @@
 //! Carries ranges and errors through a function, node by node.
 
+use std::collections::HashMap;
 use std::ops::Neg;
 
 use fixlift_ir::model::float_spacing;
-use fixlift_ir::{Factor, Function, NodeId, Op, Overflow, Rational, Rounding, Type, Value};
+use fixlift_ir::{
+    Factor, Function, NodeId, Op, Overflow, Rational, Rounding, Subtype, Type, Value,
+};
 use num_traits::{One, Signed, Zero};
 
 use super::estimate::{Estimate, base_range, subtype_range};
@@ -30,33 +33,79 @@ pub(super) struct Analysis<'a> {
     estimates: Vec<Estimated>,
     /// The exact values of each node, even if the code does not take its branch.
     exact: Vec<Option<Reals>>,
+    /// The loops whose variables are not exact, by their starts.
+    inexact_loops: HashMap<NodeId, Cause>,
+    /// The start of each loop around the node in hand.
+    loops: Vec<NodeId>,
     /// The node in hand.
     id: NodeId,
 }
 
 impl<'a> Analysis<'a> {
-    /// The bound, and the jumps that it excludes.
+    /// The bound of each output, and the jumps that these exclude.
     pub(super) fn run(
         function: &'a Function,
         known: KnownCounts<'a>,
         jumps: Jumps,
-    ) -> (Result<Rational, Obstacle>, Vec<Obstacle>) {
-        let (excluded, estimates, exact) = Default::default();
+    ) -> (Vec<Result<Rational, Obstacle>>, Vec<Obstacle>) {
+        let (excluded, estimates, exact, inexact_loops, loops) = Default::default();
+        let id = function.outputs()[0].node;
         let mut this =
-            Self { function, known, jumps, excluded, estimates, exact, id: function.result() };
-        for (id, node) in function.nodes() {
-            this.id = id;
-            let estimated = this.operation().and_then(|estimate| this.settled(estimate));
-            let exact = match (&estimated, node.scope) {
-                _ if jumps == Jumps::Excluded => None,
-                (Ok(estimate), None) => Some(&estimate.range - &estimate.error),
-                _ => this.exact_values().and_then(Reals::shortened),
-            };
-            this.estimates.push(estimated);
-            this.exact.push(exact);
+            Self { function, known, jumps, excluded, estimates, exact, inexact_loops, loops, id };
+        while let Some(id) = function.node_at(this.estimates.len()) {
+            this.visit(id);
         }
-        let result = this.estimates.swap_remove(function.result().index());
-        (result.map(|estimate| estimate.error.reach()), this.excluded)
+        let estimates = function.outputs().iter().map(|it| &this.estimates[it.node.index()]);
+        let bounds = estimates.map(|it| it.as_ref().map(|it| it.error.reach()).map_err(|it| *it));
+        (bounds.collect(), this.excluded)
+    }
+
+    fn visit(&mut self, id: NodeId) {
+        self.id = id;
+        let estimated = self.operation().and_then(|estimate| self.settled(estimate));
+        let exact = match (&estimated, self.function[id].scope) {
+            _ if self.jumps == Jumps::Excluded => None,
+            (Ok(estimate), None) => Some(&estimate.range - &estimate.error),
+            _ => self.exact_values().and_then(Reals::shortened),
+        };
+        self.estimates.push(estimated);
+        self.exact.push(exact);
+        if *self.op() == Op::Loop {
+            self.loops.push(id);
+        } else if let Op::Repeat { start, condition } = *self.op() {
+            self.end_loop(start, condition);
+        }
+    }
+
+    /// A loop is first taken to have exact variables. If they then start exact, stay so, and the loop
+    /// ends when the exact one does, that holds by induction. Otherwise it is gone through again.
+    fn end_loop(&mut self, start: NodeId, condition: NodeId) {
+        self.loops.pop();
+        if self.inexact_loops.contains_key(&start) {
+            return;
+        }
+        let mut body = self.function.nodes().take(self.id.index()).skip(start.index());
+        let carries_rounded = body.any(|(id, node)| {
+            let Op::Carry { variable, .. } = node.op else { return false };
+            let mut initial = self.function[variable].op.operands();
+            !self.is_exact(id) || !initial.all(|it| self.is_exact(it))
+        });
+        if !carries_rounded && self.is_exact(condition) {
+            return;
+        }
+        let cause = if carries_rounded { Cause::Accumulates } else { Cause::Turns };
+        self.inexact_loops.insert(start, cause);
+        self.estimates.truncate(start.index());
+        self.exact.truncate(start.index());
+        self.excluded.retain(|obstacle| obstacle.node < start);
+    }
+
+    fn variable(&self, subtype: &Subtype) -> Estimated {
+        let start = *self.loops.last().expect("a variable lies in a loop");
+        match self.inexact_loops.get(&start) {
+            Some(&cause) => Err(Obstacle { node: start, cause }),
+            None => Ok(Estimate::exact(subtype_range(subtype))),
+        }
     }
 
     fn ty(&self) -> &'a Type {
@@ -119,7 +168,26 @@ impl<'a> Analysis<'a> {
             Op::Modulo { .. } | Op::Remainder { .. } | Op::Lookup { .. } | Op::Adjacent { .. } => {
                 true
             }
-            _ => false,
+            Op::Parameter(_)
+            | Op::Constant { .. }
+            | Op::Negate { .. }
+            | Op::Abs { .. }
+            | Op::Add { .. }
+            | Op::Subtract { .. }
+            | Op::Multiply { .. }
+            | Op::Convert { .. }
+            | Op::Compare { .. }
+            | Op::Min { .. }
+            | Op::Max { .. }
+            | Op::Select { .. }
+            | Op::CheckRange { .. }
+            | Op::Require { .. }
+            | Op::Sqrt { .. }
+            | Op::Confine { .. }
+            | Op::Loop
+            | Op::Variable { .. }
+            | Op::Carry { .. }
+            | Op::Repeat { .. } => false,
         }
     }
 
@@ -134,7 +202,11 @@ impl<'a> Analysis<'a> {
                 )));
             }
             Op::Constant { value, written } => return self.constant(value, written.as_ref()),
-            Op::Compare { .. } | Op::Logical { .. } | Op::Not { .. } | Op::Require { .. } => {
+            Op::Compare { .. }
+            | Op::Logical { .. }
+            | Op::Not { .. }
+            | Op::Require { .. }
+            | Op::Loop => {
                 return Ok(self.truth_value());
             }
             Op::Select { condition, then, otherwise } => {
@@ -157,7 +229,18 @@ impl<'a> Analysis<'a> {
             Op::Multiply { left, right, .. } => self.factor(left)?.times(&self.factor(right)?),
             Op::Divide { left, right, .. } => self.quotient(left, right)?,
             Op::Convert { operand, .. } => self.of(*operand)?,
-            op => unreachable!("{op} is discrete"),
+            Op::Sqrt { operand, .. } => self.of(*operand)?.root(),
+            Op::Confine { operand, subtype, overflow } => {
+                let operand = self.of(*operand)?;
+                return Ok(self.confined(operand, subtype_range(subtype), Some(*overflow)));
+            }
+            Op::Variable { subtype, .. } => return self.variable(subtype),
+            Op::Carry { value, .. } | Op::Repeat { condition: value, .. } => {
+                return self.of(*value);
+            }
+            Op::Modulo { .. } | Op::Remainder { .. } | Op::Lookup { .. } | Op::Adjacent { .. } => {
+                unreachable!("the operation is discrete")
+            }
         };
         self.delivered(&unrounded)
     }
@@ -167,17 +250,15 @@ impl<'a> Analysis<'a> {
         if has_rounded_operand && self.allows_for(Cause::DiscreteOperation) {
             return Err(self.obstacle(Cause::DiscreteOperation));
         }
-        match self.op() {
-            Op::Lookup { table, .. } => {
-                let entries = table.entries.iter().enumerate();
-                let entries = entries.map(|(at, it)| self.constant(it, table.written.get(&at)));
-                entries.reduce(|hull, entry| Ok(hull?.hull(&entry?))).expect("it has an entry")
-            }
-            Op::Adjacent { overflow: Overflow::Wrap, .. } if self.allows_for(Cause::NotFinite) => {
-                Err(self.obstacle(Cause::NotFinite))
-            }
-            _ => Ok(Estimate::exact(base_range(self.ty()))),
+        if let Op::Lookup { table, .. } = self.op() {
+            let entries = table.entries.iter().enumerate();
+            let entries = entries.map(|(at, it)| self.constant(it, table.written.get(&at)));
+            return entries.reduce(|hull, entry| Ok(hull?.hull(&entry?))).expect("it has an entry");
         }
+        if self.ty().is_float() {
+            self.not_finite()?;
+        }
+        Ok(Estimate::exact(base_range(self.ty())))
     }
 
     fn constant(&self, value: &Value, written: Option<&Rational>) -> Estimated {
@@ -273,9 +354,10 @@ impl<'a> Analysis<'a> {
     }
 
     fn not_finite(&mut self) -> Result<(), Obstacle> {
-        match self.op().overflow() != Some(Overflow::Trap) && self.allows_for(Cause::NotFinite) {
-            true => Err(self.obstacle(Cause::NotFinite)),
-            false => Ok(()),
+        if self.op().overflow() != Some(Overflow::Trap) && self.allows_for(Cause::NotFinite) {
+            Err(self.obstacle(Cause::NotFinite))
+        } else {
+            Ok(())
         }
     }
 
@@ -296,21 +378,25 @@ impl<'a> Analysis<'a> {
             return Ok(if is_exact { unrounded.clone() } else { unrounded.rounded_to_float(ty) });
         }
         let rounding = self.op().rounding().unwrap_or(Rounding::Truncate);
-        let Estimate { range, error } =
-            unrounded.rounded(ty.small(), rounding, self.grain()?.as_ref());
-        let overflow = self.op().overflow().filter(|_| !base.covers(&range));
-        Ok(match overflow {
+        let rounded = unrounded.rounded(ty.small(), rounding, self.grain()?.as_ref());
+        Ok(self.confined(rounded, base, self.op().overflow()))
+    }
+
+    /// The estimate after an overflow rule at `bounds`.
+    fn confined(&mut self, given: Estimate, bounds: Reals, overflow: Option<Overflow>) -> Estimate {
+        let Estimate { range, error } = given;
+        match overflow.filter(|_| !bounds.covers(&range)) {
             Some(Overflow::Wrap) if self.allows_for(Cause::Overflow) => {
-                Estimate { error: &error + &(&base - &range), range: base }
+                Estimate { error: &error + &(&bounds - &range), range: bounds }
             }
             Some(Overflow::Saturate) if self.allows_for(Cause::Overflow) => {
-                let kept = range.clamp(&base);
+                let kept = range.clamp(&bounds);
                 let lost = Reals::point(&kept.high - &range.high)
                     .hull(&Reals::point(&kept.low - &range.low));
                 Estimate { error: &error + &lost.hull(&Reals::zero()), range: kept }
             }
-            _ => Estimate { range: range.clamp(&base), error },
-        })
+            _ => Estimate { range: range.clamp(&bounds), error },
+        }
     }
 
     /// A number of which every unrounded result is a multiple, if there is one.
@@ -329,7 +415,11 @@ impl<'a> Analysis<'a> {
             Op::Convert { operand, .. } => Some(&self.function[*operand].ty)
                 .filter(|it| !it.is_float())
                 .map(|it| it.small().clone()),
-            _ => Some(self.ty().small().clone()),
+            Op::Negate { .. } | Op::Abs { .. } | Op::Add { .. } | Op::Subtract { .. } => {
+                Some(self.ty().small().clone())
+            }
+            // To know of no grain is always sound.
+            _ => None,
         })
     }
 
@@ -348,20 +438,35 @@ impl<'a> Analysis<'a> {
             Op::Subtract { left, right, .. } => of(left)? - of(right)?,
             Op::Multiply { left, right, .. } => &factor(left)? * &factor(right)?,
             Op::Divide { left, right, .. } => &factor(left)? * &factor(right)?.reciprocal()?,
-            Op::Convert { operand, .. } | Op::CheckRange { operand, .. } => of(operand)?.clone(),
+            Op::Convert { operand, .. }
+            | Op::CheckRange { operand, .. }
+            | Op::Confine { operand, .. } => of(operand)?.clone(),
+            Op::Sqrt { operand, .. } => of(operand)?.root(),
             Op::Min { left, right } => of(left)?.lesser(of(right)?),
             Op::Max { left, right } => of(left)?.neg().lesser(&of(right)?.neg()).neg(),
             Op::Select { then, otherwise, .. } => of(then)?.hull(of(otherwise)?),
             Op::Compare { .. } | Op::Logical { .. } | Op::Not { .. } => base_range(self.ty()),
-            _ => return None,
+            Op::Parameter(_)
+            | Op::Constant { .. }
+            | Op::Modulo { .. }
+            | Op::Remainder { .. }
+            | Op::Power { .. }
+            | Op::Adjacent { .. }
+            | Op::Require { .. }
+            | Op::Lookup { .. }
+            | Op::Loop
+            | Op::Variable { .. }
+            | Op::Carry { .. }
+            | Op::Repeat { .. } => return None,
         })
     }
 }
 
 /// The least magnitude of a value that is not zero.
 fn least_magnitude(ty: &Type) -> Rational {
-    match ty.is_float() {
-        true => float_spacing(&Rational::zero(), ty.layout()).expect("zero is in range"),
-        false => ty.small().clone(),
+    if ty.is_float() {
+        float_spacing(&Rational::zero(), ty.layout()).expect("zero is in range")
+    } else {
+        ty.small().clone()
     }
 }

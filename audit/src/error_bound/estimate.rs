@@ -62,6 +62,18 @@ impl Estimate {
         Some(Self { error: &excess * &(&divisor.range - &divisor.error).reciprocal()?, range })
     }
 
+    /// On a call that returns, `a` is not negative. `sqrt a - sqrt (a - ea)` has the sign of `ea`. Its
+    /// size is at most `sqrt |ea|`, and at most `|ea| / (sqrt a + sqrt (a - ea))`.
+    pub(super) fn root(&self) -> Self {
+        let natural = self.range.clamp(&Reals::new(Rational::zero(), self.range.reach()));
+        let (range, exact) = (natural.root(), (&natural - &self.error).root());
+        let mut error = Reals::new(-(-&self.error).root().high, self.error.root().high);
+        if let Some(slopes) = (&range + &exact).reciprocal() {
+            error = error.clamp(&(&self.error * &slopes.hull(&Reals::zero())));
+        }
+        Self { range, error }
+    }
+
     /// The lesser of two values moves by no more than one of them did.
     pub(super) fn lesser(&self, other: &Self) -> Self {
         Self { range: self.range.lesser(&other.range), error: self.error.hull(&other.error) }

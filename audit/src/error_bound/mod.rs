@@ -1,19 +1,20 @@
-//! How far a function's result can lie from the exact real-number value of its expression.
+//! How far each output can lie from the exact real-number value of its expression.
 //!
 //! The exact value has each literal as written, in a table too, and no rounding and no overflow.
 //! Integer division, `mod`, `rem`, modular arithmetic and table look-up keep their meaning, so they
 //! have an exact value only for operands that were not rounded. The bound holds for each call that
-//! returns a result, on finite arguments.
+//! returns, on finite arguments. A state is an argument like any other, so the bound is for one row.
+//! The root of an exact value below zero counts as zero.
 
 mod analysis;
 mod estimate;
 mod reals;
 
-use fixlift_ir::{Function, Interval, NodeId, Rational};
+use fixlift_ir::{Function, Interval, NodeId, Op, Rational};
 
 use analysis::{Analysis, Jumps};
 
-/// What is known of a function's error, in the units of its result.
+/// What is known of the error of one output, in its units.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ErrorBound {
     /// No error is greater; or why there is no such number.
@@ -60,6 +61,10 @@ pub enum Cause {
     OtherBranch,
     #[error("the number of roundings in this power depends on an argument")]
     VariableExponent,
+    #[error("rounded values are carried round this loop, whose turns are counted at run time")]
+    Accumulates,
+    #[error("a rounded value decides when this loop ends")]
+    Turns,
     #[error("the error grows past every type's range")]
     Unlimited,
 }
@@ -68,27 +73,42 @@ pub enum Cause {
 /// checks, if more is known of them than the types tell. The two may be one node.
 pub type KnownCounts<'a> = &'a dyn Fn(NodeId, NodeId) -> Option<Interval>;
 
-/// Bounds the error of `function`.
-pub fn error_bound(function: &Function, known: KnownCounts<'_>) -> ErrorBound {
-    let (smooth, mut unless) = Analysis::run(function, known, Jumps::Excluded);
-    let feeds_result = feeds_result(function);
-    unless.retain(|obstacle| feeds_result[obstacle.node.index()]);
-    if unless.is_empty() {
-        return ErrorBound { guaranteed: smooth, conditional: None };
+/// Bounds the error of each of the [outputs](Function::outputs) of `function`.
+pub fn error_bounds(function: &Function, known: KnownCounts<'_>) -> Vec<ErrorBound> {
+    let (smooth, jumps) = Analysis::run(function, known, Jumps::Excluded);
+    if jumps.is_empty() {
+        let bound = |guaranteed| ErrorBound { guaranteed, conditional: None };
+        return smooth.into_iter().map(bound).collect();
     }
     let (guaranteed, _) = Analysis::run(function, known, Jumps::Included);
-    let is_smaller = |bound: &Rational| guaranteed.as_ref().ok().is_none_or(|it| bound < it);
-    let conditional =
-        smooth.ok().filter(is_smaller).map(|bound| ConditionalBound { bound, unless });
-    ErrorBound { guaranteed, conditional }
+    let mut bounds = Vec::new();
+    for ((output, smooth), guaranteed) in function.outputs().iter().zip(smooth).zip(guaranteed) {
+        let feeds = feeding(function, output.node);
+        let unless = Vec::from_iter(jumps.iter().copied().filter(|it| feeds[it.node.index()]));
+        if unless.is_empty() {
+            bounds.push(ErrorBound { guaranteed: smooth, conditional: None });
+            continue;
+        }
+        let is_smaller = |bound: &Rational| guaranteed.as_ref().ok().is_none_or(|it| bound < it);
+        let conditional =
+            smooth.ok().filter(is_smaller).map(|bound| ConditionalBound { bound, unless });
+        bounds.push(ErrorBound { guaranteed, conditional });
+    }
+    bounds
 }
 
-fn feeds_result(function: &Function) -> Vec<bool> {
-    let mut feeds = vec![false; function.nodes().len()];
-    feeds[function.result().index()] = true;
-    for (id, node) in function.nodes().rev() {
-        if feeds[id.index()] {
-            node.op.operands().for_each(|operand| feeds[operand.index()] = true);
+/// For each node, whether `output` may depend on it. A variable is taken to depend on all loops.
+fn feeding(function: &Function, output: NodeId) -> Vec<bool> {
+    let (mut feeds, mut pending) = (vec![false; function.nodes().len()], vec![output]);
+    let is_turn = |op: &Op| matches!(op, Op::Carry { .. } | Op::Repeat { .. });
+    let mut turns = function.nodes().filter(|(_, node)| is_turn(&node.op)).map(|(id, _)| id);
+    while let Some(id) = pending.pop() {
+        if std::mem::replace(&mut feeds[id.index()], true) {
+            continue;
+        }
+        pending.extend(function[id].op.operands());
+        if let Op::Variable { .. } = function[id].op {
+            pending.extend(turns.by_ref());
         }
     }
     feeds

@@ -72,6 +72,18 @@ impl Reals {
         Self::new((&self.low).min(&other.low).clone(), (&self.high).min(&other.high).clone())
     }
 
+    /// An interval that covers the square roots, where a number below zero counts as zero.
+    pub(super) fn root(&self) -> Self {
+        // The root of `n / d` is that of `n * d * 4^k`, over `d * 2^k`.
+        let bound = |end: &Rational, is_upper: bool| {
+            let square = (end.numer() * end.denom()).max(BigInt::ZERO) << (2 * KEPT_BITS);
+            let root = square.sqrt();
+            let excess = u8::from(is_upper && &root * &root != square);
+            Rational::new(root + excess, end.denom() << KEPT_BITS)
+        };
+        Self::new(bound(&self.low, false), bound(&self.high, true))
+    }
+
     /// `None` if the interval holds zero.
     pub(super) fn reciprocal(&self) -> Option<Self> {
         (self.low.is_positive() || self.high.is_negative())

@@ -48,9 +48,10 @@ impl Domain {
 
     /// The value of the subtype nearest to the number `real`.
     pub(super) fn nearest(&self, real: &Rational) -> Value {
-        self.value(match self.layout().is_float() {
-            true => self.ordinal(&Value::Float(nearest_float(real, self.layout()))),
-            false => round(&(real / self.subtype.ty().small()), Rounding::Nearest),
+        self.value(if self.layout().is_float() {
+            self.ordinal(&Value::Float(nearest_float(real, self.layout())))
+        } else {
+            round(&(real / self.subtype.ty().small()), Rounding::Nearest)
         })
     }
 
@@ -90,9 +91,10 @@ impl Domain {
                 .chain([-0.0, f64::NAN, -f64::NAN].map(Value::Float))
                 .collect();
         }
-        let (least, greatest) = match self.layout().is_signed() {
-            true => self.layout().signed_range(),
-            false => (BigInt::ZERO, (BigInt::one() << self.layout().bits()) - 1),
+        let (least, greatest) = if self.layout().is_signed() {
+            self.layout().signed_range()
+        } else {
+            (BigInt::ZERO, (BigInt::one() << self.layout().bits()) - 1)
         };
         let [below, above] = beyond;
         let mut outliers =

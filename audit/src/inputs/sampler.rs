@@ -1,17 +1,18 @@
 //! Seeded rows of several families.
 
 use fastrand::Rng;
-use fixlift_ir::{Function, Value, model};
+use fixlift_ir::{Function, Value};
 
-use super::Row;
 use super::domain::Domain;
+use super::{MOST_REPEATS, Row, outcome_within};
 
 /// A kind of row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     /// Each argument is an edge of its subtype, or lies just outside.
     Edges,
-    /// An exact result lies halfway between two multiples of small, on one, or next to either.
+    /// An exact result lies halfway between two multiples of small, on one, or next to either. For
+    /// a root, its operand is the square of such a number.
     Ties,
     /// An operation is about to overflow, a check to fail, a divisor to vanish or a relation to turn.
     Boundaries,
@@ -81,7 +82,7 @@ impl<'a> Sampler<'a> {
         self.row_of(&bits)
     }
 
-    fn random_magnitudes(&mut self) -> Vec<u32> {
+    pub(super) fn random_magnitudes(&mut self) -> Vec<u32> {
         let magnitude = |domain: &Domain| match self.rng.u8(..5) {
             0 => domain.bits(),
             _ => self.rng.u32(..=domain.bits()),
@@ -89,7 +90,7 @@ impl<'a> Sampler<'a> {
         self.domains.iter().map(magnitude).collect()
     }
 
-    fn row_of(&mut self, bits: &[u32]) -> Row {
+    pub(super) fn row_of(&mut self, bits: &[u32]) -> Row {
         self.domains.iter().zip(bits).map(|(it, &bits)| it.random(&mut self.rng, bits)).collect()
     }
 
@@ -98,7 +99,7 @@ impl<'a> Sampler<'a> {
         let (mut rows, mut raised_in_turn) = (Vec::new(), 0);
         for _ in 0..2 * count {
             let row = self.row_of(&bits);
-            if model::evaluate(self.function, &row).is_ok() {
+            if matches!(outcome_within(self.function, &row, MOST_REPEATS), Some(Ok(_))) {
                 rows.push(row);
                 raised_in_turn = 0;
             } else if raised_in_turn == 3 {

@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::{Row, Sampler};
+use super::{Row, SEARCHED_REPEATS, Sampler};
 
 /// The secant method solves a linear case in one step, and a smooth one in a few.
 const SECANT_STEPS: usize = 6;
@@ -14,16 +14,18 @@ const SECANT_STEPS: usize = 6;
 const FRONTIER_STARTS: usize = 8;
 
 impl Sampler<'_> {
-    /// Rows around one on which a product, quotient or conversion is hardest to round.
+    /// Rows around one on which a product, quotient, conversion or root is hardest to round.
     pub(super) fn ties(&mut self) -> Option<Vec<Row>> {
         let row = self.random_row();
         self.ties_near(row)
     }
 
     fn ties_near(&mut self, row: Row) -> Option<Vec<Row>> {
-        let node = self.pick_node(|op| {
-            matches!(op, Op::Multiply { .. } | Op::Divide { .. } | Op::Convert { .. })
-        })?;
+        let node = self.pick_node(|op| op.rounding().is_some())?;
+        if let Op::Sqrt { operand, .. } = self.function[node].op {
+            let square = self.square_near(node, &self.unrounded(operand, &row)?)?;
+            return self.steer(row, operand, &square);
+        }
         let exact = self.unrounded(node, &row)?;
         let spacing = self.spacing_near(node, &exact)?;
         if let Some((operand, goal)) = self.operand_for_tie(node, &row, &(&exact / &spacing))
@@ -97,6 +99,15 @@ impl Sampler<'_> {
                 *operand,
                 node.ty.real(if upper { subtype.last() } else { subtype.first() })?,
             )),
+            Op::Confine { operand, subtype, .. } => {
+                // A wrapped count jumps again after each further length of the subtype.
+                let (first, last) = subtype.counts()?;
+                let laps = [0, 0, 1, self.rng.u32(..).into(), self.rng.u64(..)];
+                let beyond = (last - first + 1) * laps[self.rng.usize(..laps.len())];
+                let count: BigInt = if upper { last + beyond } else { first - beyond };
+                Some((*operand, node.ty.small() * count))
+            }
+            Op::Sqrt { operand, .. } => Some((*operand, self.critical_square(id, *operand)?)),
             Op::Lookup { table, index } => {
                 Some((*index, (&table.first + if upper { table.entries.len() } else { 0 }).into()))
             }
@@ -120,9 +131,10 @@ impl Sampler<'_> {
     fn bisect_failure(&mut self) -> Option<Vec<Row>> {
         let (mut row, other) = (self.random_row(), self.random_row());
         let moved = self.rng.usize(..row.len());
-        let failure = model::evaluate(self.function, &row).err();
+        let failure_of = |row: &Row| model::call_within(self.function, row, SEARCHED_REPEATS).err();
+        let failure = failure_of(&row);
         let goal = self.domains[moved].ordinal(&other[moved]);
-        let ends_alike = |row: &Row| model::evaluate(self.function, row).err() == failure;
+        let ends_alike = |row: &Row| failure_of(row) == failure;
         (!self.push(&mut row, moved, goal, &ends_alike)).then(|| self.with_neighbours(row, moved))
     }
 
@@ -223,7 +235,7 @@ impl Sampler<'_> {
     fn values(&self, row: &Row) -> Vec<Option<Value>> {
         let mut values = Vec::new();
         // A failure only cuts the list short.
-        _ = model::trace(self.function, row, &mut values);
+        _ = model::trace_within(self.function, row, SEARCHED_REPEATS, &mut values);
         values
     }
 

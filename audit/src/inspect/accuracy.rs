@@ -1,17 +1,17 @@
 //! The error bound, in words and short numbers.
 
 use fixlift_ir::text::print_exact;
-use fixlift_ir::{BigInt, Function, NodeId, Rational};
+use fixlift_ir::{BigInt, Function, NodeId, Output, Rational, Type};
 use fixlift_lowering::Plan;
 use num_traits::{Pow, Zero};
 use serde::Serialize;
 
 use super::source_text;
-use crate::error_bound::{ErrorBound, Obstacle, error_bound};
+use crate::error_bound::{ErrorBound, Obstacle, error_bounds};
 
 const SIGNIFICANT_DIGITS: i32 = 4;
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(super) struct Accuracy {
     pub guaranteed: Option<Distance>,
     pub why_none: Option<String>,
@@ -22,34 +22,48 @@ pub(super) struct Accuracy {
     pub is_numeric: bool,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(super) struct Distance {
     pub smalls: Option<String>,
     pub units: String,
     pub exact: String,
 }
 
-/// The error bound, with the help of the plan's range analysis.
-pub fn error_bound_of(plan: &Plan) -> ErrorBound {
+/// The error bound of each output, with the help of the plan's range analysis.
+pub fn error_bounds_of(plan: &Plan) -> Vec<ErrorBound> {
     let known = |user: NodeId, node: NodeId| {
         let step = plan.step(user);
         let place = plan.function()[user].op.operands().position(|operand| operand == node);
         place.map_or(&step.range, |place| &step.operands[place]).clone()
     };
-    error_bound(plan.function(), &known)
+    error_bounds(plan.function(), &known)
 }
 
 impl Accuracy {
-    pub(super) fn new(plan: &Plan) -> Self {
-        let function = plan.function();
-        let ErrorBound { guaranteed, conditional } = error_bound_of(plan);
+    /// For each output.
+    pub(super) fn of_outputs(plan: &Plan) -> Vec<Self> {
+        let bounds = plan.function().outputs().iter().zip(error_bounds_of(plan));
+        bounds.map(|(output, bound)| Self::new(plan.function(), output, bound)).collect()
+    }
+
+    /// For a whole subprogram, which has a bound only if it has one result and no state.
+    pub(super) fn of_whole(results: &[Self], states: &[Self]) -> Self {
+        if let ([only], []) = (results, states) {
+            return only.clone();
+        }
+        let why_none = Some("each result and each state has a bound of its own".to_owned());
+        Self { guaranteed: None, why_none, conditional: None, unless: Vec::new(), is_numeric: true }
+    }
+
+    fn new(function: &Function, output: &Output, bound: ErrorBound) -> Self {
+        let (ty, ErrorBound { guaranteed, conditional }) = (output.subtype.ty(), bound);
         let unless = conditional.iter().flat_map(|conditional| &conditional.unless);
         Self {
             why_none: guaranteed.as_ref().err().map(|obstacle| explained(function, obstacle)),
-            guaranteed: guaranteed.ok().map(|bound| Distance::new(function, &bound)),
+            guaranteed: guaranteed.ok().map(|bound| Distance::new(ty, &bound)),
             unless: unless.map(|obstacle| explained(function, obstacle)).collect(),
-            conditional: conditional.map(|it| Distance::new(function, &it.bound)),
-            is_numeric: function.result_subtype().ty().is_numeric(),
+            conditional: conditional.map(|it| Distance::new(ty, &it.bound)),
+            is_numeric: ty.is_numeric(),
         }
     }
 }
@@ -59,8 +73,7 @@ fn explained(function: &Function, Obstacle { node, cause }: &Obstacle) -> String
 }
 
 impl Distance {
-    fn new(function: &Function, bound: &Rational) -> Self {
-        let ty = function.result_subtype().ty();
+    fn new(ty: &Type, bound: &Rational) -> Self {
         Self {
             smalls: ty.is_fixed().then(|| rounded_up(&(bound / ty.small()))),
             units: rounded_up(bound),

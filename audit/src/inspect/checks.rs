@@ -28,9 +28,10 @@ impl CheckReport {
                 _ => None,
             },
             kept,
-            reason: match kept {
-                true => why_kept(plan, id, planned.check),
-                false => verdict.trim_start_matches("removed: ").to_owned(),
+            reason: if kept {
+                why_kept(plan, id, planned.check)
+            } else {
+                verdict.trim_start_matches("removed: ").to_owned()
             },
         }
     }

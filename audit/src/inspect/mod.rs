@@ -7,6 +7,7 @@ mod checks;
 mod clif;
 mod locations;
 mod operations;
+mod outputs;
 mod report;
 mod surprises;
 mod text;
@@ -19,7 +20,7 @@ use fixlift_ir::words::one_line;
 use fixlift_ir::{Function, NodeId, Op};
 use fixlift_lowering::{Plan, entry};
 
-pub use accuracy::error_bound_of;
+pub use accuracy::error_bounds_of;
 pub use assembly::assembly;
 pub use block::block;
 pub use clif::clif;

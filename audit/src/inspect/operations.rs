@@ -127,14 +127,16 @@ impl<'a> Writer<'a> {
 
     fn arithmetic(&mut self, operation: &'a Operation) {
         let computes = self.with_names(&operation.operation);
+        if operation.is_control {
+            return self.fact("does", &computes);
+        }
         self.fact("computes", &format!("{computes}, as {}", operation.ty));
         if let Some(scale) = &operation.scale {
             self.fact("scale", &format!("{} = {}", scale.factor, scale.derivation));
-            let smalls = match scale.compatible {
-                true => "compatible: G.2.3 demands a perfect result, and gets one",
-                false => {
-                    "not compatible: G.2.3 demands only a close result, but gets a perfect one"
-                }
+            let smalls = if scale.compatible {
+                "compatible: G.2.3 demands a perfect result, and gets one"
+            } else {
+                "not compatible: G.2.3 demands only a close result, but gets a perfect one"
             };
             self.fact("smalls", smalls);
         }
@@ -156,9 +158,10 @@ impl<'a> Writer<'a> {
         let is_own = self.open.is_some_and(|open| open.id == operation.id);
         let number =
             if is_own || !check.kept { String::new() } else { format!(" ({})", operation.id) };
-        let verdict = match check.kept {
-            true => styled(self.palette.warning, "kept"),
-            false => styled(self.palette.good, "removed"),
+        let verdict = if check.kept {
+            styled(self.palette.warning, "kept")
+        } else {
+            styled(self.palette.good, "removed")
         };
         self.fact("check", &format!("{}{number} {verdict}: {}", check.name(), check.reason));
     }
@@ -169,6 +172,8 @@ fn rounding_in_words(name: &str) -> &str {
         "truncate" => "toward zero",
         "nearest" => "to the nearest, ties away from zero",
         "even" => "to the nearest, ties to even",
+        "half_down" => "to the nearest, ties toward zero",
+        "up" => "away from zero",
         "floor" => "down",
         "ceiling" => "up",
         _ => name,

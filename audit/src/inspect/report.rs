@@ -3,7 +3,7 @@
 use fixlift_ir::text::{print, print_exact};
 use fixlift_ir::words::{class, number, one_line, profile};
 use fixlift_ir::{
-    Factor, Function, Interval, Kind, NodeId, Op, Rational, Span, Subtype, Type, Value, model,
+    Factor, Function, Interval, Kind, Mode, NodeId, Op, Rational, Span, Subtype, Type, Value, model,
 };
 use fixlift_lowering::Plan;
 use fixlift_lowering::plan::{Division, Fit, Method};
@@ -12,6 +12,7 @@ use serde::Serialize;
 use super::accuracy::Accuracy;
 use super::block::why_scalar;
 use super::checks::CheckReport;
+use super::outputs::{OutputReport, StateReport};
 use super::source_text;
 use super::surprises::{Surprise, surprises};
 
@@ -27,6 +28,9 @@ pub struct Report {
     pub(super) overflow: &'static str,
     pub(super) types: Vec<TypeReport>,
     pub(super) operations: Vec<Operation>,
+    pub(super) uniform: Vec<String>,
+    pub(super) results: Vec<OutputReport>,
+    pub(super) states: Vec<StateReport>,
     pub(super) batch: String,
     pub(super) why_scalar: Option<String>,
     pub(super) surprises: Vec<Surprise>,
@@ -72,6 +76,9 @@ pub(super) struct Operation {
     pub method: String,
     pub batch: Vec<String>,
     pub checks: Vec<CheckReport>,
+    /// Whether it only steers a loop, and computes nothing.
+    #[serde(skip)]
+    pub is_control: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -96,6 +103,12 @@ impl Report {
     /// Describes a plan.
     pub fn new(plan: &Plan) -> Self {
         let (function, modes) = (plan.function(), plan.target().modes());
+        let (bounds, result_count) = (Accuracy::of_outputs(plan), function.results().len());
+        let error_bound = Accuracy::of_whole(&bounds[..result_count], &bounds[result_count..]);
+        let outputs = function.outputs().iter().zip(bounds);
+        let mut results = Vec::from_iter(outputs.map(|(it, bound)| OutputReport::new(it, bound)));
+        let states = results.split_off(result_count).into_iter().zip(plan.state_kinds());
+        let uniform = function.formals().iter().filter(|formal| formal.mode == Mode::Uniform);
         Self {
             function: function.name().to_owned(),
             profile: one_line(&profile(function)),
@@ -106,11 +119,14 @@ impl Report {
             overflow: modes.overflow.name(),
             types: subtypes(function).iter().map(TypeReport::new).collect(),
             operations: function.nodes().map(|(id, _)| Operation::new(plan, id)).collect(),
+            uniform: uniform.map(|formal| one_line(&formal.name)).collect(),
+            results,
+            states: states.map(|(next, &kind)| StateReport::new(function, next, kind)).collect(),
             batch: plan.fast_path().to_string(),
             why_scalar: why_scalar(plan),
             surprises: surprises(plan),
             can_raise: plan.can_raise(),
-            error_bound: Accuracy::new(plan),
+            error_bound,
         }
     }
 
@@ -127,12 +143,13 @@ pub(super) fn position(span: &Span) -> String {
 /// Each subtype that the function names, and the base of each type that has none among those.
 fn subtypes(function: &Function) -> Vec<Subtype> {
     let checked = function.nodes().filter_map(|(_, node)| match &node.op {
-        Op::CheckRange { subtype, .. } => Some(subtype),
+        Op::CheckRange { subtype, .. } | Op::Confine { subtype, .. } => Some(subtype),
         _ => None,
     });
     let parameters = function.parameters().iter().map(|parameter| &parameter.subtype);
+    let results = function.results().iter().map(|result| &result.subtype);
     let mut subtypes: Vec<Subtype> = Vec::new();
-    for subtype in parameters.chain(checked).chain([function.result_subtype()]) {
+    for subtype in parameters.chain(checked).chain(results) {
         if !subtypes.contains(subtype) {
             subtypes.push(subtype.clone());
         }
@@ -237,6 +254,7 @@ impl Operation {
             },
             batch: in_batch(plan, id),
             checks: step.checks.iter().map(|check| CheckReport::new(plan, id, check)).collect(),
+            is_control: matches!(node.op, Op::Loop | Op::Carry { .. } | Op::Repeat { .. }),
         }
     }
 }

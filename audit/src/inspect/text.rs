@@ -8,6 +8,9 @@ use super::{Palette, styled};
 /// The verdict names this many places, and counts the rest.
 const MOST_LISTED: usize = 8;
 
+const ONE_ROW: &str =
+    "  Each bound is for one row, whose state counts as exact. Over many rows errors may add up.";
+
 impl Report {
     /// The report for people to read.
     pub fn to_text(&self, palette: Palette) -> String {
@@ -24,9 +27,17 @@ impl Report {
         lines.extend(type_lines(&self.types));
         lines.push(heading("Operations"));
         lines.extend(operation_lines(&self.operations, file, palette));
+        if !self.states.is_empty() {
+            lines.push(heading("State"));
+        }
+        lines
+            .extend(self.states.iter().map(|it| format!("  {}: {}", it.next.name, it.description)));
         lines.push(heading("Batch loop"));
         lines.push(format!("  {}", self.batch));
         lines.extend(self.why_scalar.iter().map(|why| format!("  not vector code: {why}")));
+        if !self.uniform.is_empty() {
+            lines.push(format!("  the same for all rows: {}", self.uniform.join(", ")));
+        }
         if !self.surprises.is_empty() {
             lines.push(heading("Surprises"));
         }
@@ -36,8 +47,30 @@ impl Report {
         }
         lines.push(heading("Verdict"));
         lines.extend(self.raising_lines(palette));
-        lines.extend(self.error_bound.lines(palette));
+        lines.extend(self.accuracy_lines(palette));
         lines.join("\n") + "\n"
+    }
+
+    fn accuracy_lines(&self, palette: Palette) -> Vec<String> {
+        if self.results.len() == 1 && self.states.is_empty() {
+            return self.error_bound.lines("", palette);
+        }
+        let mut lines = Vec::new();
+        let states = Vec::from_iter(self.states.iter().map(|state| &state.next));
+        for (outputs, which) in [(Vec::from_iter(&self.results), ""), (states, "the next ")] {
+            for alike in outputs.chunk_by(|left, right| left.error_bound == right.error_bound) {
+                let names = Vec::from_iter(alike.iter().map(|output| &output.name[..]));
+                let names = match names[..] {
+                    [first, _, _, .., last] => format!("{first} to {last}"),
+                    _ => names.join(", "),
+                };
+                lines.extend(alike[0].error_bound.lines(&format!(" of {which}{names}"), palette));
+            }
+        }
+        if !self.states.is_empty() {
+            lines.push(ONE_ROW.to_owned());
+        }
+        lines
     }
 
     fn raising_lines(&self, palette: Palette) -> Vec<String> {
@@ -89,7 +122,8 @@ fn type_lines(types: &[TypeReport]) -> impl Iterator<Item = String> {
 }
 
 impl Accuracy {
-    fn lines(&self, palette: Palette) -> Vec<String> {
+    /// `subject` follows the words "error bound".
+    fn lines(&self, subject: &str, palette: Palette) -> Vec<String> {
         let verdict = match (&self.guaranteed, &self.why_none) {
             (Some(distance), _) => styled(palette.heading, self.claim(distance)),
             (None, why) => {
@@ -100,10 +134,10 @@ impl Accuracy {
                 )
             }
         };
-        let mut lines = vec![format!("  Guaranteed error bound: {verdict}.")];
+        let mut lines = vec![format!("  Guaranteed error bound{subject}: {verdict}.")];
         if let Some(distance) = &self.conditional {
             lines.push(format!(
-                "  Error bound unless one of these happens: {}.",
+                "  Error bound{subject} unless one of these happens: {}.",
                 self.claim(distance)
             ));
             lines.extend(listed(&self.unless));

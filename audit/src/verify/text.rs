@@ -1,26 +1,48 @@
-//! A row and a mismatch as text.
+//! Rows and a mismatch as text.
 
 use fixlift_ir::model::{Permitted, Results};
 use fixlift_ir::text::{excerpt, print};
-use fixlift_ir::{Check, Function, Layout, NodeId, Subtype, Value};
+use fixlift_ir::{Check, Function, Layout, Mode, NodeId, Parameter, Subtype, Value};
 
+use super::case::of_mode;
 use super::{Found, Mismatch};
 use crate::inputs::Row;
 
-/// A row as counts and floats between commas, which a shell takes as it is. This form holds every
+/// Rows as counts and floats between commas, which a shell takes as they are. This form holds every
 /// value that memory can, even a position that an enumeration lacks.
-pub fn write_row(row: &Row) -> String {
+///
+/// Each row of a sequence after the first follows a `/`, and lacks the state and the uniform
+/// arguments.
+pub fn write_rows(function: &Function, rows: &[Row]) -> String {
     let cell = |value: &Value| match value {
         Value::Count(count) => count.to_string(),
         Value::Float(float) if float.is_nan() && float.is_sign_negative() => "-NaN".to_owned(),
         Value::Float(float) => format!("{float:?}"),
     };
-    Vec::from_iter(row.iter().map(cell)).join(",")
+    let later = rows.iter().skip(1).map(|row| of_mode(function, Mode::In, row));
+    let rows = rows.first().cloned().into_iter().chain(later);
+    Vec::from_iter(rows.map(|row| Vec::from_iter(row.iter().map(cell)).join(","))).join("/")
 }
 
-/// Reads what [`write_row`] writes, or says what is wrong with it.
-pub fn read_row(function: &Function, text: &str) -> Result<Row, String> {
-    let (cells, parameters) = (Vec::from_iter(text.split_terminator(',')), function.parameters());
+/// Reads what [`write_rows`] writes, or says what is wrong with it.
+pub fn read_rows(function: &Function, text: &str) -> Result<Vec<Row>, String> {
+    let parameters = Vec::from_iter(function.parameters());
+    let own = of_mode(function, Mode::In, &parameters);
+    let mut texts = text.split('/');
+    let mut rows = vec![read_row(&parameters, texts.next().unwrap_or_default())?];
+    for text in texts {
+        let values =
+            read_row(&own, text).map_err(|why| format!("row {}: {why}", rows.len() + 1))?;
+        let mut row = rows[0].clone();
+        let places = row.iter_mut().zip(&parameters).filter(|(_, it)| it.mode == Mode::In);
+        places.zip(values).for_each(|((argument, _), value)| *argument = value);
+        rows.push(row);
+    }
+    Ok(rows)
+}
+
+fn read_row(parameters: &[&Parameter], text: &str) -> Result<Row, String> {
+    let cells = Vec::from_iter(text.split_terminator(','));
     if cells.len() != parameters.len() {
         return Err(format!("expected {} arguments, found {}", parameters.len(), cells.len()));
     }
@@ -46,29 +68,78 @@ fn read_cell(cell: &str, layout: Layout) -> Option<Value> {
 }
 
 impl Mismatch {
+    /// The rows that repeat it.
+    pub fn rows(&self) -> &[Row] {
+        if self.sequence.is_empty() { std::slice::from_ref(&self.row) } else { &self.sequence }
+    }
+
     /// Three lines: the call, what the model gives, and what disagrees.
     pub fn explain(&self, function: &Function) -> [String; 3] {
         let arguments = (function.parameters().iter().zip(&self.row))
             .map(|(it, value)| format!("{} => {}", it.name, shown(&it.subtype, value)));
-        let gives = |value| format!("gives {}", shown(function.result_subtype(), value));
-        let expected = match &self.expected {
-            Ok(value) => gives(value),
-            Err(failure) => raises(function, Some(failure.check), Some(failure.node)),
+        let arguments = Vec::from_iter(arguments).join(", ");
+        let among = match self.sequence.len() {
+            0 | 1 => String::new(),
+            rows => format!(", in a sequence of {rows} rows"),
         };
-        let found = match &self.found {
-            Found::Result(code, value) if self.expected.as_ref() == Ok(value) => {
-                let bits = value.to_bits(function.result_subtype().ty().layout());
+        let (expected, found) = (self.expectation(function), self.finding(function));
+        [
+            format!("on ({arguments}){among}"),
+            format!("the model {expected}"),
+            format!("but {found}"),
+        ]
+    }
+
+    fn expectation(&self, function: &Function) -> String {
+        let output = match self.found {
+            Found::Output { output, .. }
+            | Found::Stored { output, .. }
+            | Found::NotPermitted { output, .. } => output,
+            Found::Passed(_) | Found::Raised { .. } => 0,
+        };
+        match &self.expected {
+            Ok(values) => gives(function, output, &values[output]),
+            Err(failure) => raises(function, Some(failure.check), Some(failure.node)),
+        }
+    }
+
+    fn finding(&self, function: &Function) -> String {
+        match &self.found {
+            Found::Output { code, output, value }
+                if self.expected.as_ref().is_ok_and(|values| values[*output] == *value) =>
+            {
+                let bits = value.to_bits(function.outputs()[*output].subtype.ty().layout());
                 format!("{code} gives another NaN, with the bits {bits:#x}")
             }
-            Found::Result(code, value) => format!("{code} {}", gives(value)),
-            Found::Raised(code, check, node) => {
+            Found::Output { code, output, value } => {
+                format!("{code} {}", gives(function, *output, value))
+            }
+            Found::Passed(code) => format!("{code} does not raise"),
+            Found::Raised { code, check, node } => {
                 format!("{code} {}", raises(function, *check, *node))
             }
-            Found::NotPermitted(it) => format!("the standard permits {}", permits(function, it)),
-        };
-        let arguments = Vec::from_iter(arguments).join(", ");
-        [format!("on ({arguments})"), format!("the model {expected}"), format!("but {found}")]
+            Found::Stored { code, output } => {
+                let name = &function.outputs()[*output].name;
+                format!("{code} writes {name}, though it does not finish this row")
+            }
+            Found::NotPermitted { output, permitted } => {
+                let subtype = &function.outputs()[*output].subtype;
+                format!("the standard permits {}", permits(subtype, permitted))
+            }
+        }
     }
+}
+
+fn gives(function: &Function, index: usize, value: &Value) -> String {
+    let output = &function.outputs()[index];
+    let value = shown(&output.subtype, value);
+    if index >= function.results().len() {
+        return format!("leaves {} => {value}", output.name);
+    }
+    if function.outputs().len() == 1 {
+        return format!("gives {value}");
+    }
+    format!("gives {} => {value}", output.name)
 }
 
 fn shown(subtype: &Subtype, value: &Value) -> String {
@@ -83,8 +154,8 @@ fn raises(function: &Function, check: Option<Check>, node: Option<NodeId>) -> St
     }
 }
 
-fn permits(function: &Function, Permitted { results, checks }: &Permitted) -> String {
-    let shown = |value| shown(function.result_subtype(), value);
+fn permits(subtype: &Subtype, Permitted { results, checks }: &Permitted) -> String {
+    let shown = |value| shown(subtype, value);
     let results = match results {
         Results::Nothing => None,
         Results::Between(low, high) => Some(format!("{} .. {}", shown(low), shown(high))),

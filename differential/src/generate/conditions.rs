@@ -16,9 +16,10 @@ const RELATIONS: [Relation; 6] = [
 
 impl Generator {
     pub(super) fn conditional(&mut self, term: &Term) -> Made {
-        let condition = match term.ty.is_boolean() && self.rng.bool() {
-            true => term.node,
-            false => self.condition(term)?.node,
+        let condition = if term.ty.is_boolean() && self.rng.bool() {
+            term.node
+        } else {
+            self.condition(term)?.node
         };
         let holds = self.rng.bool();
         let first = self.branch(condition, holds, |this| this.chain(term))?;
@@ -32,25 +33,25 @@ impl Generator {
         Ok(self.term(node, first.magnitude.max(second.magnitude)))
     }
 
-    fn chain(&mut self, term: &Term) -> Made {
+    pub(super) fn chain(&mut self, term: &Term) -> Made {
         let first = self.step(term)?;
         if self.one_in(3) { self.step(&first) } else { Ok(first) }
     }
 
-    fn branch(
+    pub(super) fn branch<T>(
         &mut self,
         condition: NodeId,
         holds: bool,
-        body: impl FnOnce(&mut Self) -> Made,
-    ) -> Made {
+        body: impl FnOnce(&mut Self) -> Result<T, IllTyped>,
+    ) -> Result<T, IllTyped> {
         let outside = self.visible.len();
         self.builder.enter(condition, holds)?;
         self.depth += 1;
-        let term = body(self)?;
+        let made = body(self)?;
         self.depth -= 1;
         self.builder.leave()?;
         self.visible.truncate(outside);
-        Ok(term)
+        Ok(made)
     }
 
     /// A Boolean that tells something about `term`.
@@ -81,7 +82,7 @@ impl Generator {
         Ok(self.term(node, 1))
     }
 
-    fn relation(&mut self, term: &Term) -> Result<NodeId, IllTyped> {
+    pub(super) fn relation(&mut self, term: &Term) -> Result<NodeId, IllTyped> {
         let zero = if term.ty.is_float() { Value::Float(0.0) } else { Value::from_count(0) };
         let other = match self.rng.u8(..4) {
             0 => self.constant_of(&term.ty, zero)?,
@@ -101,9 +102,10 @@ impl Generator {
             this.relation(&operand).map(|node| this.term(node, 1))
         })?;
         let decided = self.builder.truth(!is_and);
-        match is_and {
-            true => self.builder.select(left, right.node, decided),
-            false => self.builder.select(left, decided, right.node),
+        if is_and {
+            self.builder.select(left, right.node, decided)
+        } else {
+            self.builder.select(left, decided, right.node)
         }
     }
 

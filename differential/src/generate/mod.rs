@@ -4,14 +4,18 @@
 //! guess at its magnitude, and most result types are made to measure.
 
 mod conditions;
+mod formals;
+mod loops;
 mod operations;
+mod state;
 mod types;
 
 use fastrand::Rng;
 use fixlift_audit::inputs::{Family, Sampler};
-use fixlift_ir::model::evaluate;
+use fixlift_ir::model::call_within;
 use fixlift_ir::{
-    BigInt, Builder, Function, IllTyped, Modes, NodeId, Overflow, Rounding, Subtype, Type, Value,
+    BigInt, Builder, Function, IllTyped, Interval, Modes, NodeId, Overflow, Rounding, Subtype,
+    Type, Value,
 };
 
 /// A node that the next operation may use.
@@ -37,10 +41,21 @@ struct Generator {
     /// Whether modes and roundings vary between operations, as only an embedder can have them.
     mixes_modes: bool,
     depth: u32,
+    /// How many more loops may lie within each other.
+    loops_left: u32,
+    /// The `out` formals that were declared before the first operation.
+    undelivered: Vec<usize>,
+    composites: usize,
 }
 
-pub(crate) fn generate(seed: u64, steps: usize) -> Function {
+/// A function from scalars to a scalar, without loops.
+pub(crate) fn function(seed: u64, steps: usize) -> Function {
     Generator::new(seed).function(steps).expect("the generator makes well-typed operations")
+}
+
+/// A subprogram that may have composites, several results, uniform parameters, state and loops.
+pub(crate) fn subprogram(seed: u64, steps: usize) -> Function {
+    Generator::new(seed).subprogram(steps).expect("the generator makes well-typed operations")
 }
 
 impl Generator {
@@ -54,6 +69,9 @@ impl Generator {
             has_floats: rng.u8(..4) == 0,
             mixes_modes: rng.u8(..4) == 0,
             depth: 0,
+            loops_left: 0,
+            undelivered: Vec::new(),
+            composites: 0,
             rng,
         }
     }
@@ -64,11 +82,27 @@ impl Generator {
         for _ in 0..steps {
             term = self.lively_step(&term)?;
         }
-        let result = match narrows_result {
-            true => self.subtype_of(&Subtype::base(&term.ty)),
-            false => self.first_subtype(&term.ty),
+        let result = if narrows_result {
+            self.subtype_of(&Subtype::base(&term.ty))
+        } else {
+            self.first_subtype(&term.ty)
         };
         self.builder.finish(term.node, &result)
+    }
+
+    fn subprogram(mut self, steps: usize) -> Result<Function, IllTyped> {
+        let recipes = self.recipes();
+        // A loop rules out vector code, which totals and delay lines are there to reach.
+        if self.one_in(if recipes.is_empty() { 2 } else { 6 }) {
+            self.loops_left = 2;
+        }
+        let states = self.formals(&recipes)?;
+        let mut term = self.visible[0].clone();
+        for _ in 0..steps.div_ceil(1 + usize::from(!recipes.is_empty())) {
+            term = self.lively_step(&term)?;
+        }
+        let term = self.advance(&states, term)?;
+        self.finish(&term, !states.is_empty())
     }
 
     /// A step, taken again if it leaves a result that hardly varies: that would hide the faults of
@@ -86,9 +120,13 @@ impl Generator {
     }
 
     fn varies(&self, term: &Term) -> Result<bool, IllTyped> {
-        let function = self.builder.clone().finish(term.node, &Subtype::base(&term.ty))?;
+        let mut trial = self.clone();
+        trial.deliver_early_results(term)?;
+        let function = trial.builder.finish(term.node, &Subtype::base(&term.ty))?;
         let rows = Sampler::new(&function, 0).rows(Family::Random, 12);
-        let mut results: Vec<_> = rows.iter().flat_map(|it| evaluate(&function, it)).collect();
+        let outcomes = rows.iter().flat_map(|row| call_within(&function, row, 64));
+        let mut results =
+            Vec::from_iter(outcomes.map(|it| it[function.results().len() - 1].clone()));
         results.dedup();
         Ok(results.len() >= 3 || rows[0].is_empty())
     }
@@ -96,12 +134,7 @@ impl Generator {
     fn parameters(&mut self) -> Made {
         let count = if self.one_in(60) { 0 } else { self.pick(&[1, 2, 2, 2, 3, 3, 4, 9]) };
         for index in 0..count {
-            let first_subtype = self.type_for(None, true);
-            let subtype = match self.rng.u8(..8) {
-                0..=2 => self.subtype_of(&first_subtype),
-                3 => Subtype::base(first_subtype.ty()),
-                _ => first_subtype,
-            };
+            let subtype = self.parameter_subtype();
             let node = self.builder.parameter(&format!("P{index}"), &subtype, None)?;
             self.term(node, types::magnitude_of(&subtype));
         }
@@ -110,6 +143,15 @@ impl Generator {
             self.constant(subtype.ty())?;
         }
         Ok(self.visible[0].clone())
+    }
+
+    fn parameter_subtype(&mut self) -> Subtype {
+        let first_subtype = self.type_for(None, true);
+        match self.rng.u8(..8) {
+            0..=2 => self.subtype_of(&first_subtype),
+            3 => Subtype::base(first_subtype.ty()),
+            _ => first_subtype,
+        }
     }
 
     fn term(&mut self, node: NodeId, magnitude: i32) -> Term {
@@ -161,6 +203,29 @@ impl Generator {
         Ok(self.term(node, term.magnitude))
     }
 
+    /// Brings `term` into the type of `subtype`, scaled if need be so that it still varies and leaves
+    /// about `spare` bits of that subtype unused.
+    fn resized(&mut self, term: &Term, subtype: &Subtype, spare: i32) -> Made {
+        let ty = subtype.ty();
+        if !has_counts(&term.ty) || !has_counts(ty) {
+            return self.coerce(term, ty);
+        }
+        let least = types::logarithm(ty.small()) + 1;
+        let wanted = (types::magnitude_of(subtype) - spare).max(least);
+        let range = Interval::of_subtype(subtype);
+        if range.is_some_and(|it| spare == 0 && !it.is_signed()) || ty.is_modular() {
+            let overflow = if ty.is_modular() { Overflow::Wrap } else { Overflow::Saturate };
+            let node = self.builder.confine(term.node, subtype, None, overflow);
+            return node.map(|it| self.term(it, wanted)).or_else(|_| self.coerce(term, ty));
+        }
+        if (least..=wanted).contains(&term.magnitude) {
+            return self.coerce(term, ty);
+        }
+        let factor = types::power(2, wanted - term.magnitude);
+        let node = self.builder.multiply(term.node, factor, ty, None)?;
+        Ok(self.term(node, wanted))
+    }
+
     fn rounding(&mut self, ty: &Type) -> Option<Rounding> {
         match self.rng.u8(..4) {
             _ if ty.is_float() => None,
@@ -186,6 +251,11 @@ impl Generator {
     fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
         choices[self.rng.usize(..choices.len())].clone()
     }
+}
+
+/// Whether `ty` is a fixed-point or an integer type.
+fn has_counts(ty: &Type) -> bool {
+    ty.is_fixed() || ty.is_integer()
 }
 
 fn random_modes(rng: &mut Rng) -> Modes {

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use fixlift_ir::{BigInt, Factor, IllTyped, Kind, Logical, NodeId, Subtype, Table, Type, Value};
+use fixlift_ir::{
+    BigInt, Factor, IllTyped, Kind, Logical, NodeId, Overflow, Rounding, Subtype, Table, Type,
+    Value,
+};
 
 use super::types::{logarithm, magnitude_of};
-use super::{Generator, Made, Term, random_modes};
+use super::{Generator, Made, Term, has_counts, random_modes};
 
 const DEEPEST_CONDITIONAL: u32 = 2;
 
@@ -17,9 +20,9 @@ impl Generator {
         }
         let ty = &term.ty;
         loop {
-            return match self.rng.u8(..64) {
-                0..=9 if ty.is_fixed() || ty.is_integer() => self.scaled(term, false),
-                10..=17 if ty.is_fixed() || ty.is_integer() => self.scaled(term, true),
+            return match self.rng.u8(..90) {
+                0..=9 if has_counts(ty) => self.scaled(term, false),
+                10..=17 if has_counts(ty) => self.scaled(term, true),
                 18..=23 if ty.is_numeric() && !ty.is_fixed() => self.own_product(term),
                 24..=29 => self.converted(term),
                 30..=37 if ty.is_numeric() => self.sum(term),
@@ -34,38 +37,43 @@ impl Generator {
                 56..=57 if ty.is_integer() || ty.is_float() => self.power(term),
                 58..=61 if ty.is_boolean() || ty.is_modular() => self.logical(term),
                 62..=63 if ty.is_discrete() => self.lookup(term),
+                64..=68 if ty.is_numeric() => self.root(term),
+                69..=71 if has_counts(ty) => self.confined(term),
+                72..=73 if has_counts(ty) && !ty.is_modular() => self.stepped(term),
+                74..=89 if self.loops_left > 0 => self.looped(term),
                 _ => continue,
             };
         }
     }
 
     /// `term` and `other`, in either order.
-    fn shuffled<T>(&mut self, term: T, other: T) -> (T, T) {
+    pub(super) fn shuffled<T>(&mut self, term: T, other: T) -> (T, T) {
         if self.one_in(3) { (other, term) } else { (term, other) }
     }
 
     fn scaled(&mut self, term: &Term, divides: bool) -> Made {
-        let is_counted = |ty: &Type| ty.is_fixed() || ty.is_integer();
         let other = match self.rng.u8(..8) {
             0 | 1 => None,
             2 => {
-                let like = self.any_term(is_counted).expect("the term is one");
+                let like = self.any_term(has_counts).expect("the term is one");
                 Some(self.constant(&like.ty)?)
             }
-            _ => self.any_term(is_counted),
+            _ => self.any_term(has_counts),
         };
         let other = other.map(|it| (Factor::from(it.node), it.magnitude)).unwrap_or_else(|| {
             let universal = self.universal();
             (universal.clone().into(), logarithm(&universal))
         });
         let (left, right) = self.shuffled((term.node.into(), term.magnitude), other);
-        let magnitude = match divides {
-            true => left.1 - right.1 + self.pick(&[0, 1, 4, 12, 30]),
-            false => left.1 + right.1 - 1,
+        let magnitude = if divides {
+            left.1 - right.1 + self.pick(&[0, 1, 4, 12, 30])
+        } else {
+            left.1 + right.1 - 1
         };
-        let ty = match self.one_in(4) {
-            true => term.ty.clone(),
-            false => self.type_for(Some(magnitude), false).ty().clone(),
+        let ty = if self.one_in(4) {
+            term.ty.clone()
+        } else {
+            self.type_for(Some(magnitude), false).ty().clone()
         };
         self.product(left.0, right.0, &ty, divides).map(|node| self.term(node, magnitude))
     }
@@ -86,9 +94,10 @@ impl Generator {
         divides: bool,
     ) -> Result<NodeId, IllTyped> {
         let rounding = self.rounding(ty);
-        match divides {
-            true => self.builder.divide(left, right, ty, rounding),
-            false => self.builder.multiply(left, right, ty, rounding),
+        if divides {
+            self.builder.divide(left, right, ty, rounding)
+        } else {
+            self.builder.multiply(left, right, ty, rounding)
         }
     }
 
@@ -99,20 +108,74 @@ impl Generator {
         Ok(self.term(node, converted.magnitude))
     }
 
+    fn root(&mut self, term: &Term) -> Made {
+        let operand = if self.one_in(3) { term.node } else { self.builder.abs(term.node)? };
+        let magnitude = term.magnitude / 2 + 1;
+        let ty = if term.ty.is_float() || self.one_in(4) {
+            term.ty.clone()
+        } else {
+            self.counted_type(Some(magnitude)).ty().clone()
+        };
+        let rounding = self.any_rounding(&ty);
+        match self.builder.sqrt(operand, &ty, rounding) {
+            Err(IllTyped::RootScale) => Ok(term.clone()),
+            root => Ok(self.term(root?, magnitude)),
+        }
+    }
+
+    fn confined(&mut self, term: &Term) -> Made {
+        let parent = if self.rng.bool() {
+            self.first_subtype(&term.ty)
+        } else {
+            self.counted_type(Some(term.magnitude - 2))
+        };
+        let half = BigInt::from(1) << self.rng.u32(..parent.ty().layout().bits() - 1);
+        let bounds = [self.pick(&[BigInt::ZERO, -&half]), half - 1].map(Value::Count);
+        let subtype = match (self.rng.u8(..3), bounds) {
+            (0, [first, last]) => parent.constrain("Bits", first, last).unwrap_or(parent),
+            (1, _) => self.subtype_of(&parent),
+            _ => parent,
+        };
+        let (rounding, overflow) = (self.any_rounding(subtype.ty()), self.pick(Overflow::ALL));
+        match self.builder.confine(term.node, &subtype, rounding, overflow) {
+            Err(IllTyped::NullRange(_)) => Ok(term.clone()),
+            confined => Ok(self.term(confined?, term.magnitude.min(magnitude_of(&subtype)))),
+        }
+    }
+
+    fn stepped(&mut self, term: &Term) -> Made {
+        let step = if self.one_in(3) {
+            self.partner(&term.ty)?.node
+        } else {
+            let count = self.pick(&[1, 2, 4, 5, 10, 25, 64, 100]);
+            self.constant_of(&term.ty, Value::from_count(count))?
+        };
+        let rounding = self.pick(Rounding::ALL);
+        let node = self.builder.round_to_step(term.node, step, rounding)?;
+        Ok(self.term(node, term.magnitude))
+    }
+
+    /// For an operation that takes its rounding from its caller, whatever the modes are.
+    fn any_rounding(&mut self, ty: &Type) -> Option<Rounding> {
+        if ty.is_float() || self.one_in(4) { None } else { Some(self.pick(Rounding::ALL)) }
+    }
+
     fn sum(&mut self, term: &Term) -> Made {
         let other = self.partner(&term.ty)?;
         let (left, right) = self.shuffled(term.node, other.node);
-        let node = match self.rng.bool() {
-            true => self.builder.add(left, right)?,
-            false => self.builder.subtract(left, right)?,
+        let node = if self.rng.bool() {
+            self.builder.add(left, right)?
+        } else {
+            self.builder.subtract(left, right)?
         };
         Ok(self.term(node, term.magnitude.max(other.magnitude) + 1))
     }
 
     fn sign_change(&mut self, term: &Term) -> Made {
-        let node = match self.rng.bool() {
-            true => self.builder.negate(term.node)?,
-            false => self.builder.abs(term.node)?,
+        let node = if self.rng.bool() {
+            self.builder.negate(term.node)?
+        } else {
+            self.builder.abs(term.node)?
         };
         Ok(self.term(node, term.magnitude))
     }
@@ -120,9 +183,10 @@ impl Generator {
     fn extreme(&mut self, term: &Term) -> Made {
         let other = self.partner(&term.ty)?;
         let (left, right) = self.shuffled(term.node, other.node);
-        let node = match self.rng.bool() {
-            true => self.builder.min(left, right)?,
-            false => self.builder.max(left, right)?,
+        let node = if self.rng.bool() {
+            self.builder.min(left, right)?
+        } else {
+            self.builder.max(left, right)?
         };
         Ok(self.term(node, term.magnitude.max(other.magnitude)))
     }
@@ -141,9 +205,10 @@ impl Generator {
     fn remainder(&mut self, term: &Term) -> Made {
         let other = self.partner(&term.ty)?;
         let (left, right) = self.shuffled(term, &other);
-        let node = match self.rng.bool() {
-            true => self.builder.modulo(left.node, right.node)?,
-            false => self.builder.remainder(left.node, right.node)?,
+        let node = if self.rng.bool() {
+            self.builder.modulo(left.node, right.node)?
+        } else {
+            self.builder.remainder(left.node, right.node)?
         };
         Ok(self.term(node, right.magnitude))
     }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use fixlift_ir::{BigInt, Layout, Rational, Subtype, Value};
+use fixlift_ir::{BigInt, Layout, Rational, Subtype, Type, Value};
 use num_traits::{One, Pow, Signed, Zero};
 
 use super::Generator;
@@ -19,7 +19,7 @@ pub(super) fn magnitude_of(subtype: &Subtype) -> i32 {
     if subtype.ty().is_float() { greatest.min(40) } else { greatest }
 }
 
-fn power(base: i32, exponent: i32) -> Rational {
+pub(super) fn power(base: i32, exponent: i32) -> Rational {
     Pow::pow(Rational::from_integer(base.into()), exponent)
 }
 
@@ -76,6 +76,31 @@ impl Generator {
     pub(super) fn integer_type(&mut self, bits: u32) -> Subtype {
         let (low, high) = self.bounds(bits.min(self.widest));
         self.declare(|name| Subtype::signed(name, low, high))
+    }
+
+    /// A fixed-point or integer type, old or new.
+    pub(super) fn counted_type(&mut self, magnitude: Option<i32>) -> Subtype {
+        loop {
+            let subtype = self.type_for(magnitude, false);
+            if !subtype.ty().is_float() {
+                return subtype;
+            }
+        }
+    }
+
+    /// A modular type that fills its layout.
+    pub(super) fn word_type(&mut self) -> Subtype {
+        let modulus = BigInt::one() << self.width().next_power_of_two();
+        self.declare(|name| Subtype::modular(name, modulus))
+    }
+
+    /// A type with the small of `like` and more bits, as for a sum of its values.
+    pub(super) fn wider_type(&mut self, like: &Type) -> Subtype {
+        let bits = (like.layout().bits() << self.rng.u32(1..=2)).min(128);
+        let (low, high) = self.bounds(bits);
+        let small = like.small().clone();
+        let (low, high) = (&small * low, &small * high);
+        self.declare(|name| Subtype::ordinary(name, small.clone(), Some(small), low, high))
     }
 
     fn modular_type(&mut self, bits: u32) -> Subtype {

@@ -55,7 +55,7 @@ fn the_benchmark_kernels_verify() {
     for_each_kernel(|function, subject, target| {
         let selection = Selection::sample(subject, 1024, 0);
         let verdict = verify::verify(&selection, std::num::NonZero::<usize>::MIN, &|_| {});
-        let tally = verdict.unwrap_or_else(|why| panic!("{target}: {why:?}\n{function}"));
+        let tally = verdict.unwrap_or_else(|why| panic!("{target}: {why:?}\n{function}")).single;
         assert!(tally.in_blocks > 100, "{} seldom reaches its block: {tally:?}", function.name());
     });
 }

@@ -1,22 +1,61 @@
 //! The guaranteed error bound against the model. With `--nocapture` the tests tell how tight it is.
 
+use std::collections::HashMap;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use fixlift_audit::error_bound::ErrorBound;
-use fixlift_audit::inputs::{Family, Sampler};
-use fixlift_audit::inspect::error_bound_of;
+use fixlift_audit::inputs::{Family, Sampler, outcome_within};
+use fixlift_audit::inspect::error_bounds_of;
 use fixlift_backend::Target;
-use fixlift_differential::for_all_cases;
+use fixlift_differential::{for_all_cases, for_all_subprograms};
 use fixlift_ir::{
     Factor, Function, NodeId, Op, Overflow, Rational, Type, Value, model, relation_holds,
 };
 use fixlift_lowering::Plan;
 use num_traits::{Pow, Signed, ToPrimitive, Zero};
 
-/// The value of a node in real-number arithmetic, if it has one.
-fn exact(function: &Function, id: NodeId, row: &[Value]) -> Option<Rational> {
+/// The bits after the point to which a root is found: far more than any bound keeps.
+const ROOT_BITS: u32 = 600;
+const MOST_REPEATS: u64 = 20;
+
+/// The value of each node in real-number arithmetic, if it has one. Both sides of each branch are
+/// evaluated, and a loop that does not end soon leaves no value.
+fn exact_values(function: &Function, row: &[Value]) -> Vec<Option<Rational>> {
+    let (mut values, mut carried) = (Vec::<Option<Rational>>::new(), HashMap::new());
+    let mut repeats = 0;
+    while let Some(id) = function.node_at(values.len()) {
+        let value = carried.remove(&id).unwrap_or_else(|| exact(function, id, row, &values));
+        match function[id].op {
+            Op::Carry { variable, .. } => drop(carried.insert(variable, value.clone())),
+            Op::Repeat { start, .. } => match &value {
+                Some(goes_on) if goes_on.is_zero() => carried.retain(|it, _| *it < start),
+                Some(_) if repeats < MOST_REPEATS => {
+                    repeats += 1;
+                    values.truncate(start.index());
+                    continue;
+                }
+                _ => {
+                    carried.retain(|it, _| *it < start);
+                    values[start.index()..].fill(None);
+                }
+            },
+            _ => {}
+        }
+        // Squaring in a loop would make numbers of any length.
+        values.push(value.filter(|it| it.numer().bits().max(it.denom().bits()) < 20_000));
+    }
+    values
+}
+
+fn exact(
+    function: &Function,
+    id: NodeId,
+    row: &[Value],
+    values: &[Option<Rational>],
+) -> Option<Rational> {
     let node = &function[id];
-    let of = |operand: &NodeId| exact(function, *operand, row);
+    let of = |operand: &NodeId| values[operand.index()].clone();
     let factor = |factor: &Factor| match factor {
         Factor::Node(operand) => of(operand),
         Factor::Universal(value) => Some(value.clone()),
@@ -25,7 +64,7 @@ fn exact(function: &Function, id: NodeId, row: &[Value]) -> Option<Rational> {
         && node.op.operands().filter(|operand| function[*operand].ty == node.ty).count() == 2;
     Some(match &node.op {
         op if node.ty.is_modular() && op.overflow() == Some(Overflow::Wrap) => {
-            as_in_its_type(function, id, row)?
+            as_in_its_type(function, id, values)?
         }
         Op::Parameter(index) => node.ty.real(&row[*index])?,
         Op::Constant { value, written } => written.clone().or_else(|| node.ty.real(value))?,
@@ -37,7 +76,16 @@ fn exact(function: &Function, id: NodeId, row: &[Value]) -> Option<Rational> {
         Op::Divide { left, right, .. } if !is_integer_operator => {
             factor(left)? / factor(right).filter(|divisor| !divisor.is_zero())?
         }
-        Op::Convert { operand, .. } | Op::CheckRange { operand, .. } => of(operand)?,
+        Op::Convert { operand, .. }
+        | Op::CheckRange { operand, .. }
+        | Op::Confine { operand, .. }
+        | Op::Variable { initial: operand, .. }
+        | Op::Carry { value: operand, .. }
+        | Op::Repeat { condition: operand, .. } => of(operand)?,
+        Op::Sqrt { operand, .. } => {
+            let (above, below) = of(operand)?.max(Rational::zero()).into_raw();
+            Rational::new(((above * &below) << (2 * ROOT_BITS)).sqrt(), below << ROOT_BITS)
+        }
         Op::Power { base, exponent, .. } if node.ty.is_float() => {
             let (base, exponent) = (of(base)?, of(exponent)?.to_i8()?);
             (exponent >= 0 || !base.is_zero()).then(|| Pow::pow(base, exponent))?
@@ -52,18 +100,22 @@ fn exact(function: &Function, id: NodeId, row: &[Value]) -> Option<Rational> {
             of(if of(condition)?.is_zero() { otherwise } else { then })?
         }
         Op::Lookup { table, index } => {
-            let entry = as_in_its_type(function, id, row)?;
+            let entry = as_in_its_type(function, id, values)?;
             let offset = (of(index)?.to_integer() - &table.first).to_usize()?;
             table.written.get(&offset).cloned().unwrap_or(entry)
         }
-        _ => as_in_its_type(function, id, row)?,
+        _ => as_in_its_type(function, id, values)?,
     })
 }
 
 /// An operation that has a meaning only for values of its operands' types.
-fn as_in_its_type(function: &Function, id: NodeId, row: &[Value]) -> Option<Rational> {
+fn as_in_its_type(
+    function: &Function,
+    id: NodeId,
+    values: &[Option<Rational>],
+) -> Option<Rational> {
     let value = |operand: NodeId| {
-        let (ty, real) = (&function[operand].ty, exact(function, operand, row)?);
+        let (ty, real) = (&function[operand].ty, values[operand.index()].clone()?);
         let value = model::round_to(&real, ty, Default::default(), Overflow::Trap).ok()?;
         (ty.real(&value)? == real).then_some((operand, value))
     };
@@ -72,29 +124,57 @@ fn as_in_its_type(function: &Function, id: NodeId, row: &[Value]) -> Option<Rati
     function[id].ty.real(&model::operation(function, id, &lookup).ok()?)
 }
 
-/// The greatest error on some rows of every family.
-fn greatest_error(function: &Function, seed: u64, rows: usize) -> Rational {
+/// The greatest error of each output on some rows of every family, if any has an exact value. It
+/// fails if that exceeds its bound.
+fn greatest_errors(
+    function: &Function,
+    bounds: &[ErrorBound],
+    seed: u64,
+    rows: usize,
+) -> Result<Vec<Option<Rational>>, String> {
+    let mut errors = vec![None; bounds.len()];
+    if bounds.iter().all(|bound| bound.guaranteed.is_err()) {
+        return Ok(errors);
+    }
     let mut sampler = Sampler::new(function, seed);
     let rows = Family::ALL.into_iter().flat_map(|family| sampler.rows(family, rows));
     let is_finite = |value: &Value| !matches!(value, Value::Float(float) if !float.is_finite());
-    let errors = rows.filter(|row| row.iter().all(is_finite)).filter_map(|row| {
-        let result = model::evaluate(function, &row).ok()?;
-        let result = function.result_subtype().ty().real(&result).expect("a bounded result");
-        Some((result - exact(function, function.result(), &row)?).abs())
+    for row in rows.filter(|row| row.iter().all(is_finite)) {
+        let Some(Ok(outputs)) = outcome_within(function, &row, MOST_REPEATS) else { continue };
+        let exact = exact_values(function, &row);
+        for (index, (output, value)) in function.outputs().iter().zip(outputs).enumerate() {
+            let Ok(bound) = &bounds[index].guaranteed else { continue };
+            let value = output.subtype.ty().real(&value).expect("a bounded result");
+            let error = exact[output.node.index()].as_ref().map(|exact| (value - exact).abs());
+            if let Some(error) = error.as_ref().filter(|error| *error > bound) {
+                return Err(format!("{}: {error} exceeds {bound} on {row:?}", output.name));
+            }
+            errors[index] = errors[index].take().max(error);
+        }
+    }
+    Ok(errors)
+}
+
+#[test]
+fn no_error_of_a_result_or_a_state_exceeds_its_bound() {
+    let (target, with_loops) = (Target::host().unwrap(), AtomicU32::new(0));
+    for_all_subprograms(150, |case, function| {
+        let bounds = error_bounds_of(&Plan::new(function, &target));
+        let errors = greatest_errors(function, &bounds, case.seed, 3)?;
+        let is_held = function.has_loops() && errors.iter().any(Option::is_some);
+        with_loops.fetch_add(is_held.into(), Ordering::Relaxed);
+        Ok(())
     });
-    errors.max().unwrap_or_default()
+    assert!(with_loops.into_inner() >= 5, "few subprograms with loops have a bound");
 }
 
 #[test]
 fn no_error_exceeds_the_bound() {
     let (target, shares) = (Target::host().unwrap(), Mutex::new(Vec::new()));
     for_all_cases(250, |case, function| {
-        let ErrorBound { guaranteed, conditional } = error_bound_of(&Plan::new(function, &target));
-        let Ok(bound) = guaranteed else { return Ok(()) };
-        let error = greatest_error(function, case.seed, 8);
-        if error > bound {
-            return Err(format!("an error of {error} exceeds the bound {bound}"));
-        }
+        let bounds = error_bounds_of(&Plan::new(function, &target));
+        let error = greatest_errors(function, &bounds, case.seed, 8)?.remove(0).unwrap_or_default();
+        let ErrorBound { guaranteed: Ok(bound), conditional } = &bounds[0] else { return Ok(()) };
         // A jump, or the far end of a float's range, is met too seldom to tell of tightness.
         if !bound.is_zero() && conditional.is_none() && !function.types().any(Type::is_float) {
             shares.lock().unwrap().push((error / bound).to_f64().unwrap());

@@ -20,7 +20,7 @@ fn every_operation_class_layout_and_mode_is_generated() {
     let layouts: HashSet<_> = nodes.iter().map(|node| node.ty.layout()).collect();
     let modes: HashSet<_> =
         nodes.iter().filter_map(|node| node.op.rounding().zip(node.op.overflow())).collect();
-    assert_eq!([operations.len(), classes.len(), layouts.len(), modes.len()], [22, 8, 12, 21]);
+    assert_eq!([operations.len(), classes.len(), layouts.len(), modes.len()], [24, 8, 12, 21]);
 }
 
 #[test]
@@ -33,7 +33,7 @@ fn most_functions_deliver_several_results_and_many_also_raise() {
         varied += usize::from(results.iter().any(|result| *result != results[0]));
         raising += usize::from(!results.is_empty() && results.len() < outcomes.len());
     }
-    assert!(varied > 480 && raising > 150, "of 600, {varied} vary and {raising} raise at times");
+    assert!(varied > 450 && raising > 150, "of 600, {varied} vary and {raising} raise at times");
 }
 
 /// `Amount (Value * Rate)` with 18 digits each, where blind rows would meet no tie and no boundary.

@@ -2,7 +2,7 @@
 
 use std::num::NonZero;
 
-use fixlift_audit::verify::{self, Code, Found, Mismatch, Selection, Subject};
+use fixlift_audit::verify::{self, Code, Mismatch, Selection, Subject};
 use fixlift_backend::Target;
 use fixlift_ir::{Function, Overflow, Rounding};
 use fixlift_lowering::Caller;
@@ -22,17 +22,15 @@ fn verify(
     let selection = Selection::new(&subject, 2048, 0);
     let verdict = verify::verify(&selection, NonZero::new(2).unwrap(), &|_| {});
     if let Err(mismatch) = &verdict {
-        let row = verify::read_row(function, &verify::write_row(&mismatch.row)).unwrap();
-        assert!(verify::verify_row(&subject, &row).is_err(), "the row alone repeats it");
+        let text = verify::write_rows(function, mismatch.rows());
+        let rows = verify::read_rows(function, &text).unwrap();
+        assert!(verify::verify_rows(&subject, &rows).is_err(), "these rows alone repeat it");
     }
     verdict.map(drop)
 }
 
 fn faulty_code(verdict: Result<(), Box<Mismatch>>) -> Code {
-    match verdict.expect_err("the fault is found").found {
-        Found::Result(code, _) | Found::Raised(code, ..) => code,
-        Found::NotPermitted(permitted) => panic!("the model is right, yet outside {permitted:?}"),
-    }
+    verdict.expect_err("the fault is found").found.code().expect("the model is right")
 }
 
 fn with_block_of<'f>(other: &Function, plan: &Plan<'f>, caller: Caller) -> Plan<'f> {

@@ -16,6 +16,6 @@ pub use call::{arguments, call, call_within, evaluate, step, trace, trace_within
 pub use chosen::{exact_result, operation};
 pub use float::{float_spacing, nearest_float};
 pub use perfect::{are_compatible, perfect_result_set, scale_factor};
-pub use permitted::{Permitted, permitted, permitted_outputs};
+pub use permitted::{Permitted, permitted, permitted_outputs, permitted_within};
 pub use results::Results;
 pub use round::{round, round_to};

@@ -48,11 +48,17 @@ pub fn permitted(function: &Function, arguments: &[Value]) -> Permitted {
 ///
 /// Unless there is one argument for each parameter.
 pub fn permitted_outputs(function: &Function, arguments: &[Value]) -> Vec<Permitted> {
+    permitted_within(function, arguments, u64::MAX)
+}
+
+/// Like [`permitted_outputs`], but once loops have repeated `followed` times, their variables may
+/// have any value.
+pub fn permitted_within(function: &Function, arguments: &[Value], followed: u64) -> Vec<Permitted> {
     assert_eq!(arguments.len(), function.parameters().len(), "one argument for each parameter");
     let is_valid = |(parameter, argument): (&Parameter, &Value)| {
         parameter.subtype.ty().holds(argument) && parameter.subtype.contains(argument)
     };
-    let mut walk = Walk::default();
+    let mut walk = Walk { followed, ..Walk::default() };
     if !function.parameters().iter().zip(arguments).all(is_valid) {
         (walk.is_stopped, walk.checks) = (true, vec![Check::Range]);
     }
@@ -84,6 +90,8 @@ struct Walk {
     /// What variables may be in the next turn.
     carried: HashMap<NodeId, Results>,
     repeats: u64,
+    /// The repeats that are walked one by one.
+    followed: u64,
 }
 
 /// A loop that is being walked through.
@@ -150,7 +158,7 @@ impl Walk {
             self.checks.push(Check::LoopLimit);
             return false;
         }
-        running.is_any_turn = condition.contains(&false.into());
+        running.is_any_turn = condition.contains(&false.into()) || self.repeats >= self.followed;
         self.repeats += 1;
         if self.repeats > LOOP_LIMIT && !running.is_any_turn {
             self.checks.push(Check::LoopLimit);

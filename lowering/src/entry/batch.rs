@@ -141,7 +141,7 @@ impl<'a, 'f> Loop<'a, 'f> {
         first: Value,
         rows: Value,
     ) -> Self {
-        let [row, warm_from] = [0, plan.warm_up_rows()].map(|ahead| {
+        let [row, warm_from] = [plan.skipped_rows(), plan.warm_up_rows()].map(|ahead| {
             let (variable, value) = (
                 builder.declare_var(types::I64),
                 builder.ins().iadd_imm_u(first, i64::from(ahead)),

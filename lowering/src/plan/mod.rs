@@ -51,6 +51,7 @@ pub struct Plan<'f> {
     steps: Vec<Step>,
     row: RowCode,
     fast_path: FastPath,
+    skipped_rows: u32,
 }
 
 impl<'f> Plan<'f> {
@@ -94,7 +95,8 @@ impl<'f> Plan<'f> {
         let steps = planner::plan(function, setting, Failures::Reported);
         let row = words::expand(function, &steps);
         let fast_path = FastPath::new(function, setting, &memory, &states);
-        Self { function, target: target.clone(), caller, memory, states, steps, row, fast_path }
+        let (target, skipped_rows) = (target.clone(), 0);
+        Self { function, target, caller, memory, states, steps, row, fast_path, skipped_rows }
     }
 
     /// Who calls the code.
@@ -157,10 +159,18 @@ impl<'f> Plan<'f> {
         self.steps.iter().flat_map(|step| &step.checks).any(|check| check.verdict == Verdict::Kept)
     }
 
-    /// The plan with code for one row that always raises. What it finishes, its fast path did.
+    /// The plan with code for one row that always raises. What it finishes, its fast path did. It
+    /// only reads the rows of its warm-up, and takes the state for that after them.
     pub fn fast_path_alone(&self) -> Self {
         let last = self.function.outputs()[0].node;
-        self.with_steps(|steps| steps[last.index()].method = Method::Fails(Check::Range))
+        let plan =
+            self.with_steps(|steps| steps[last.index()].method = Method::Fails(Check::Range));
+        Self { skipped_rows: self.warm_up_rows(), ..plan }
+    }
+
+    /// The rows at the start of a batch that are not run; see [`Plan::fast_path_alone`].
+    pub(crate) fn skipped_rows(&self) -> u32 {
+        self.skipped_rows
     }
 
     /// The plan with other steps for one row, as to plant a fault. Steps that do not suit their
