@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
-use cranelift_codegen::Context;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::SourceLoc;
+use cranelift_codegen::ir::{ExternalName, SourceLoc};
 use cranelift_codegen::isa::unwind::UnwindInfo;
+use cranelift_codegen::{Context, FinalizedRelocTarget};
 use fixlift_lowering::Target;
-use fixlift_lowering::entry::Emitted;
+use fixlift_lowering::entry::{Emitted, LOOPS};
+
+use crate::wide::{self, WideLoop};
 
 /// Each entry starts a cache line, so that its speed does not depend on its neighbours.
 pub(crate) const ALIGNMENT: u64 = 64;
@@ -28,9 +30,11 @@ pub enum CompileError {
 /// One entry, which needs no relocation and runs wherever its bytes are put.
 #[derive(Clone, Debug)]
 pub struct Compiled {
-    /// The instructions, then their constants, then the data.
+    /// The instructions, then their constants, then the wide loops, then the data.
     pub bytes: Vec<u8>,
-    /// How to walk the stack through it.
+    /// The loops that Cranelift's code calls.
+    pub loops: Vec<WideLoop>,
+    /// How to walk the stack through Cranelift's code.
     pub unwind: Option<UnwindInfo>,
     /// The source location of each run of instructions, in the order of their offsets.
     pub locations: Vec<(Range<u32>, SourceLoc)>,
@@ -39,8 +43,10 @@ pub struct Compiled {
 }
 
 impl Compiled {
-    /// Encodes a function, and puts its data behind it.
-    pub fn new(Emitted { function, data }: Emitted, target: &Target) -> Result<Self, CompileError> {
+    /// Encodes a function, and puts its loops and its data behind it.
+    pub fn new(emitted: Emitted, target: &Target) -> Result<Self, CompileError> {
+        let Emitted { function, data, tables, loops, .. } = emitted;
+        let names = function.params.user_named_funcs().clone();
         let isa = &**target.isa();
         let mut context = Context::for_function(function);
         let code = context.compile(isa, &mut ControlPlane::default());
@@ -50,15 +56,25 @@ impl Compiled {
         let unwind = unwind.map_err(|error| CompileError::Codegen(error.to_string()))?;
 
         let mut bytes = code.code_buffer().to_vec();
+        let append = |code| {
+            bytes.resize(bytes.len().next_multiple_of(ALIGNMENT as usize), 0);
+            wide::append(&mut bytes, code, &tables)
+        };
+        let loops = Vec::from_iter(loops.iter().map(append));
         let data_start = bytes.len().next_multiple_of(DATA_ALIGNMENT);
         for reference in code.buffer.relocs() {
-            if data.is_empty() {
+            let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = reference.target
+            else {
                 return Err(CompileError::Codegen(format!(
                     "the code needs {:?}",
                     reference.target
                 )));
-            }
-            let target = data_start as i64 + reference.addend;
+            };
+            let start = match &names[name] {
+                name if name.namespace == LOOPS => loops[name.index as usize].code.start,
+                _ => data_start,
+            };
+            let target = start as i64 + reference.addend;
             refer_to(&mut bytes, reference.offset as usize, reference.kind, target)?;
         }
         if !data.is_empty() {
@@ -70,7 +86,7 @@ impl Compiled {
         let traps = code.buffer.traps().iter().map(|trap| trap.offset + 1);
         let end_of_code = located.iter().map(|it| it.end).chain(traps).max().unwrap_or(0);
         let locations = located.iter().map(|it| (it.start..it.end, it.loc)).collect();
-        Ok(Self { bytes, unwind, locations, end_of_code })
+        Ok(Self { bytes, loops, unwind, locations, end_of_code })
     }
 }
 

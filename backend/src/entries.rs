@@ -90,7 +90,7 @@ impl Callable {
         places: Vec<Option<usize>>,
         target: &Target,
     ) -> Result<Self, CompileError> {
-        let caller = Emitted { function: caller_of(&code.function.signature), data: Vec::new() };
+        let caller = Emitted::from(caller_of(&code.function.signature));
         let caller = Executable::new(caller, target)?;
         Ok(Self { places, code: Executable::new(code, target)?, caller })
     }

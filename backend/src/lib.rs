@@ -14,6 +14,7 @@ mod kernel;
 pub mod object;
 mod states;
 mod totals;
+mod wide;
 
 pub use arrays::Arrays;
 pub use batch::{Batch, ShapeError};
@@ -24,3 +25,4 @@ pub use fixlift_lowering::{Target, TargetError};
 pub use kernel::{Kernel, OnFailure, RowFailure};
 pub use states::States;
 pub use totals::Totals;
+pub use wide::{FrameStep, WideLoop};

@@ -12,6 +12,7 @@ pub mod memory;
 pub mod plan;
 pub mod row;
 mod target;
+pub mod wide;
 
 pub use memory::Caller;
 pub use plan::Plan;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use cranelift_codegen::isa::{self, OwnedTargetIsa};
+use cranelift_codegen::isa::{self, CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable, SettingKind};
 use fixlift_ir::Modes;
 use target_lexicon::{Aarch64Architecture, BinaryFormat, PointerWidth, Triple};
@@ -55,6 +55,9 @@ pub enum Architecture {
 pub struct Features {
     /// The instruction set.
     pub architecture: Architecture,
+    /// The size of the registers that a block uses: 128 bits through Cranelift, 256 with AVX2 or 512
+    /// with AVX-512.
+    pub vector_bits: u32,
     /// A 64-bit multiply sets an overflow flag; without one, the high half is compared.
     pub multiply_sets_overflow: bool,
     /// Vectors can be rounded to whole numbers, blended, and multiplied in 32-bit lanes.
@@ -69,6 +72,13 @@ pub struct Features {
     pub divide_cost: u32,
     /// What the high half of a 64-bit product costs, in additions.
     pub high_multiply_cost: u32,
+}
+
+impl Features {
+    /// Whether blocks have an encoder of their own, beside Cranelift.
+    pub fn has_wide_vectors(self) -> bool {
+        self.vector_bits > 128
+    }
 }
 
 /// A triple and a CPU, with the model's `'Machine_Overflows` and `'Machine_Rounds`.
@@ -228,19 +238,30 @@ fn enabled_flags(isa: &OwnedTargetIsa) -> Vec<&'static str> {
 fn features_of(architecture: Architecture, isa: &OwnedTargetIsa) -> Features {
     let flags = enabled_flags(isa);
     let has = |names: &[&str]| names.iter().all(|name| flags.contains(name));
+    // The wide code saves registers as System V says. Every CPU with these parts of AVX-512 also has
+    // its instructions for bytes and words, for which Cranelift has no flag.
+    let has_avx2 =
+        has(&["has_avx", "has_avx2", "has_fma"]) && isa.default_call_conv() == CallConv::SystemV;
+    let has_avx512 = has(&["has_avx512f", "has_avx512vl", "has_avx512dq"]);
     match architecture {
         Architecture::X86_64 => Features {
             architecture,
+            vector_bits: match (has_avx2, has_avx512) {
+                (false, _) => 128,
+                (true, false) => 256,
+                (true, true) => 512,
+            },
             multiply_sets_overflow: true,
             rich_vectors: has(&["has_ssse3", "has_sse41"]),
             compare_i64_lanes: has(&["has_sse41", "has_sse42"]),
-            multiply_i64_lanes: has(&["has_avx512f", "has_avx512vl", "has_avx512dq"]),
+            multiply_i64_lanes: has_avx512,
             fused_multiply_add: has(&["has_avx", "has_fma"]),
             divide_cost: 30,
             high_multiply_cost: 3,
         },
         Architecture::Aarch64 => Features {
             architecture,
+            vector_bits: 128,
             multiply_sets_overflow: false,
             rich_vectors: true,
             compare_i64_lanes: true,

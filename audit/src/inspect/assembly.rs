@@ -7,7 +7,7 @@ use capstone::{Capstone, CsResult, Insn};
 use fixlift_backend::{CompileError, Compiled};
 use fixlift_lowering::{Architecture, Plan};
 
-use super::locations::{CLOSES_LOOP, COLD, caption, marked, served_node};
+use super::locations::{CLOSES_LOOP, COLD, NO_NODE, caption, marked, served_node};
 use super::{END_OF_FAST_PATH, Entry, Palette, fast_path_title, styled};
 
 /// The entry's machine code, with each source operation above its instructions.
@@ -17,20 +17,22 @@ pub fn assembly(plan: &Plan, entry: Entry, palette: Palette) -> Result<String, C
     let failed = |error| CompileError::Codegen(format!("cannot disassemble: {error}"));
     let disassembler = disassembler(architecture).map_err(failed)?;
     let bytes = &code.bytes;
-    let instructions = disassembler.disasm_all(bytes, 0).map_err(failed)?;
+    let own = &bytes[..code.loops.first().map_or(bytes.len(), |first| first.code.start)];
+    let instructions = disassembler.disasm_all(own, 0).map_err(failed)?;
     let instructions =
         &instructions[..instructions.partition_point(|it| it.address() < code.end_of_code.into())];
     let (hot, cold) = instructions.split_at(first_cold(&code, instructions));
     let size = |part: &[Insn]| part.iter().map(Insn::len).sum::<usize>();
-    let constants = &bytes[size(instructions)..];
+    let constants = &own[size(instructions)..];
+    let in_loops: usize = code.loops.iter().map(|wide| wide.code.len()).sum();
 
     let mut lines = vec![styled(palette.heading, format!("; {}", entry.title(plan)))];
     lines.push(format!(
         "; code size: {} bytes ({} hot, {} cold, {} of constants)",
         bytes.len(),
-        size(hot),
+        size(hot) + in_loops,
         size(cold),
-        constants.len()
+        bytes.len() - size(instructions) - in_loops
     ));
     let has_prologue = matches!(hot.first().and_then(Insn::mnemonic), Some("push" | "stp"));
     let listing = Listing { plan, code: &code, has_prologue, palette };
@@ -38,7 +40,7 @@ pub fn assembly(plan: &Plan, entry: Entry, palette: Palette) -> Result<String, C
     match fast_path(&code, hot) {
         Some(fast) => {
             lines.extend(listing.lines(&hot[..fast.start]));
-            let title = format!("\n{}, in {} instructions", fast_path_title(plan), fast.len());
+            let title = format!("\n{}, in {} instructions", fast_path_title(plan, 0), fast.len());
             lines.push(heading(title));
             lines.extend(listing.lines(&hot[fast.clone()]));
             lines.push(heading(format!("{END_OF_FAST_PATH}\n")));
@@ -53,6 +55,27 @@ pub fn assembly(plan: &Plan, entry: Entry, palette: Palette) -> Result<String, C
     if !constants.is_empty() {
         lines.push(heading("\n; constants".to_owned()));
         lines.extend(constant_lines(constants, size(instructions)));
+    }
+    for (index, wide) in code.loops.iter().enumerate() {
+        let part = |range: Range<usize>| {
+            disassembler.disasm_all(&bytes[range.clone()], range.start as u64).map_err(failed)
+        };
+        let turn = part(wide.turn.clone())?;
+        lines.push(heading(format!("\n; the loop that is called at {:#x}", wide.code.start)));
+        lines.extend(listing.lines(&part(wide.code.start..wide.turn.start)?));
+        lines.push(heading(format!(
+            "\n{}, in {} instructions",
+            fast_path_title(plan, index),
+            turn.len()
+        )));
+        lines.extend(listing.lines(&turn));
+        lines.push(heading(format!("{END_OF_FAST_PATH}\n")));
+        lines.extend(listing.lines(&part(wide.turn.end..wide.code.end)?));
+        let end = code.loops.get(index + 1).map_or(bytes.len(), |next| next.code.start);
+        if wide.code.end < end {
+            lines.push(heading("\n; constants".to_owned()));
+            lines.extend(constant_lines(&bytes[wide.code.end..end], wide.code.end));
+        }
     }
     Ok(lines.join("\n") + "\n")
 }
@@ -134,6 +157,14 @@ impl Listing<'_> {
     }
 
     fn node_at(&self, address: u64) -> Option<u32> {
+        if let Some(wide) = self.code.loops.iter().find(|it| it.code.contains(&(address as usize)))
+        {
+            let after = wide.nodes.partition_point(|(range, _)| range.end as u64 <= address);
+            let serving = wide.nodes.get(after).filter(|(range, _)| range.start as u64 <= address);
+            return Some(
+                serving.and_then(|(_, node)| *node).map_or(NO_NODE, |it| it.index() as u32),
+            );
+        }
         let ranges = &self.code.locations;
         let ranges = &ranges[ranges.partition_point(|(it, _)| u64::from(it.end) <= address)..];
         let (first, location) = ranges.first()?;

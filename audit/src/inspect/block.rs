@@ -1,7 +1,7 @@
 //! The block, before any encoder has seen it.
 
 use fixlift_lowering::Plan;
-use fixlift_lowering::plan::{FastPath, WhyScalar};
+use fixlift_lowering::plan::{FastPath, VectorPlan, WhyScalar};
 
 use super::{Entry, Palette, source_text, styled};
 
@@ -9,7 +9,10 @@ use super::{Entry, Palette, source_text, styled};
 pub fn block(plan: &Plan, palette: Palette) -> String {
     let title = styled(palette.heading, format!("; {}", Entry::Batch.title(plan)));
     match plan.fast_path() {
-        FastPath::Vector(vector) => format!("{title}\n{}", vector.block),
+        FastPath::Vector(VectorPlan { block, general: None, .. }) => format!("{title}\n{block}"),
+        FastPath::Vector(VectorPlan { block, general: Some(general), .. }) => {
+            format!("{title}\n{block}; where that falls back, for any values:\n{}", general.block)
+        }
         FastPath::Scalar { why, .. } => format!("{title}\n; no block: {}\n", explained(plan, *why)),
     }
 }

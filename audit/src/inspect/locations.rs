@@ -9,7 +9,7 @@ use fixlift_lowering::entry::Emitted;
 use super::{Entry, source_text};
 
 /// The location of an instruction that belongs to no node.
-const NO_NODE: u32 = (1 << 28) - 1;
+pub(super) const NO_NODE: u32 = (1 << 28) - 1;
 /// Added to the location of the last instruction of a cold block.
 pub(super) const COLD: u32 = 1 << 28;
 /// Added to the location of the branch that closes the loop of the fast path.
@@ -18,9 +18,10 @@ pub(super) const CLOSES_LOOP: u32 = 1 << 29;
 /// The entry with a location on every instruction, so that code can be told from constants and hot from cold.
 /// Locations have no effect on the code.
 pub(super) fn marked(plan: &Plan, entry: Entry) -> Emitted {
-    let Emitted { mut function, data } = entry.of(plan);
+    let mut emitted = entry.of(plan);
+    let Emitted { function, fast_paths, .. } = &mut emitted;
     let layout = &function.layout;
-    let closing = entry.fast_path(&function).map(|(_, last)| last);
+    let closing = fast_paths.first().map(|(_, last)| *last);
     let instructions: Vec<_> = (layout.blocks())
         .flat_map(|block| {
             let mark = if layout.is_cold(block) {
@@ -36,10 +37,10 @@ pub(super) fn marked(plan: &Plan, entry: Entry) -> Emitted {
         .collect();
     for (instruction, mark) in instructions {
         let own = function.srcloc(instruction);
-        let location = if own.is_default() { inherited(&function, instruction) } else { own };
+        let location = if own.is_default() { inherited(function, instruction) } else { own };
         function.set_srcloc(instruction, SourceLoc::new(location.bits().min(NO_NODE) | mark));
     }
-    Emitted { function, data }
+    emitted
 }
 
 /// Storing a value, or gathering its failure bits, goes with the operation that made it.

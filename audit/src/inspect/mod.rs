@@ -12,10 +12,7 @@ mod report;
 mod surprises;
 mod text;
 
-use std::collections::HashSet;
-
 use anstyle::{AnsiColor, Style};
-use cranelift_codegen::ir;
 use fixlift_ir::words::one_line;
 use fixlift_ir::{Function, NodeId, Op};
 use fixlift_lowering::{Plan, entry};
@@ -46,23 +43,18 @@ impl Entry {
         }
     }
 
-    /// The first and the last basic block of the loop that runs the plan's block: the first loop.
-    fn fast_path(self, code: &ir::Function) -> Option<(ir::Block, ir::Block)> {
-        let mut earlier = HashSet::new();
-        code.layout.blocks().filter(|_| self == Self::Batch).find_map(|block| {
-            earlier.insert(block);
-            Some((code.block_successors(block).find(|it| earlier.contains(it))?, block))
-        })
-    }
-
     fn title(self, plan: &Plan) -> String {
         let entry = if self == Self::Scalar { "scalar" } else { "batch" };
         format!("{}, {entry} entry, for {}", one_line(plan.function().name()), plan.target())
     }
 }
 
-fn fast_path_title(plan: &Plan) -> String {
-    format!("; fast path: {}", plan.fast_path())
+/// The heading of the fast path's first loop, or of its second.
+fn fast_path_title(plan: &Plan, index: usize) -> String {
+    match plan.fast_path().vector().and_then(|vector| vector.general.as_ref()) {
+        Some(general) if index > 0 => format!("; fast path for any values: {general}"),
+        _ => format!("; fast path: {}", plan.fast_path()),
+    }
 }
 
 const END_OF_FAST_PATH: &str = "; end of the fast path; rows that it leaves are done one at a time";

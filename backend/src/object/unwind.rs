@@ -6,13 +6,14 @@
 use cranelift_codegen::isa::unwind::UnwindInfo;
 use gimli::constants::{DW_EH_PE_absptr, DW_EH_PE_pcrel, DW_EH_PE_sdata4};
 use gimli::write::{
-    Address, CieId, EhFrame, EndianVec, FrameTable, RelocateWriter, RelocationTarget,
+    Address, CieId, EhFrame, EndianVec, FrameDescriptionEntry, FrameTable, RelocateWriter,
+    RelocationTarget,
 };
 use object::write::{Object, Relocation, StandardSection, Symbol, SymbolId, SymbolSection};
 use object::{BinaryFormat, RelocationFlags, RelocationKind, SymbolFlags, SymbolKind, SymbolScope};
 
 use super::ObjectError;
-use crate::{CompileError, Compiled, Target};
+use crate::{CompileError, Compiled, FrameStep, Target, WideLoop};
 
 pub(super) struct Frames {
     table: FrameTable,
@@ -37,6 +38,11 @@ impl Frames {
         };
         let address = Address::Symbol { symbol: self.entries.len(), addend: 0 };
         self.table.add_fde(self.common, info.to_fde(address));
+        for wide in &code.loops {
+            let address =
+                Address::Symbol { symbol: self.entries.len(), addend: wide.code.start as i64 };
+            self.table.add_fde(self.common, frame_of(wide, address));
+        }
         self.entries.push(entry);
         Ok(())
     }
@@ -74,6 +80,7 @@ impl Frames {
                     (RelocationKind::Relative, text, offset as i64)
                 }
             };
+            let addend = addend + place.addend;
             let encoding = object::RelocationEncoding::Generic;
             let flags = RelocationFlags::Generic { kind, encoding, size: 8 * place.size };
             let relocation = Relocation { offset: place.offset as u64, symbol, addend, flags };
@@ -81,6 +88,27 @@ impl Frames {
         }
         Ok(())
     }
+}
+
+fn frame_of(wide: &WideLoop, address: Address) -> FrameDescriptionEntry {
+    use gimli::X86_64;
+    use gimli::write::CallFrameInstruction::{Cfa, CfaOffset, CfaRegister, Offset};
+    let mut frame = FrameDescriptionEntry::new(address, wide.code.len() as u32);
+    let mut lowest = -16;
+    for &(offset, step) in &wide.frame {
+        let instructions = match step {
+            FrameStep::PushedFramePointer => vec![CfaOffset(16), Offset(X86_64::RBP, lowest)],
+            FrameStep::SetFramePointer => vec![CfaRegister(X86_64::RBP)],
+            FrameStep::Saved(number) => {
+                lowest -= 8;
+                // DWARF numbers `rbx` and `r12` to `r15` as Intel does.
+                vec![Offset(gimli::Register(number.into()), lowest)]
+            }
+            FrameStep::Left => vec![Cfa(X86_64::RSP, 8)],
+        };
+        instructions.into_iter().for_each(|instruction| frame.add_instruction(offset, instruction));
+    }
+    frame
 }
 
 /// The section's bytes, and the places in them that name an entry.

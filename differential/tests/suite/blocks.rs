@@ -17,6 +17,9 @@ use fixlift_runtime::{Buffer, bits_of};
 use crate::ada::given;
 use crate::targets;
 
+/// Enough to fill the widest registers with bytes.
+const ROWS: u32 = 64;
+
 /// These need not run here.
 fn planned_targets() -> [Target; 5] {
     let x86 = |cpu| Target::new(Some("x86_64-unknown-linux-gnu"), Some(cpu)).unwrap();
@@ -57,8 +60,10 @@ fn planned_blocks_give_the_models_results_or_fall_back() {
             return Ok(());
         }
         let expected = Vec::from_iter(rows.iter().map(|row| model::call(function, row)));
-        for target in &targets {
-            let plan = Plan::for_caller(function, target, Caller::Columns);
+        let plans =
+            targets.iter().map(|target| Plan::for_caller(function, target, Caller::Columns));
+        for plan in plans.flat_map(|plan| [plan.general_first(), Some(plan)]).flatten() {
+            let target = plan.target();
             let Some(block) = plan.fast_path().vector().map(|it| &it.block) else { continue };
             block
                 .verify(function, plan.memory(), target.features())
@@ -124,7 +129,7 @@ fn block_of(
     }
     let stores = vec![Store { address: column(operands.len(), lane), values: vec![result] }];
     let steps = operands.iter().chain([&lane]).map(|lane| lane.bytes()).chain([0]).collect();
-    Block { rows: 16, instructions, guards: Vec::new(), stores, steps, scratch_bytes: 0 }
+    Block { rows: ROWS, instructions, guards: Vec::new(), stores, steps, scratch_bytes: 0 }
 }
 
 /// Every operation, with the lanes of its operands and of its result. The verifier refuses most.
@@ -144,7 +149,7 @@ fn candidates() -> Vec<(LaneOp, Vec<Lane>, Lane)> {
     for is_signed in [false, true] {
         unary.extend([Unary::Widen { is_signed }, Unary::Pack { is_signed }]);
         binary.extend([Binary::Min { is_signed }, Binary::Max { is_signed }]);
-        binary.push(Binary::MultiplyWide { is_signed });
+        binary.extend([Binary::MultiplyWide { is_signed }, Binary::MultiplyHigh { is_signed }]);
         let relations = [Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual];
         binary.extend(relations.map(|relation| Binary::Compare { relation, is_signed }));
     }
@@ -154,6 +159,7 @@ fn candidates() -> Vec<(LaneOp, Vec<Lane>, Lane)> {
         for to in Lane::ALL {
             all.extend(unary.iter().map(|&op| (LaneOp::Unary(op, a), vec![from], to)));
             all.extend(binary.iter().map(|&op| (LaneOp::Binary(op, a, b), vec![from; 2], to)));
+            all.push((LaneOp::MultiplyPairs([a, b], [c, a]), vec![from; 3], to));
         }
         all.push((LaneOp::MultiplyAdd(a, b, c), vec![from; 3], from));
         let select = LaneOp::Select { mask: a, then: b, otherwise: c };
@@ -193,7 +199,7 @@ fn edge_rows(op: LaneOp, operands: &[Lane]) -> Vec<Vec<u128>> {
     if matches!(op, LaneOp::Binary(Binary::MultiplyFractions, ..)) {
         rows.retain(|row| *row != [0x8000, 0x8000]);
     }
-    rows.iter().cycle().take(rows.len().next_multiple_of(16)).cloned().collect()
+    rows.iter().cycle().take(rows.len().next_multiple_of(ROWS as usize)).cloned().collect()
 }
 
 fn encoded(plan: &Plan, rows: &[Vec<u128>]) -> Vec<u128> {
@@ -230,7 +236,12 @@ fn each_instruction_is_encoded_as_it_is_interpreted() {
     for (target, is_computed) in targets().iter().zip([false, true].into_iter().cycle()) {
         for (op, operands, lane) in candidates() {
             let function = profile(&operands, lane);
-            let block = block_of(&function, op, &operands, lane, is_computed);
+            let mut block = block_of(&function, op, &operands, lane, is_computed);
+            if target.features().has_wide_vectors() && is_computed {
+                // Narrow values then fill only a part of their register.
+                let widest = operands.iter().chain([&lane]).map(|lane| lane.bits()).max().unwrap();
+                block.rows = target.features().vector_bits / widest;
+            }
             let Ok(plan) = Plan::new(&function, target).with_block(block.clone()) else { continue };
             let is_nan = |bits: u128| match lane {
                 Lane::F32 => f32::from_bits(bits as u32).is_nan(),
@@ -300,11 +311,10 @@ fn the_verifier_refuses_what_could_reach_outside_a_column_or_a_table() {
 
 #[test]
 fn scalar_code_has_its_reason() {
-    let types =
-        "type Fine is delta 1.0E-30 digits 38; type Q is delta 2.0**(-62) range -2.0 .. 2.0;";
+    let types = "type Fine is delta 1.0E-30 digits 38; type Thirds is delta 3.0 range -99.0 .. 99.0 with Small => 3.0;";
     for (definition, expected) in [
-        ("(A, B : Fine) return Fine is (A + B)", Obstacle::TooWide),
-        ("(A, B : Q) return Q is (A * B)", Obstacle::NoTechnique),
+        ("(C : Fine) return Float is (Float (C))", Obstacle::TooWide),
+        ("(A : Float) return Thirds is (Thirds (A))", Obstacle::NoTechnique),
         ("(A, B : Integer) return Integer is (A ** B)", Obstacle::VariableExponent),
         ("(A : Float) return Float is (Float'Succ (A))", Obstacle::NoInstruction),
         ("(A : Positive) return Natural is (-A)", Obstacle::AlwaysFallsBack),

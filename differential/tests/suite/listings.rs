@@ -30,13 +30,14 @@ fn divides(listing: &str) -> bool {
 }
 
 #[test]
-fn constant_divisors_need_no_divide_and_nothing_needs_a_call() {
+fn constant_divisors_need_no_divide_and_an_entry_calls_only_its_own_loops() {
     for machine in MACHINES {
         for entry in [Entry::Scalar, Entry::Batch] {
             for name in ["Charge", "Exchange", "Valuation"] {
                 let listing = listing(name, entry, machine);
                 assert!(!divides(&listing), "{listing}");
-                assert!(!mnemonics(&listing).any(|it| ["call", "bl", "blr"].contains(&it)));
+                let calls = mnemonics(&listing).filter(|it| ["call", "bl", "blr"].contains(it));
+                assert_eq!(calls.count(), listing.matches("; the loop that is called at").count());
             }
             assert!(divides(&listing("Ratio", entry, machine)), "a divide would be noticed");
         }
@@ -54,7 +55,7 @@ fn the_loop_of_crossfade_is_vector_code_with_two_branches() {
         let multiplies =
             Vec::from_iter(code.lines().filter(|it| it.contains("mul") || it.contains("madd")));
         assert!(!multiplies.is_empty(), "{code}");
-        assert!(multiplies.iter().all(|it| it.contains("xmm") || it.contains(" v")), "{code}");
+        assert!(multiplies.iter().all(|it| it.contains("mm") || it.contains(" v")), "{code}");
         // One leaves a block that falls back, and one closes the loop.
         let is_conditional = |it: &&str| {
             ["j", "b.", "cb", "tb"].iter().any(|start| it.starts_with(start))

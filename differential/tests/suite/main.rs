@@ -28,6 +28,7 @@ use fixlift_audit::inputs::Row;
 use fixlift_audit::verify::{Subject, Tally};
 use fixlift_backend::Target;
 use fixlift_ir::Function;
+use fixlift_lowering::{Caller, Plan};
 
 /// This machine's CPU first, and then each older kind whose code it can run.
 fn targets() -> Vec<Target> {
@@ -36,8 +37,18 @@ fn targets() -> Vec<Target> {
     targets.filter(Target::runs_on_host).collect()
 }
 
-/// Compares all of a function's code for one target with the model.
+/// Compares all of a function's code for one target with the model. A general block also runs in the
+/// place of the first, which would else keep the easy rows from it.
 fn compare(function: &Function, target: &Target, rows: &[Row]) -> Result<Tally, String> {
-    let subject = Subject::compile(function, target).map_err(|it| format!("{target}: {it}"))?;
-    subject.compare(rows).map_err(|mismatch| format!("{target}: {mismatch:?}"))
+    let run = |checked: &Plan, trusting: &Plan| {
+        let subject =
+            Subject::from_plans(checked, trusting).map_err(|it| format!("{target}: {it}"))?;
+        subject.compare(rows).map_err(|mismatch| format!("{target}: {mismatch:?}"))
+    };
+    let [checked, trusting] =
+        [Caller::Columns, Caller::C].map(|it| Plan::for_caller(function, target, it));
+    if let Some(general) = checked.general_first() {
+        run(&general, trusting.general_first().as_ref().unwrap_or(&trusting))?;
+    }
+    run(&checked, &trusting)
 }

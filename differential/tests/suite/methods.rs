@@ -69,7 +69,11 @@ fn parts(plan: &Plan) -> [String; 4] {
         Some(vector) if shows_lanes => vector.block.to_string(),
         _ => String::new(),
     };
-    let clif = code(&inspect::clif(plan, entry, Palette::default()).unwrap(), "; ");
+    let clif = if shows_lanes && plan.target().features().has_wide_vectors() {
+        vec!["; Cranelift's code only calls the loop".to_owned()]
+    } else {
+        code(&inspect::clif(plan, entry, Palette::default()).unwrap(), "; ")
+    };
     let assembly =
         code(&inspect::assembly(plan, entry, Palette::default()).unwrap(), "; code size");
     let instruction = |line: &String| match line.starts_with(';') {

@@ -139,14 +139,22 @@ fn check(shortcut: Shortcut, definitions: &[&str]) {
         let scaling = scaling.unwrap();
         let vector = plan.fast_path().vector();
         let is_used = match shortcut {
-            Shortcut::Lanes(technique, lane) => vector
-                .is_some_and(|it| it.techniques.iter().any(|it| (it.1, it.2) == (technique, lane))),
+            Shortcut::Lanes(technique, lane) => {
+                let mut used =
+                    vector.into_iter().flat_map(|it| it.tiers()).flat_map(|it| &it.techniques);
+                used.any(|it| (it.1, it.2) == (technique, lane))
+            }
             Shortcut::BiasFromTopBits => {
                 vector.is_some_and(|it| takes_bias_from_top_bits(&it.block))
             }
             Shortcut::Row(is_used) => is_used(&scaling.division),
         };
-        assert!(is_used, "{definition} uses {} and {vector:?}", scaling.division);
+        assert!(
+            is_used,
+            "{definition} uses {} and {:?}",
+            scaling.division,
+            vector.map(|it| &it.techniques)
+        );
 
         let rows = boundary_rows(&function, &scaling.ratio);
         let is_ordinary = function.result_subtype().digits().is_none();
@@ -177,7 +185,41 @@ fn products_in_16_bit_lanes() {
             "(A : Q15) return Q15 is (A * (-0.75))",
             "(A : Q15) return Q15 is (A * (32_766.0 / 32_767.0))",
             "(A : Q15) return Q15 is (A * (-10_922.0 / 32_765.0))",
+            "(A : Q15) return Q15 is (A * (2.0 / 3.0))",
+        ],
+    );
+}
+
+#[test]
+fn reciprocals_in_integer_lanes() {
+    check(
+        Shortcut::Lanes(Technique::Reciprocal, Lane::I16),
+        &[
             "(A : Q15) return Q15 is (A / 3)",
+            "(A : Q15) return Q15 is (A / 15)",
+            "(A : Q15) return Q15 is (A / 32_767)",
+            "(A : Q7) return Q7 is (A / 7)",
+        ],
+    );
+    check(
+        Shortcut::Lanes(Technique::Reciprocal, Lane::I32),
+        &["(A : Q16) return Q16 is (A / 3)", "(A : Q16) return Q16 is (A / 7)"],
+    );
+}
+
+#[test]
+fn long_division_in_lanes() {
+    check(
+        Shortcut::Lanes(Technique::Long, Lane::F64),
+        &[
+            "(A : Volts; B : Quote) return Volts is (A * B)",
+            "(A : Volts; B : Quote) return Volts is (A / B)",
+            "(A, B : Q32) return Q32 is (A / B)",
+            "(A, B : Huge) return Huge is (A * B)",
+            "(A, B : Huge) return Huge is (A / B)",
+            "(A : Huge; B : Integer) return Huge is (A / B)",
+            "(A : Huge) return Huge is (A * 0.0035)",
+            "(A, B : Widest) return Widest is (Widest'Round (A * B))",
         ],
     );
 }

@@ -74,6 +74,10 @@ impl Block {
                 LaneOp::Unary(op, operand) => unary(op, get(operand), lane),
                 LaneOp::Binary(op, left, right) => binary(op, get(left), get(right)),
                 LaneOp::MultiplyAdd(a, b, c) => multiply_add([a, b, c].map(get)),
+                LaneOp::MultiplyPairs(first, second) => {
+                    let product = |[a, b]: [Reg; 2]| get(a).integer(true) * get(b).integer(true);
+                    (product(first) + product(second)) as u64
+                }
                 LaneOp::Select { mask, then, otherwise } => {
                     let mask = get(mask).bits;
                     get(then).bits & mask | get(otherwise).bits & !mask
@@ -172,6 +176,9 @@ fn binary(op: Binary, left: Bits, right: Bits) -> u64 {
         Binary::Xor => left.bits ^ right.bits,
         Binary::MultiplyWide { is_signed } => {
             (left.integer(is_signed) * right.integer(is_signed)) as u64
+        }
+        Binary::MultiplyHigh { is_signed } => {
+            ((left.integer(is_signed) * right.integer(is_signed)) >> lane.bits()) as u64
         }
         Binary::MultiplyFractions => ((a * b + (1 << 14)) >> 15) as u64,
         Binary::Min { is_signed } => left_if(Ordering::Less, is_signed),

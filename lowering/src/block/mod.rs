@@ -20,7 +20,8 @@ pub use verify::Malformed;
 /// The vector code for one function.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Block {
-    /// The rows that it does at once. They fill 128 bits, or a multiple, in each of its lanes.
+    /// The rows that it does at once. They fill 128 bits or more in each of its lanes; with wide
+    /// vectors, a whole register in its widest.
     pub rows: u32,
     /// The program; a [`Reg`] is an index into it.
     pub instructions: Vec<Instruction>,
@@ -118,7 +119,8 @@ pub enum Unary {
     LowHalves,
     /// The same bits in lanes of the same size.
     Reinterpret,
-    /// From signed 32-bit integers to floating point, or between the floating-point lanes.
+    /// From signed 32-bit integers to floating point, or between the floating-point lanes. With
+    /// AVX-512, also from signed 64-bit integers to binary64.
     Convert,
     /// On x86-64, from floating point to signed 32-bit integers, toward zero. What they cannot hold
     /// becomes their lowest.
@@ -163,6 +165,10 @@ pub enum Binary {
     MultiplyWide {
         is_signed: bool,
     },
+    /// With wide vectors, the high half of that product, in 16-bit or 32-bit lanes.
+    MultiplyHigh {
+        is_signed: bool,
+    },
     /// In 16-bit lanes, `(a * b + 2^14) >> 15`. Targets differ where that does not fit.
     MultiplyFractions,
     /// For floating point, the right operand unless the left is less.
@@ -202,6 +208,8 @@ pub enum LaneOp {
     Binary(Binary, Reg, Reg),
     /// `a * b + c`, rounded once.
     MultiplyAdd(Reg, Reg, Reg),
+    /// With wide vectors, the sum of two signed products of 16-bit lanes, in 32-bit ones.
+    MultiplyPairs([Reg; 2], [Reg; 2]),
     /// One of two values.
     Select {
         /// All ones or all zeros, in integer lanes of the values' size.
@@ -221,6 +229,9 @@ impl LaneOp {
             Self::Unary(op, a) => Self::Unary(op, change(a)),
             Self::Binary(op, a, b) => Self::Binary(op, change(a), change(b)),
             Self::MultiplyAdd(a, b, c) => Self::MultiplyAdd(change(a), change(b), change(c)),
+            Self::MultiplyPairs(a, b) => {
+                Self::MultiplyPairs(a.map(&mut change), b.map(&mut change))
+            }
             Self::Select { mask, then, otherwise } => Self::Select {
                 mask: change(mask),
                 then: change(then),

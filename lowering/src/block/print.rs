@@ -64,6 +64,7 @@ impl Display for Instruction {
             LaneOp::Unary(op, _) => write!(f, "{op} {operands}"),
             LaneOp::Binary(op, ..) => write!(f, "{op} {operands}"),
             LaneOp::MultiplyAdd(..) => write!(f, "multiply_add {operands}"),
+            LaneOp::MultiplyPairs(..) => write!(f, "multiply_pairs {operands}"),
             LaneOp::Select { .. } => write!(f, "select {operands}"),
         }
     }
@@ -107,6 +108,7 @@ impl Display for Binary {
             Self::Or => f.write_str("or"),
             Self::Xor => f.write_str("xor"),
             Self::MultiplyWide { is_signed } => write!(f, "multiply_wide.{}", sign(is_signed)),
+            Self::MultiplyHigh { is_signed } => write!(f, "multiply_high.{}", sign(is_signed)),
             Self::MultiplyFractions => f.write_str("multiply_fractions"),
             Self::Min { is_signed } => write!(f, "min.{}", sign(is_signed)),
             Self::Max { is_signed } => write!(f, "max.{}", sign(is_signed)),

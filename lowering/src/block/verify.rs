@@ -11,7 +11,7 @@ use crate::{Architecture, Features};
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[expect(missing_docs, reason = "each message says what the variant means")]
 pub enum Malformed {
-    #[error("{0} rows do not fill whole registers in each lane of the block")]
+    #[error("{0} rows do not fill the registers of the target")]
     Rows(u32),
     #[error("{0} uses a value that does not come before it")]
     Order(Reg),
@@ -27,7 +27,6 @@ pub enum Malformed {
     Pointers,
 }
 
-const REGISTER_BITS: u32 = 128;
 const MOST_ROWS: u32 = 1024;
 
 impl Block {
@@ -42,8 +41,7 @@ impl Block {
         if memory.is_keyed() || !steps.eq(self.steps.iter().copied()) {
             return Err(Malformed::Pointers);
         }
-        let fills = |it: &Instruction| (self.rows * it.lane.bits()).is_multiple_of(REGISTER_BITS);
-        if !(1..=MOST_ROWS).contains(&self.rows) || !self.instructions.iter().all(fills) {
+        if !self.fills_registers(features) {
             return Err(Malformed::Rows(self.rows));
         }
         for (reg, instruction) in (0..).map(Reg).zip(&self.instructions) {
@@ -53,7 +51,7 @@ impl Block {
             if !self.is_well_typed(instruction, function, memory) {
                 return Err(Malformed::Operands(reg));
             }
-            if !is_supported(instruction.op, features) {
+            if !self.is_supported(instruction.op, features) {
                 return Err(Malformed::Unsupported(reg));
             }
         }
@@ -69,6 +67,14 @@ impl Block {
             Some(index) => Err(Malformed::Store(index)),
             None => Ok(()),
         }
+    }
+
+    fn fills_registers(&self, features: Features) -> bool {
+        let sizes = || self.instructions.iter().map(|it| self.rows.saturating_mul(it.lane.bits()));
+        let filled = if features.has_wide_vectors() { sizes().max() } else { sizes().min() };
+        self.rows.is_power_of_two()
+            && self.rows <= MOST_ROWS
+            && filled.is_none_or(|bits| bits >= features.vector_bits)
     }
 
     fn is_allowed(&self, Store { address, values }: &Store, memory: &Memory) -> bool {
@@ -123,9 +129,31 @@ impl Block {
                 self[left].lane == self[right].lane && binary_gives(op, self[left].lane, lane)
             }
             LaneOp::MultiplyAdd(a, b, c) => lane.is_float() && self.are_in(&[a, b, c], lane),
+            LaneOp::MultiplyPairs(a, b) => {
+                lane == Lane::I32 && self.are_in(&[a, b].concat(), Lane::I16)
+            }
             LaneOp::Select { mask, then, otherwise } => {
                 self[mask].lane == lane.as_integer() && self.are_in(&[then, otherwise], lane)
             }
+        }
+    }
+
+    fn is_supported(&self, op: LaneOp, features: Features) -> bool {
+        match op {
+            LaneOp::MultiplyAdd(..) => features.fused_multiply_add,
+            LaneOp::MultiplyPairs(..) | LaneOp::Binary(Binary::MultiplyHigh { .. }, ..) => {
+                features.has_wide_vectors()
+            }
+            LaneOp::Unary(Unary::Convert, operand) if self[operand].lane == Lane::I64 => {
+                features.vector_bits == 512
+            }
+            LaneOp::Unary(Unary::TruncateToInteger, _) => {
+                features.architecture == Architecture::X86_64
+            }
+            LaneOp::Unary(Unary::Round(_), _) | LaneOp::Binary(Binary::MultiplyFractions, ..) => {
+                features.rich_vectors
+            }
+            _ => true,
         }
     }
 
@@ -153,7 +181,7 @@ fn unary_gives(op: Unary, from: Lane, to: Lane) -> bool {
         Unary::Pack { .. } => matches!((from, to), (I16, I8) | (I32, I16)),
         Unary::LowHalves => (from, to) == (I64, I32),
         Unary::Reinterpret => from != to && from.bits() == to.bits(),
-        Unary::Convert => matches!((from, to), (I32 | F64, F32) | (I32 | F32, F64)),
+        Unary::Convert => matches!((from, to), (I32 | F64, F32) | (I32 | I64 | F32, F64)),
         Unary::TruncateToInteger => from.is_float() && to == I32,
         Unary::Negate | Unary::Abs => from == to,
         Unary::Sqrt => from == to && to.is_float(),
@@ -180,19 +208,9 @@ fn binary_gives(op: Binary, from: Lane, to: Lane) -> bool {
         Binary::Divide => from == to && to.is_float(),
         Binary::AddSaturating | Binary::SubtractSaturating => from == to && to.bits() <= 16,
         Binary::MultiplyWide { .. } => unary_gives(Unary::Widen { is_signed: true }, from, to),
+        Binary::MultiplyHigh { .. } => from == to && matches!(to, Lane::I16 | Lane::I32),
         Binary::MultiplyFractions => from == to && to == Lane::I16,
         Binary::Compare { .. } => to == from.as_integer(),
         Binary::Exceeds => from.is_float() && to == from.as_integer(),
-    }
-}
-
-fn is_supported(op: LaneOp, features: Features) -> bool {
-    match op {
-        LaneOp::MultiplyAdd(..) => features.fused_multiply_add,
-        LaneOp::Unary(Unary::TruncateToInteger, _) => features.architecture == Architecture::X86_64,
-        LaneOp::Unary(Unary::Round(_), _) | LaneOp::Binary(Binary::MultiplyFractions, ..) => {
-            features.rich_vectors
-        }
-        _ => true,
     }
 }

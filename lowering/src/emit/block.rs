@@ -161,6 +161,7 @@ impl<'f> LaneEmitter<'_, 'f> {
                     [left, right, addend].map(|operand| self.get(operand, index));
                 self.ins().fma(left, right, addend)
             }
+            LaneOp::MultiplyPairs(..) => unreachable!("only wide vectors have it"),
             LaneOp::Select { mask, then, otherwise } => {
                 let operands = [mask, then, otherwise].map(|operand| self.get(operand, index));
                 self.select(operands, ty)
@@ -440,6 +441,7 @@ impl<'f> LaneEmitter<'_, 'f> {
                 self.ins().bnot(is_within)
             }
             Binary::Exceeds => self.ins().fcmp(FloatCC::UnorderedOrGreaterThan, left, right),
+            Binary::MultiplyHigh { .. } => unreachable!("only wide vectors have it"),
             Binary::MultiplyWide { .. } => unreachable!("it changes the size"),
         }
     }

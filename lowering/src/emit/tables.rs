@@ -21,7 +21,7 @@ pub(super) const ENTRY: MemFlagsData = MemFlagsData::new().with_notrap();
 /// The tables of one Cranelift function, laid end to end.
 pub(crate) struct Tables {
     /// Where the table of each node starts.
-    offsets: HashMap<NodeId, usize>,
+    pub offsets: HashMap<NodeId, usize>,
     home: Option<Home>,
     pub bytes: Vec<u8>,
 }
@@ -91,6 +91,15 @@ impl Tables {
         Self { offsets, home: None, bytes }
     }
 
+    /// The address of the first table; zero if there is none.
+    pub fn start(&self, builder: &mut FunctionBuilder) -> Value {
+        match self.home {
+            Some(Home::Data(symbol)) => builder.ins().symbol_value(types::I64, symbol),
+            Some(Home::Frame(slot)) => builder.ins().stack_addr(types::I64, slot, 0),
+            None => builder.ins().iconst(types::I64, 0),
+        }
+    }
+
     /// The address of the entry of type `ty` at the 64-bit `offset` in the table of `node`.
     pub(super) fn entry_address(
         &self,
@@ -99,10 +108,7 @@ impl Tables {
         offset: Value,
         ty: Type,
     ) -> Value {
-        let all = match self.home.expect("the node has a table") {
-            Home::Data(symbol) => builder.ins().symbol_value(types::I64, symbol),
-            Home::Frame(slot) => builder.ins().stack_addr(types::I64, slot, 0),
-        };
+        let all = self.start(builder);
         let table = builder.ins().iadd_imm_u(all, self.offsets[&node] as i64);
         let offset = builder.ins().imul_imm_u(offset, i64::from(ty.bytes()));
         builder.ins().iadd(table, offset)

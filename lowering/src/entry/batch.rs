@@ -3,7 +3,8 @@
 //! It runs the plan's fast path, which stores its results only if it does not fall back. So a result
 //! may overwrite an argument's column. After a fall back, and for the rows after the last whole
 //! block, the code for one row takes over for a stretch. The stretch doubles while blocks keep
-//! failing, so data that defeats the fast path costs little more than that code.
+//! failing, so data that defeats the fast path costs little more than that code. Where the block
+//! assumes small values and the plan has a general one, that one gets such a stretch first.
 //!
 //! Vector code reads a delay line from the rows before its own. So it starts only after enough rows
 //! have passed in this call, with none that raised among them.
@@ -11,20 +12,20 @@
 use std::collections::BTreeSet;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, InstBuilder, StackSlotData, StackSlotKind, Value, types};
+use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use cranelift_frontend::{FunctionBuilder, Variable};
 use fixlift_ir::NodeId;
 
+use super::blocks::Blocks;
 use super::rows::Rows;
-use super::totals::Shares;
-use super::{Emitted, Entry, MEMORY, Report, build, build_for_c, checked_row};
-use crate::emit::{BlockSite, Row, Tables, branch_if, emit_block, emit_row, load_shared};
+use super::{Emitted, Entry, Extras, MEMORY, Report, build, build_for_c, checked_row, in_frame};
+use crate::emit::{Row, branch_if, emit_row};
 use crate::plan::{FastPath, VectorPlan};
 use crate::row::RowCode;
 use crate::{Caller, Plan};
 
-const CACHE_LINE: u32 = 64;
 const LONGEST_STRETCH: i64 = 1024;
+const LONGEST_GENERAL_STRETCH: i64 = 8192;
 
 /// `size_t f(formals..., size_t rows)`: the number of rows before the first that raises. The state is
 /// left as it was after those.
@@ -34,7 +35,7 @@ const LONGEST_STRETCH: i64 = 1024;
 /// Unless the plan is for C.
 pub fn batch(plan: &Plan) -> Emitted {
     assert_eq!(plan.caller(), Caller::C);
-    build_for_c(plan, Entry::Batch, types::I64, lookups(plan), |builder, tables, parameters| {
+    build_for_c(plan, Entry::Batch, types::I64, lookups(plan), |builder, extras, parameters| {
         let (&rows, formals) = parameters.split_last().expect("the count of rows is last");
         let mut pointers = formals.to_vec();
         for (pointer, formal) in pointers.iter_mut().zip(plan.function().formals()) {
@@ -44,7 +45,7 @@ pub fn batch(plan: &Plan) -> Emitted {
             }
         }
         let first = builder.ins().iconst(types::I64, 0);
-        let mut batch = Loop::new(builder, plan, tables, pointers, first, rows);
+        let mut batch = Loop::new(builder, plan, extras, pointers, first, rows);
         for (_, block) in batch.emit(|_| 0) {
             batch.builder.switch_to_block(block);
             batch.builder.ins().jump(batch.done, &[]);
@@ -57,7 +58,7 @@ pub fn batch(plan: &Plan) -> Emitted {
 /// the pointers are those of the plan's memory. It runs rows from `first` on, reports each that
 /// raises, stops after `room` of them (at least one), and returns how many it reported.
 pub fn reporting_batch(plan: &Plan) -> Emitted {
-    build(plan, [types::I64; 5], types::I64, lookups(plan), |builder, tables, parameters| {
+    build(plan, [types::I64; 5], types::I64, lookups(plan), |builder, extras, parameters| {
         let &[table, first, rows, reports, room] = parameters else {
             unreachable!("there are five")
         };
@@ -65,7 +66,7 @@ pub fn reporting_batch(plan: &Plan) -> Emitted {
         let count = plan.memory().regions.len() + usize::from(plan.memory().is_keyed());
         let pointers = (0..count).map(column).collect();
         let reported = variable(builder, 0);
-        let mut batch = Loop::new(builder, plan, tables, pointers, first, rows);
+        let mut batch = Loop::new(builder, plan, extras, pointers, first, rows);
         let exits = batch.emit(Report::code);
         let Loop { ref mut builder, row, warm_from, next_row, done, .. } = batch;
 
@@ -94,15 +95,6 @@ pub fn reporting_batch(plan: &Plan) -> Emitted {
     })
 }
 
-/// The address of new room in the frame, at the start of a cache line if it is longer than one.
-fn in_frame(builder: &mut FunctionBuilder, bytes: u32) -> Value {
-    let slack = if bytes > CACHE_LINE { CACHE_LINE - 1 } else { 0 };
-    let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, bytes + slack, 4);
-    let slot = builder.create_sized_stack_slot(slot);
-    let end_of_slack = builder.ins().stack_addr(types::I64, slot, slack as i32);
-    builder.ins().band_imm_s(end_of_slack, !i64::from(slack))
-}
-
 fn lookups(plan: &Plan) -> Vec<NodeId> {
     plan.row().lookups().chain(plan.fast_path().lookups()).collect()
 }
@@ -114,18 +106,46 @@ fn variable(builder: &mut FunctionBuilder, initial: i64) -> Variable {
     variable
 }
 
+/// Some rows that slower code does before the faster is tried again.
+#[derive(Clone, Copy)]
+struct Stretch {
+    /// Where the last one ended, or ends.
+    end: Variable,
+    length: Variable,
+}
+
+impl Stretch {
+    fn new(builder: &mut FunctionBuilder) -> Self {
+        Self { end: variable(builder, -1), length: variable(builder, 0) }
+    }
+
+    /// Starts one at `row`, and gives its end. It is twice as long as the last if the faster code has
+    /// done nothing since.
+    fn start(self, builder: &mut FunctionBuilder, row: Variable, lengths: [i64; 2]) -> Value {
+        let [row, end, length] = [row, self.end, self.length].map(|it| builder.use_var(it));
+        let [shortest, longest] = lengths.map(|rows| builder.ins().iconst(types::I64, rows));
+        let doubled = builder.ins().ishl_imm_u(length, 1);
+        let longer = builder.ins().smin(doubled, longest);
+        let failed_at_once = builder.ins().icmp(IntCC::Equal, row, end);
+        let length = builder.ins().select(failed_at_once, longer, shortest);
+        let end = builder.ins().iadd(row, length);
+        builder.def_var(self.length, length);
+        builder.def_var(self.end, end);
+        end
+    }
+}
+
 struct Loop<'a, 'f> {
     builder: &'a mut FunctionBuilder<'f>,
     plan: &'a Plan<'a>,
-    tables: &'a Tables,
+    extras: &'a mut Extras,
     memory: Rows<'a>,
     rows: Value,
     row: Variable,
     /// The first row that the fast path may start at.
     warm_from: Variable,
-    /// Where the last stretch of single rows ended, or ends, and its length.
-    stretch_end: Variable,
-    stretch: Variable,
+    single: Stretch,
+    general: Stretch,
     /// Goes on with the row after `row`, in the current stretch.
     next_row: Block,
     /// Reached when `row` has become `rows`.
@@ -136,7 +156,7 @@ impl<'a, 'f> Loop<'a, 'f> {
     fn new(
         builder: &'a mut FunctionBuilder<'f>,
         plan: &'a Plan<'a>,
-        tables: &'a Tables,
+        extras: &'a mut Extras,
         pointers: Vec<Value>,
         first: Value,
         rows: Value,
@@ -150,12 +170,12 @@ impl<'a, 'f> Loop<'a, 'f> {
             variable
         });
         Self {
-            tables,
+            extras,
             memory: Rows::new(builder, plan, pointers),
             row,
             warm_from,
-            stretch_end: variable(builder, -1),
-            stretch: variable(builder, 0),
+            single: Stretch::new(builder),
+            general: Stretch::new(builder),
             next_row: builder.create_block(),
             done: builder.create_block(),
             builder,
@@ -168,7 +188,7 @@ impl<'a, 'f> Loop<'a, 'f> {
     fn emit(&mut self, code: fn(fixlift_ir::Failure) -> u32) -> Vec<(u32, Block)> {
         let [resume, blocks, after_blocks, fall_back, single] =
             [(); 5].map(|()| self.builder.create_block());
-        let block_rows = i64::from(self.plan.fast_path().rows());
+        let block_rows = self.plan.fast_path().vector().map_or(1, |it| it.block.rows.into());
         let block_limit = self.block_limit(block_rows);
         self.builder.ins().jump(resume, &[]);
 
@@ -180,34 +200,46 @@ impl<'a, 'f> Loop<'a, 'f> {
             FastPath::Scalar { code, .. } => {
                 self.scalar_block(code, fall_back);
                 self.advance(1);
+                self.extras
+                    .fast_paths
+                    .extend(self.builder.current_block().map(|last| (blocks, last)));
                 self.go_on_below(block_limit, blocks, after_blocks);
             }
             FastPath::Vector(plan) => {
                 self.warm_up(single);
+                let second =
+                    if plan.general.is_some() { self.builder.create_block() } else { fall_back };
                 self.vector_blocks(plan, block_limit, fall_back);
-                self.go_on_below(block_limit, fall_back, after_blocks);
+                self.go_on_below(block_limit, second, after_blocks);
+                if let Some(general) = &plan.general {
+                    self.builder.switch_to_block(second);
+                    self.general_blocks(general, resume, fall_back);
+                }
             }
         }
 
         self.builder.switch_to_block(after_blocks);
-        self.builder.def_var(self.stretch_end, self.rows);
+        self.builder.def_var(self.single.end, self.rows);
         self.go_on_below(self.rows, single, self.done);
 
         self.builder.switch_to_block(fall_back);
         self.builder.set_cold_block(fall_back);
-        self.start_stretch(block_rows);
+        let end = self.single.start(self.builder, self.row, [block_rows, LONGEST_STRETCH]);
+        let end = self.builder.ins().smin(end, self.rows);
+        self.builder.def_var(self.single.end, end);
         self.builder.ins().jump(single, &[]);
 
         self.builder.switch_to_block(single);
         let elements = self.elements();
         let arguments = self.memory.arguments(self.builder, &elements);
-        let (values, exits) = checked_row(self.builder, self.plan, self.tables, &arguments, code);
+        let (values, exits) =
+            checked_row(self.builder, self.plan, &self.extras.tables, &arguments, code);
         self.memory.deliver(self.builder, &elements, values);
         self.builder.ins().jump(self.next_row, &[]);
 
         self.builder.switch_to_block(self.next_row);
         self.advance(1);
-        let stretch_end = self.builder.use_var(self.stretch_end);
+        let stretch_end = self.builder.use_var(self.single.end);
         self.go_on_below(stretch_end, single, resume);
         exits.collect()
     }
@@ -248,55 +280,34 @@ impl<'a, 'f> Loop<'a, 'f> {
         self.go_on_below(warm_from, cold, warm);
         self.builder.switch_to_block(cold);
         let end = self.builder.ins().smin(warm_from, self.rows);
-        self.builder.def_var(self.stretch_end, end);
+        self.builder.def_var(self.single.end, end);
         self.builder.ins().jump(single, &[]);
         self.builder.switch_to_block(warm);
     }
 
-    /// Runs blocks until one falls back or `limit` is reached, and brings the state up to that row.
-    fn vector_blocks(&mut self, plan: &VectorPlan, limit: Value, refused: Block) {
-        let VectorPlan { block, accumulators, .. } = plan;
-        let shares_end = accumulators.iter().map(|it| it.shares + block.rows * it.lane.bytes());
-        let scratch = match shares_end.fold(block.scratch_bytes, u32::max) {
-            0 => self.builder.ins().iconst(types::I64, 0),
-            bytes => in_frame(self.builder, bytes),
-        };
-        let mut totals = Vec::new();
-        for accumulator in accumulators {
-            let variable = self.memory.state(accumulator.state);
-            let shares = Shares { accumulator, variable, scratch, rows: block.rows };
-            totals.push((shares.deal(self.builder, refused), shares));
-        }
+    /// Runs `plan`'s blocks until one falls back or `limit` is reached.
+    fn vector_blocks(&mut self, vector: &VectorPlan, limit: Value, refused: Block) {
+        let Self { builder, plan, extras, memory, row, .. } = self;
+        Blocks { builder, plan, vector, extras, memory, row: *row }.run(limit, refused);
+    }
 
-        let memory = self.plan.memory();
-        let may_change = (0..memory.regions.len()).map(|region| {
-            self.plan.caller() == Caller::C && memory.overwriting(region).next().is_some()
-        });
-        let may_change = Vec::from_iter(may_change.chain([true]));
-        let features = self.plan.target().features();
-        let site = BlockSite { block, features, tables: self.tables, may_change: &may_change };
-        let shared =
-            load_shared(self.builder, block, &[&self.memory.pointers[..], &[scratch]].concat());
-        let [each, after] = [(); 2].map(|()| self.builder.create_block());
-        self.builder.ins().jump(each, &[]);
-        self.builder.switch_to_block(each);
-        let pointers = [self.elements(), vec![scratch]].concat();
-        emit_block(self.builder, site, &pointers, &shared, after);
-        self.advance(block.rows.into());
-        self.go_on_below(limit, each, after);
-
-        self.builder.switch_to_block(after);
-        for (start, shares) in totals {
-            shares.gather(self.builder, start);
-        }
-        let row = self.builder.use_var(self.row);
-        self.memory.reload_delay_lines(self.builder, row);
+    /// After a block has fallen back, runs those of the `general` plan for a stretch.
+    fn general_blocks(&mut self, general: &VectorPlan, resume: Block, fall_back: Block) {
+        let rows = i64::from(general.block.rows);
+        let limit = self.block_limit(rows);
+        let end = self.general.start(self.builder, self.row, [rows, LONGEST_GENERAL_STRETCH]);
+        let limit = self.builder.ins().smin(limit, end);
+        let has_room = self.builder.create_block();
+        self.go_on_below(limit, has_room, fall_back);
+        self.builder.switch_to_block(has_room);
+        self.vector_blocks(general, limit, fall_back);
+        self.go_on_below(limit, fall_back, resume);
     }
 
     fn scalar_block(&mut self, code: &RowCode, fall_back: Block) {
         let elements = self.elements();
         let arguments = self.memory.arguments(self.builder, &elements);
-        let row = Row { code, tables: self.tables, marks_nodes: true };
+        let row = Row { code, tables: &self.extras.tables, marks_nodes: true };
         let (has_loops, mut any_fails) = (self.plan.function().has_loops(), None);
         let values = emit_row(self.builder, row, &arguments, &mut |builder, fails, _| {
             if has_loops {
@@ -308,22 +319,6 @@ impl<'a, 'f> Loop<'a, 'f> {
             branch_if(self.builder, any_fails, fall_back);
         }
         self.memory.deliver(self.builder, &elements, values);
-    }
-
-    fn start_stretch(&mut self, block_rows: i64) {
-        let builder = &mut *self.builder;
-        let [row, end, length] =
-            [self.row, self.stretch_end, self.stretch].map(|variable| builder.use_var(variable));
-        let [shortest, longest] =
-            [block_rows, LONGEST_STRETCH].map(|rows| builder.ins().iconst(types::I64, rows));
-        let doubled = builder.ins().ishl_imm_u(length, 1);
-        let (longer, failed_at_once) =
-            (builder.ins().smin(doubled, longest), builder.ins().icmp(IntCC::Equal, row, end));
-        let length = builder.ins().select(failed_at_once, longer, shortest);
-        let end = builder.ins().iadd(row, length);
-        let end = builder.ins().smin(end, self.rows);
-        builder.def_var(self.stretch, length);
-        builder.def_var(self.stretch_end, end);
     }
 
     fn advance(&mut self, rows: i64) {

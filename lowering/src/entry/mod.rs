@@ -1,15 +1,16 @@
-//! Whole Cranelift functions for a plan. Each is self-contained: it calls nothing, and its one
-//! symbol is its own data.
+//! Whole Cranelift functions for a plan. Each is self-contained: it names only its own data, and its
+//! own loops of [wide](crate::wide) instructions.
 //!
 //! Each instruction's source location is the index of the node that it computes; loads, stores and
 //! loop control have none. What only a failure reaches is in cold blocks.
 
 mod abi;
 mod batch;
+mod blocks;
 mod rows;
 mod totals;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use cranelift_codegen::ir::{
     self, AbiParam, Block, InstBuilder, MemFlagsData, Signature, Type, Value, types,
@@ -22,7 +23,7 @@ pub use batch::{batch, reporting_batch};
 
 use crate::emit::{Row, Tables, branch_if, emit_row, value_type};
 use crate::memory::{Memory, Place};
-use crate::{Caller, Plan};
+use crate::{Caller, Plan, wide};
 
 /// Pointers need no more than their elements' alignment, which is less than a vector's.
 const MEMORY: MemFlagsData = MemFlagsData::new().with_notrap();
@@ -30,10 +31,35 @@ const MEMORY: MemFlagsData = MemFlagsData::new().with_notrap();
 /// A Cranelift function, and the data that it reads.
 #[derive(Clone, Debug)]
 pub struct Emitted {
-    /// The function. If it has a symbol, that is the start of the data.
+    /// The function. A name in it has the [namespace](LOOPS) of the loops, or is the data's.
     pub function: ir::Function,
     /// Its tables, which need an alignment of 16.
     pub data: Vec<u8>,
+    /// Where the table of each node starts in the data.
+    pub tables: HashMap<NodeId, usize>,
+    /// The loops that it calls, each as `size_t f(void *pointers[], size_t row, size_t limit)`. The
+    /// pointers are the block's at that row, and then the data's; the loop may change them. It runs a
+    /// block, and more while the row is below the limit, and returns the first row that is not done.
+    pub loops: Vec<wide::Code>,
+    /// The first and the last basic block of each loop of the fast path that is in the function itself.
+    pub fast_paths: Vec<(Block, Block)>,
+}
+
+impl From<ir::Function> for Emitted {
+    fn from(function: ir::Function) -> Self {
+        let (data, tables, loops, fast_paths) = Default::default();
+        Self { function, data, tables, loops, fast_paths }
+    }
+}
+
+/// The namespace of the names of [`Emitted::loops`]. A name's index is that of its loop.
+pub const LOOPS: u32 = 1;
+
+/// What an entry has beside its function, while that is being built.
+struct Extras {
+    tables: Tables,
+    loops: Vec<wide::Code>,
+    fast_paths: Vec<(Block, Block)>,
 }
 
 /// `int32_t f(formals...)`: 0 with the outputs stored, or the status of the failed check.
@@ -44,7 +70,7 @@ pub fn scalar(plan: &Plan) -> Emitted {
         Entry::Scalar,
         types::I32,
         plan.row().lookups(),
-        |builder, tables, formals| {
+        |builder, extras, formals| {
             let mut arguments = Vec::new();
             for (parameter, place) in function.parameters().iter().zip(&memory.parameters) {
                 let ty = value_type(parameter.subtype.ty().layout());
@@ -56,7 +82,9 @@ pub fn scalar(plan: &Plan) -> Emitted {
                 });
             }
             let (values, exits) =
-                checked_row(builder, plan, tables, &arguments, |failure| failure.check as u32);
+                checked_row(builder, plan, &extras.tables, &arguments, |failure| {
+                    failure.check as u32
+                });
             for (value, Place { region, offset }) in values.into_iter().zip(memory.outputs) {
                 builder.ins().store(MEMORY, value, formals[region], offset as i32);
             }
@@ -98,19 +126,29 @@ impl Report {
     }
 }
 
+/// The address of new room in the frame, at the start of a cache line if it is longer than one.
+fn in_frame(builder: &mut FunctionBuilder, bytes: u32) -> Value {
+    const CACHE_LINE: u32 = 64;
+    let slack = if bytes > CACHE_LINE { CACHE_LINE - 1 } else { 0 };
+    let slot = ir::StackSlotData::new(ir::StackSlotKind::ExplicitSlot, bytes + slack, 4);
+    let slot = builder.create_sized_stack_slot(slot);
+    let end_of_slack = builder.ins().stack_addr(types::I64, slot, slack as i32);
+    builder.ins().band_imm_s(end_of_slack, !i64::from(slack))
+}
+
 /// Builds a function whose `body` is given the parameters of its C prototype.
 fn build_for_c(
     plan: &Plan,
     entry: Entry,
     result: Type,
     lookups: impl IntoIterator<Item = NodeId>,
-    body: impl FnOnce(&mut FunctionBuilder, &Tables, &[Value]),
+    body: impl FnOnce(&mut FunctionBuilder, &mut Extras, &[Value]),
 ) -> Emitted {
     let (layouts, places) = (entry.layouts(plan), places(plan, entry));
     let types = places.iter().map(|place| place.map_or(types::I64, |it| value_type(layouts[it])));
-    build(plan, types, result, lookups, |builder, tables, parameters| {
+    build(plan, types, result, lookups, |builder, extras, parameters| {
         let placed = places.iter().zip(parameters).filter_map(|(place, &it)| Some(((*place)?, it)));
-        body(builder, tables, &Vec::from_iter(BTreeMap::from_iter(placed).into_values()));
+        body(builder, extras, &Vec::from_iter(BTreeMap::from_iter(placed).into_values()));
     })
 }
 
@@ -119,7 +157,7 @@ fn build(
     parameters: impl IntoIterator<Item = Type>,
     result: Type,
     lookups: impl IntoIterator<Item = NodeId>,
-    body: impl FnOnce(&mut FunctionBuilder, &Tables, &[Value]),
+    body: impl FnOnce(&mut FunctionBuilder, &mut Extras, &[Value]),
 ) -> Emitted {
     let isa = plan.target().isa();
     let mut signature = Signature::new(isa.default_call_conv());
@@ -137,10 +175,12 @@ fn build(
     builder.seal_block(entry);
     let parameters = builder.block_params(entry).to_vec();
     let tables = Tables::in_data(&mut builder, plan.function(), lookups);
-    body(&mut builder, &tables, &parameters);
+    let mut extras = Extras { tables, loops: Vec::new(), fast_paths: Vec::new() };
+    body(&mut builder, &mut extras, &parameters);
     builder.seal_all_blocks();
     builder.finalize(isa.frontend_config());
-    Emitted { function, data: tables.bytes }
+    let Extras { tables, loops, fast_paths } = extras;
+    Emitted { function, data: tables.bytes, tables: tables.offsets, loops, fast_paths }
 }
 
 /// Emits the code for one row. A failed check branches to an empty cold block, one for each

@@ -1,14 +1,14 @@
-//! Rough costs of a row, in sixteenths of a simple instruction, to choose between plans.
+//! Rough costs of a row, in small fractions of a simple instruction, to choose between plans.
 
 use fixlift_ir::Relation;
 
 use crate::block::{Address, Binary, Block, Instruction, Lane, LaneOp, Reg, Shift, Unary};
 use crate::row::{self, RowCode, RowOp};
-use crate::{Architecture, Features};
+use crate::{Architecture, Features, wide};
 
 const FLOAT_DIVIDE: u32 = 10;
 const VECTOR_BITS: u32 = 128;
-const UNIT: u32 = 16;
+const UNIT: u32 = 256;
 /// Unrolling stops at this many vector instructions in a block.
 const UNROLLED_SIZE: u32 = 128;
 /// It also stops when a value in the widest lanes takes this many registers.
@@ -16,11 +16,19 @@ const UNROLLED_REGISTERS: u32 = 4;
 
 /// The rows of a block: enough to fill a register in the narrowest lanes, and more while the block
 /// is short, to share the loop's overhead and give the CPU independent chains.
-pub(super) fn block_rows(instructions: &[Instruction]) -> u32 {
+pub(super) fn block_rows(instructions: &[Instruction], features: Features) -> u32 {
     let sizes = || instructions.iter().map(|instruction| instruction.lane.bits());
     let (narrowest, widest) = (sizes().min().unwrap_or(64), sizes().max().unwrap_or(64));
     let computed =
         instructions.iter().filter(|instruction| !matches!(instruction.op, LaneOp::Splat(_)));
+    if features.has_wide_vectors() {
+        let registers = match (computed.count(), features.vector_bits) {
+            (..=12, _) | (..=32, 512) => 4,
+            (..=80, _) | (_, 512) => 2,
+            _ => 1,
+        };
+        return registers * features.vector_bits / widest;
+    }
     let bits_a_row: u32 = computed.map(|instruction| instruction.lane.bits()).sum();
     let mut rows = VECTOR_BITS / narrowest;
     while 2 * rows * widest <= UNROLLED_REGISTERS * VECTOR_BITS
@@ -32,6 +40,11 @@ pub(super) fn block_rows(instructions: &[Instruction]) -> u32 {
 }
 
 pub(super) fn of_block(block: &Block, features: Features) -> u32 {
+    if features.has_wide_vectors() {
+        // A CPU starts fewer vector instructions in a cycle than scalar ones, and fewest of 512 bits.
+        let slowness = if features.vector_bits == 512 { 6 } else { 5 };
+        return wide::select(block, features).cost() * (UNIT / 4 * slowness) / block.rows;
+    }
     let a_row = |lane: Lane, instructions: u32| instructions * UNIT * lane.bits() / VECTOR_BITS;
     let computing =
         block.instructions.iter().map(|it| a_row(it.lane, per_register(it, block, features)));
@@ -78,6 +91,9 @@ fn per_register(instruction: &Instruction, block: &Block, features: Features) ->
             if block[operand].lane == Lane::F64 =>
         {
             3
+        }
+        (LaneOp::Unary(Unary::Shift(shift, _), _), Lane::I8) if is_x86 => {
+            if shift == Shift::RightSigned { 5 } else { 2 }
         }
         (LaneOp::Unary(Unary::Pack { .. }, _), _) if !is_x86 => 2,
         (LaneOp::Binary(Binary::Multiply, ..), Lane::I64) if !multiply_i64_lanes => 8,

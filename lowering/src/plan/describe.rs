@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::{
     ConstantDivider, Divider, Division, FastPath, Fit, Method, Obstacle, StateKind, Technique,
-    Total, VariableDivider, Verdict,
+    Total, VariableDivider, VectorPlan, Verdict,
 };
 
 impl Display for Method {
@@ -142,10 +142,14 @@ impl Display for FastPath {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Scalar { .. } => f.write_str("scalar code, one failure test a row"),
-            Self::Vector(plan) => {
-                write!(f, "vector code, {} rows to a failure test", plan.block.rows)
-            }
+            Self::Vector(plan) => write!(f, "{plan}"),
         }
+    }
+}
+
+impl Display for VectorPlan {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "vector code, {} rows to a failure test", self.block.rows)
     }
 }
 
@@ -154,6 +158,8 @@ impl Display for Technique {
         f.write_str(match self {
             Self::Shift => "integer product and shift",
             Self::Short => "rounded 16-bit product, corrected by the sign of the remainder",
+            Self::Reciprocal => "high half of the product with the reciprocal",
+            Self::Long => "long division in floats, with an exact remainder",
             Self::Direct => "floating-point ratio, provably exact",
             Self::Confirmed => "floating-point product, confirmed by the exact remainder",
             Self::Corrected => "floating-point estimate, corrected by the exact remainder",

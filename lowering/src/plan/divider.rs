@@ -168,7 +168,7 @@ fn can_fall_short(divisor: &BigInt, reciprocal: &BigInt, digit_bits: u32) -> boo
 ///
 /// Let `m = (2^s + e) / d` with `0 <= e < d`. Then `n * m / 2^s = n / d + n * e / (d * 2^s)`. The
 /// fraction of `n / d` is at most `1 - 1/d`, so the floor is unchanged if `n * e < 2^s`.
-fn reciprocal(dividend: &BigInt, divisor: &BigInt) -> (BigInt, u32) {
+pub(super) fn reciprocal(dividend: &BigInt, divisor: &BigInt) -> (BigInt, u32) {
     let multiplier = |shift: u32| power_of_two(shift).div_ceil(divisor);
     let is_exact = |shift: u32| {
         dividend * (multiplier(shift) * divisor - power_of_two(shift)) < power_of_two(shift)

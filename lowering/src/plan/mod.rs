@@ -121,7 +121,8 @@ impl<'f> Plan<'f> {
 
     /// The rows that must pass, one after another, before the fast path can take over.
     pub fn warm_up_rows(&self) -> u32 {
-        self.fast_path.vector().map_or(0, |vector| self.states.lag().max(vector.block.lag()))
+        let tiers = self.fast_path.vector().into_iter().flat_map(VectorPlan::tiers);
+        tiers.map(|tier| self.states.lag().max(tier.block.lag())).max().unwrap_or(0)
     }
 
     /// The function.
@@ -159,18 +160,28 @@ impl<'f> Plan<'f> {
         self.steps.iter().flat_map(|step| &step.checks).any(|check| check.verdict == Verdict::Kept)
     }
 
-    /// The plan with code for one row that always raises. What it finishes, its fast path did. It
-    /// only reads the rows of its warm-up, and takes the state for that after them.
+    /// The plan with no general block, and with code for one row that always raises. What it
+    /// finishes, its first block did. It only reads the rows of its warm-up, and takes the state for
+    /// that after them.
     pub fn fast_path_alone(&self) -> Self {
-        let last = self.function.outputs()[0].node;
-        let plan =
-            self.with_steps(|steps| steps[last.index()].method = Method::Fails(Check::Range));
+        let first = self.function.outputs()[0].node;
+        let mut plan =
+            self.with_steps(|steps| steps[first.index()].method = Method::Fails(Check::Range));
+        if let FastPath::Vector(vector) = &mut plan.fast_path {
+            vector.general = None;
+        }
         Self { skipped_rows: self.warm_up_rows(), ..plan }
     }
 
     /// The rows at the start of a batch that are not run; see [`Plan::fast_path_alone`].
     pub(crate) fn skipped_rows(&self) -> u32 {
         self.skipped_rows
+    }
+
+    /// The plan with its general block in the place of the first, if it has one.
+    pub fn general_first(&self) -> Option<Self> {
+        let general = *self.fast_path.vector()?.general.clone()?;
+        Some(Self { fast_path: FastPath::Vector(general), ..self.clone() })
     }
 
     /// The plan with other steps for one row, as to plant a fault. Steps that do not suit their
@@ -185,8 +196,13 @@ impl<'f> Plan<'f> {
     pub fn with_block(&self, block: Block) -> Result<Self, Malformed> {
         block.verify(self.function, &self.memory, self.target.features())?;
         let accumulators = self.fast_path.vector().map_or(Vec::new(), |it| it.accumulators.clone());
-        let vector =
-            VectorPlan { block, accumulators, techniques: Vec::new(), assumptions: Vec::new() };
+        let vector = VectorPlan {
+            block,
+            accumulators,
+            techniques: Vec::new(),
+            assumptions: Vec::new(),
+            general: None,
+        };
         Ok(Self { fast_path: FastPath::Vector(vector), ..self.clone() })
     }
 }
@@ -229,18 +245,15 @@ impl FastPath {
         let features = setting.features;
         let steps = planner::plan(function, setting, Failures::Gathered);
         let code = words::expand(function, &steps);
-        let why = match lanes::plan(function, &steps, memory, states, features) {
-            Ok(plan) if plan.cost(features) < cost::of_row(&code, features) => {
-                debug_assert_eq!(
-                    plan.block.verify(function, memory, features),
-                    Ok(()),
-                    "{}",
-                    plan.block
-                );
+        let scalar_cost = cost::of_row(&code, features);
+        let why = match lanes::plan(function, &steps, memory, states, features, scalar_cost) {
+            Ok(plan) => {
+                for VectorPlan { block, .. } in plan.tiers() {
+                    debug_assert_eq!(block.verify(function, memory, features), Ok(()), "{block}");
+                }
                 return Self::Vector(plan);
             }
-            Ok(_) => WhyScalar::Slower,
-            Err((node, obstacle)) => WhyScalar::Obstacle(node, obstacle),
+            Err(why) => why,
         };
         let assumptions = function.nodes().zip(steps);
         let assumptions = assumptions.filter_map(|((id, _), step)| Some((id, step.assumption?)));
@@ -255,11 +268,11 @@ impl FastPath {
         }
     }
 
-    /// The rows that one turn of the loop does.
+    /// The rows that one turn of the loop does; with two blocks, the more.
     pub fn rows(&self) -> u32 {
         match self {
             Self::Scalar { .. } => 1,
-            Self::Vector(plan) => plan.block.rows,
+            Self::Vector(plan) => plan.tiers().map(|tier| tier.block.rows).fold(1, u32::max),
         }
     }
 
@@ -274,7 +287,7 @@ impl FastPath {
     pub(crate) fn lookups(&self) -> Vec<NodeId> {
         match self {
             Self::Scalar { code, .. } => code.lookups().collect(),
-            Self::Vector(plan) => plan.block.lookups().collect(),
+            Self::Vector(plan) => plan.tiers().flat_map(|tier| tier.block.lookups()).collect(),
         }
     }
 }

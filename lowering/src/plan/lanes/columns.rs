@@ -6,10 +6,10 @@
 use fixlift_ir::{Interval, Layout, Op, Relation, Type, Value};
 use num_bigint::BigInt;
 
-use super::{Counts, Held, Obstacle, Planned, Vectoriser, passing};
+use super::pairs::Pair;
+use super::{Assumes, Counts, Held, Obstacle, Planned, Vectoriser};
 use crate::block::{Address, Binary, Lane, LaneOp, Reg, Shift, Unary};
 use crate::memory::Place;
-use crate::plan::speculate::is_plausible;
 use crate::plan::{StateKind, Step};
 
 impl Vectoriser<'_> {
@@ -61,7 +61,7 @@ impl Vectoriser<'_> {
         }
         if ty.layout().bits() <= 64 {
             let mut counts = Counts { reg: self.load(address, ty.layout()), range };
-            if self.policy.assumes_headroom
+            if self.policy.assumes == Assumes::Headroom
                 && let Some(limit) = headroom(ty, step)
             {
                 self.assumptions.push((self.code.node, limit.clone()));
@@ -69,22 +69,25 @@ impl Vectoriser<'_> {
             }
             return self.fit(&counts, &step.fit).map(Held::Counts);
         }
-        let one_word = Interval::signed(64);
-        if !is_plausible(&one_word, ty) {
-            return Err(Obstacle::TooWide);
-        }
-        self.assumptions.push((self.code.node, one_word.clone()));
-        // The low word is the whole value if the high word is minus its top bit.
         let [low, high] = [0, 8].map(|half| {
             self.code
                 .push(LaneOp::Load(Address { offset: address.offset + half, ..address }), Lane::I64)
         });
-        let top_bit = self.code.shift(Shift::RightUnsigned, low, 63);
-        let excess = if ty.layout().is_signed() { Binary::Add } else { Binary::Or };
-        let excess = self.code.binary(excess, high, top_bit);
-        self.fall_back_on(excess, u64::MAX);
-        self.fit(&Counts { reg: low, range: passing(&range, &one_word)? }, &step.fit)
-            .map(Held::Counts)
+        let (one_word, mut pair) = (Interval::signed(64), Pair { low, high, range });
+        if one_word.covers(&pair.range) {
+            return self.fit(&Counts { reg: low, range: pair.range }, &step.fit).map(Held::Counts);
+        }
+        if self.may_assume(&one_word, ty) {
+            self.assumptions.push((self.code.node, one_word));
+            let counts = self.low_word(&pair)?;
+            return self.fit(&counts, &step.fit).map(Held::Counts);
+        }
+        if !Interval::signed(128).covers(&pair.range) {
+            self.assumptions.push((self.code.node, Interval::unsigned(127)));
+            self.fall_back_where(high);
+            pair.range = super::passing(&pair.range, &Interval::unsigned(127))?;
+        }
+        self.fit_pair(pair, &step.fit)
     }
 
     /// A scalar of at most 64 bits. An integer may come in wider lanes than its own.
@@ -165,7 +168,11 @@ impl Vectoriser<'_> {
                 let bytes = self.mask_in(mask, lane);
                 return Ok(vec![self.code.unary(Unary::Negate, bytes)]);
             }
-            Held::Counts(counts) => counts,
+            Held::Counts(counts) if counts.range.bits() <= 64 => counts,
+            long @ (Held::Counts(_) | Held::Pair(_)) => {
+                let Pair { low, high, .. } = self.pair_of(&long)?;
+                return Ok(vec![low, high]);
+            }
             Held::Share(_) => unreachable!("no result reads a total"),
         };
         let low = self.in_lane(&counts, lane)?;

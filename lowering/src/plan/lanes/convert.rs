@@ -77,6 +77,9 @@ impl Vectoriser<'_> {
             return self.code.change(Unary::Convert, integers, lane);
         }
         let integers = self.resize(counts.reg, &counts.range, Lane::I64);
+        if self.features.vector_bits == 512 {
+            return self.code.change(Unary::Convert, integers, lane);
+        }
         let bits = self.code.with_bits(Binary::Add, integers, lane.float_bits(lane.magic()));
         let biased = self.code.reinterpret(bits, lane);
         self.unbiased(biased)
@@ -128,7 +131,9 @@ impl Vectoriser<'_> {
             Held::Mask(mask) => {
                 Counts { reg: self.code.unary(Unary::Negate, *mask), range: Interval::new(0, 1) }
             }
-            Held::Float(_) | Held::Share(_) => unreachable!("{held:?} has no counts"),
+            Held::Float(_) | Held::Pair(_) | Held::Share(_) => {
+                unreachable!("{held:?} has no counts")
+            }
         }
     }
 

@@ -7,7 +7,6 @@ use num_traits::{ToPrimitive, Zero};
 use super::{Counts, Held, Obstacle, Planned, Vectoriser, integer_lane, passing};
 use crate::block::{Binary, Lane, Reg, Shift, Unary};
 use crate::plan::Fit;
-use crate::plan::speculate::is_plausible;
 
 impl Vectoriser<'_> {
     /// Makes the block fall back if `value` has any of `bits` in a row that evaluates this node.
@@ -66,7 +65,7 @@ impl Vectoriser<'_> {
         ty: &Type,
     ) -> Planned<Counts> {
         if !limit.covers(&counts.range) {
-            if !is_plausible(limit, ty) {
+            if !self.may_assume(limit, ty) {
                 return Err(Obstacle::TooWide);
             }
             self.assumptions.push((self.code.node, passing(limit, &counts.range)?));

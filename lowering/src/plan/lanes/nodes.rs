@@ -2,8 +2,9 @@
 
 use fixlift_ir::range::Ratio;
 use fixlift_ir::{Check, Interval, Logical, NodeId, Op, Relation, Rounding, Table, Type, Value};
-use num_traits::Signed;
+use num_traits::{One, Signed};
 
+use super::pairs::Pair;
 use super::scale::Job;
 use super::{Counts, Held, Obstacle, Planned, Vectoriser, integer_lane};
 use crate::block::{Binary, Lane, LaneOp, Reg, Unary};
@@ -23,6 +24,7 @@ impl<'a> Vectoriser<'a> {
             (Method::Fails(_), _) => return Err(Obstacle::AlwaysFallsBack),
             (_, Op::Parameter(index)) => self.parameter(*index, step)?,
             _ if operands.iter().any(|it| matches!(it, Held::Share(_))) => {
+                let operands = self.in_one_word_each(operands)?;
                 Held::Share(self.share(&node.op, &operands)?)
             }
             (Method::Constant(_), _) if step.keeps(Check::DivisionByZero) => {
@@ -36,7 +38,16 @@ impl<'a> Vectoriser<'a> {
             }
             (Method::Unreachable, _) if lane.is_float() => Held::Float(self.code.float(0.0, lane)),
             (Method::Unreachable, _) => Held::Counts(self.constant(0)),
-            (_, Op::Lookup { table, .. }) => self.look_up(table, &operands[0], step)?,
+            _ if self.needs_pairs(&node.op, &operands, step) => {
+                self.pair_node(&node.op, &operands, &step.fit)?
+            }
+            (Method::Scale(_) | Method::Flagged, op) if let Some(rounding) = op.rounding() => {
+                self.scale_node(&operands, rounding, step)?
+            }
+            (_, Op::Lookup { table, .. }) => {
+                let index = self.in_one_word(operands[0].clone())?;
+                self.look_up(table, &index, step)?
+            }
             (_, Op::Select { .. }) => self.select(&operands)?,
             (_, Op::Compare { relation, .. }) => Held::Mask(self.compare(*relation, &operands)?),
             (_, Op::Logical { operator, .. }) if node.ty.is_boolean() => {
@@ -49,12 +60,20 @@ impl<'a> Vectoriser<'a> {
                 Held::Mask(self.not(mask))
             }
             _ if lane.is_float() => {
+                let operands = self.in_one_word_each(operands)?;
                 let value = self.float_node(&node.op, &operands, step)?;
                 self.fit_float(value, &step.fit)
             }
-            _ => Held::Counts(self.counted_node(&node.op, &operands, step)?),
+            _ => {
+                let operands = self.in_one_word_each(operands)?;
+                Held::Counts(self.counted_node(&node.op, &operands, step)?)
+            }
         };
         Ok(narrowed(held, step.range.as_ref()))
+    }
+
+    fn in_one_word_each(&mut self, operands: Vec<Held>) -> Planned<Vec<Held>> {
+        operands.into_iter().map(|operand| self.in_one_word(operand)).collect()
     }
 
     fn operand(&self, node: NodeId, range: Option<&Interval>) -> Held {
@@ -138,11 +157,6 @@ impl<'a> Vectoriser<'a> {
                 let all_set = self.constant(self.base_range().max);
                 return self.sum(&all_set, first, true, fit);
             }
-            Op::Multiply { rounding, .. }
-            | Op::Divide { rounding, .. }
-            | Op::Convert { rounding, .. } => {
-                return self.scale_node(counts, *rounding, step);
-            }
             Op::Power { .. } => return self.integer_power(first, &last.range, step),
             Op::Sqrt { .. } => return self.root(first, step),
             Op::CheckRange { .. } | Op::Require { .. } | Op::Confine { .. } => first.clone(),
@@ -162,6 +176,9 @@ impl<'a> Vectoriser<'a> {
             }
             Op::Parameter(_)
             | Op::Constant { .. }
+            | Op::Multiply { .. }
+            | Op::Divide { .. }
+            | Op::Convert { .. }
             | Op::Adjacent { .. }
             | Op::Compare { .. }
             | Op::Select { .. }
@@ -189,21 +206,32 @@ impl<'a> Vectoriser<'a> {
         ))
     }
 
-    fn scale_node(
-        &mut self,
-        operands: Vec<Counts>,
-        rounding: Rounding,
-        step: &Step,
-    ) -> Planned<Counts> {
-        let (ratio, operands) = self.ratio(operands)?;
-        let checks_divisor = step.keeps(Check::DivisionByZero);
-        self.scale(Job {
-            ratio: &ratio,
-            operands: &operands,
-            rounding,
-            fit: &step.fit,
-            checks_divisor,
-        })
+    fn scale_node(&mut self, operands: &[Held], rounding: Rounding, step: &Step) -> Planned<Held> {
+        if operands.iter().all(|operand| !matches!(operand, Held::Pair(_))) {
+            let counts = operands.iter().map(|operand| self.counts_of(operand)).collect();
+            let (ratio, counts) = self.ratio(counts)?;
+            let checks_divisor = step.keeps(Check::DivisionByZero);
+            let job =
+                Job { ratio: &ratio, operands: &counts, rounding, fit: &step.fit, checks_divisor };
+            return match self.scale(job) {
+                Err(Obstacle::NoTechnique) => self.long(&ratio, operands, rounding, &step.fit),
+                planned => planned.map(Held::Counts),
+            };
+        }
+        let range = |operand: &Held| match operand {
+            Held::Pair(pair) => Some(pair.range.clone()),
+            _ => Some(self.counts_of(operand).range),
+        };
+        let ranges = Vec::from_iter(operands.iter().map(range));
+        let ratio =
+            Ratio::new(self.function, self.code.node, &ranges).ok_or(Obstacle::AlwaysFallsBack)?;
+        match (&ratio.factors[..], ratio.divisor) {
+            (&[only], None) if ratio.numerator.is_one() && ratio.denominator.is_one() => {
+                let pair = self.pair_of(&operands[only])?;
+                self.fit_pair(pair, &step.fit)
+            }
+            _ => self.long(&ratio, operands, rounding, &step.fit),
+        }
     }
 
     /// Every product on the way gets the result's base range; that can only cause a fall back.
@@ -318,6 +346,13 @@ fn narrowed(held: Held, known: Option<&Interval>) -> Held {
         (Held::Counts(Counts { reg, range }), Some(known)) => {
             // Rows outside the lanes' own range fall back already, so any range serves for them.
             Held::Counts(Counts { reg, range: known.intersect(&range).unwrap_or(range) })
+        }
+        (Held::Pair(Pair { low, high, range }), known) => {
+            let range = known.and_then(|known| known.intersect(&range)).unwrap_or(range);
+            if range.bits() <= 64 {
+                return Held::Counts(Counts { reg: low, range });
+            }
+            Held::Pair(Pair { low, high, range })
         }
         (held, _) => held,
     }

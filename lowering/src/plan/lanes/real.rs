@@ -6,7 +6,7 @@
 //! Unless `q` is on a boundary, it is at least `1 / 2d` from each, or relatively `1 / 2n`.
 
 use fixlift_ir::range::{Ratio, exact_log2, power_of_two, twos_in};
-use fixlift_ir::{Interval, Rational, Relation, Rounding, Type};
+use fixlift_ir::{Interval, Rational, Relation, Rounding};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -16,7 +16,6 @@ use super::{Counts, Obstacle, Planned, Technique, Vectoriser, passing};
 use crate::Architecture;
 use crate::block::{Binary, Lane, Reg, Unary};
 use crate::plan::Fit;
-use crate::plan::speculate::is_plausible;
 
 /// [`Technique::Corrected`] needs `|d| <= 2^48`.
 const CORRECTED_DIVISOR_BITS: u32 = 48;
@@ -114,10 +113,11 @@ impl Job<'_> {
         self.ratio.factors.iter().copied().chain(self.ratio.divisor)
     }
 
-    /// Whether `technique` is right for all values, or for all that are plausible.
-    fn suits(&self, technique: Technique, ty: &Type) -> bool {
+    /// Whether `technique` is right for all values, or for all that the block may assume.
+    fn suits(&self, technique: Technique, lanes: &Vectoriser) -> bool {
+        let ty = &lanes.function[lanes.code.node].ty;
         let is_enough = |limit: Option<Interval>, range: &Interval, ty| {
-            limit.is_some_and(|limit| limit.covers(range) || is_plausible(&limit, ty))
+            limit.is_some_and(|limit| limit.covers(range) || lanes.may_assume(&limit, ty))
         };
         self.passing().is_ok_and(|passing| is_enough(self.quotient_limit(technique), &passing, ty))
             && self.places().all(|place| {
@@ -156,10 +156,9 @@ impl Vectoriser<'_> {
             (Technique::Corrected, can_correct),
             (Technique::Bracket, denominator.bits() > BRACKET_DENOMINATOR_BITS),
         ];
-        let ty = &self.function[self.code.node].ty;
         let (technique, _) = candidates
             .into_iter()
-            .find(|&(technique, applies)| applies && job.suits(technique, ty))?;
+            .find(|&(technique, applies)| applies && job.suits(technique, self))?;
         Some((technique, Lane::F64))
     }
 

@@ -5,11 +5,10 @@ use fixlift_ir::{Interval, Layout, Relation, Rounding, Type};
 use num_traits::{One, ToPrimitive};
 
 use super::real::is_exact_in_f64;
-use super::{Counts, Obstacle, Planned, Technique, Vectoriser};
+use super::{Assumes, Counts, Obstacle, Planned, Technique, Vectoriser};
 use crate::block::{Binary, Lane, Reg, Shift, Unary};
 use crate::plan::Fit;
 use crate::plan::floats::exact_division_format;
-use crate::plan::speculate::is_plausible;
 
 impl Vectoriser<'_> {
     /// Each float rounded to a whole number, if it is among the lanes' whole numbers. One beyond
@@ -179,9 +178,7 @@ impl Vectoriser<'_> {
         if reach > assumed_reach {
             // A dividend that was rounded is too large to pass.
             let results = Interval::symmetric(&assumed_reach / denominator);
-            if results.reach() < power_of_two(10)
-                && !is_plausible(&results, &self.function[self.code.node].ty)
-            {
+            if self.policy.assumes == Assumes::Nothing || results.reach() < power_of_two(10) {
                 return Err(Obstacle::TooWide);
             }
             self.assumptions.push((self.code.node, Interval::symmetric(assumed_reach.clone())));

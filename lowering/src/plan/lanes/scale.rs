@@ -41,7 +41,13 @@ impl Vectoriser<'_> {
         let shift = if divisor.is_none() { exact_log2(denominator) } else { None };
         let is_trivial = shift == Some(0) && factors.len() < 2 && exact_log2(numerator).is_some();
         let by_shift = shift.and_then(|bits| Some((bits, self.shift_lane(job, bits)?)));
-        let outgrows_short_lanes = by_shift.is_none_or(|(_, lane)| lane != Lane::I16);
+        if let Some(reciprocal) = self.reciprocal(job.ratio, job.rounding) {
+            let range = job.ratio.rounded(job.rounding);
+            let quotient =
+                self.times_reciprocal(&job.operands[factors[0]].0, &reciprocal, range)?;
+            return self.fit(&quotient, job.fit);
+        }
+        let outgrows_short_lanes = by_shift.is_none_or(|(_, lane)| lane.bits() > 16);
         if outgrows_short_lanes
             && !self.policy.prefers_floats
             && let Some(estimate) = self.short_estimate(job)
@@ -70,8 +76,10 @@ impl Vectoriser<'_> {
             _ => biased.bits().max(bits + 1),
         };
         let operands = job.ratio.factors.iter().map(|&place| job.operands[place].0.range.bits());
-        // x86-64 can neither multiply nor shift bytes.
-        Lane::integer(operands.fold(needed.max(16), u32::max))
+        // x86-64 cannot multiply bytes.
+        let only_shifts = job.ratio.factors.len() == 1 && job.ratio.numerator.is_one();
+        let least = if only_shifts && self.policy.narrows { 8 } else { 16 };
+        Lane::integer(operands.fold(needed.max(least), u32::max))
     }
 
     fn scale_by_shift(&mut self, job: Job, bits: u32, lane: Lane) -> Planned<Counts> {
@@ -117,7 +125,7 @@ impl Vectoriser<'_> {
             counts.range.as_point().is_none() && self.lane(counts).bits() >= lane.bits()
         };
         let widening_pays = match lane {
-            Lane::I64 => !self.features.multiply_i64_lanes,
+            Lane::I64 => !self.features.multiply_i64_lanes || self.features.has_wide_vectors(),
             _ => !is_wide_already(left) && !is_wide_already(right),
         };
         // Without SSE4.1 only the unsigned product of 32-bit lanes is one instruction.
@@ -247,6 +255,25 @@ impl Vectoriser<'_> {
             fit: &Fit::Fits,
             checks_divisor: right.range.has_zero(),
         };
+        let signs = if is_modulo { &right.range } else { &left.range }.union(&Interval::point(0));
+        let range = signs.clamp(&Interval::symmetric(right.range.reach() - 1));
+        if let Some(reciprocal) = self.reciprocal(&ratio, rounding) {
+            // The remainder fits the lanes, so the product may wrap.
+            let quotient = self.times_reciprocal(left, &reciprocal, ratio.rounded(rounding))?;
+            let lane = self.lane(&quotient);
+            if lane.holds(&range) {
+                let taken = self.code.with_number(
+                    Binary::Multiply,
+                    quotient.reg,
+                    ratio.denominator.clone(),
+                );
+                let dividend = self.in_lane(left, lane)?;
+                return Ok(Counts {
+                    reg: self.code.binary(Binary::Subtract, dividend, taken),
+                    range,
+                });
+            }
+        }
         let Some((technique @ Technique::Direct, lane)) = self.real_technique(job) else {
             return Err(Obstacle::NoTechnique);
         };
@@ -256,8 +283,6 @@ impl Vectoriser<'_> {
         // `|quotient * right| <= |left| + |right|`, so both operations are exact.
         let [a, b, quotient] = [left, right, &quotient].map(|counts| self.in_lane(counts, lane));
         let taken = self.code.binary(Binary::Multiply, quotient?, b?);
-        let signs = if is_modulo { &right.range } else { &left.range }.union(&Interval::point(0));
-        let range = signs.clamp(&Interval::symmetric(right.range.reach() - 1));
         Ok(Counts { reg: self.code.binary(Binary::Subtract, a?, taken), range })
     }
 

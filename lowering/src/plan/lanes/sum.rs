@@ -3,7 +3,7 @@
 use fixlift_ir::{Interval, Relation};
 
 use super::{Counts, Obstacle, Planned, Vectoriser, passing};
-use crate::block::{Binary, Lane, Reg, Unary};
+use crate::block::{Binary, Lane, LaneOp, Reg, Unary};
 use crate::plan::Fit;
 use crate::plan::speculate::wraps_outside;
 
@@ -34,7 +34,7 @@ impl Vectoriser<'_> {
         });
         let lane = exact_lane.unwrap_or(type_lane);
         let (a, b) = (self.in_lane(left, lane)?, self.in_lane(right, lane)?);
-        let wrapped = self.code.binary(op, a, b);
+        let wrapped = self.fused_products(op, a, b).unwrap_or_else(|| self.code.binary(op, a, b));
         if lane.holds(&exact) {
             return self.fit(&Counts { reg: wrapped, range: exact }, fit);
         }
@@ -71,6 +71,29 @@ impl Vectoriser<'_> {
         }
     }
 
+    /// `left op right` with two products of 16-bit lanes in one instruction, if `right` is one and
+    /// `left` is one or ends with one. Sums wrap, so their order does not matter.
+    fn fused_products(&mut self, op: Binary, left: Reg, right: Reg) -> Option<Reg> {
+        let factors = |reg: Reg| match self.code.op(reg) {
+            LaneOp::Binary(Binary::MultiplyWide { is_signed: true }, a, b) => Some([a, b]),
+            _ => None,
+        };
+        if !self.features.has_wide_vectors() || self.code.lane(left) != Lane::I32 {
+            return None;
+        }
+        let (rest, first) = match self.code.op(left) {
+            LaneOp::Binary(Binary::Add, rest, last) => (Some(rest), factors(last)?),
+            _ => (None, factors(left)?),
+        };
+        let mut second = factors(right)?;
+        if op == Binary::Subtract {
+            let LaneOp::Splat(bits) = self.code.op(second[1]) else { return None };
+            second[1] = self.code.splat((bits as i16).checked_neg()? as u64, Lane::I16);
+        }
+        let both = self.code.push(LaneOp::MultiplyPairs(first, second), Lane::I32);
+        Some(rest.map_or(both, |rest| self.code.binary(Binary::Add, rest, both)))
+    }
+
     /// `counts + term`, in lanes that hold it.
     pub(super) fn plus(&mut self, counts: &Counts, term: num_bigint::BigInt) -> Planned<Counts> {
         let range = &counts.range + &Interval::point(term.clone());
@@ -83,7 +106,7 @@ impl Vectoriser<'_> {
     }
 
     /// Lanes whose sign bit is set where `wrapped` is not the exact sum or difference.
-    fn overflow_signs(
+    pub(super) fn overflow_signs(
         &mut self,
         [a, b]: [Reg; 2],
         wrapped: Reg,

@@ -128,7 +128,10 @@ impl Vectoriser<'_> {
             let reg = match self.values[self.code.node.index()].clone() {
                 Held::Share(share) => share,
                 extreme => {
-                    let counts = self.counts_of(&extreme);
+                    let counts = match extreme {
+                        Held::Pair(pair) => self.low_word(&pair)?,
+                        _ => self.counts_of(&extreme),
+                    };
                     let counts = self.guard(&counts, &accumulator.bounds)?;
                     self.in_lane(&counts, accumulator.lane)?
                 }
