@@ -33,7 +33,7 @@ fn low_bits(value: &Value, subtype: &Subtype) -> u128 {
 }
 
 /// The bits of each output for one row, unless the block falls back.
-fn interpreted(plan: &Plan, block: &Block, arguments: &[u128]) -> Option<Vec<u128>> {
+pub fn interpreted(plan: &Plan, block: &Block, arguments: &[u128]) -> Option<Vec<u128>> {
     let places = plan.memory();
     let mut memory = vec![vec![0; 16]; block.steps.len()];
     for (bits, place) in arguments.iter().zip(&places.parameters) {
@@ -90,7 +90,7 @@ fn planned_blocks_give_the_models_results_or_fall_back() {
 }
 
 /// A function whose parameters and result are any bits of these lanes. Only its profile is used.
-fn profile(operands: &[Lane], result: Lane) -> Function {
+pub fn profile(operands: &[Lane], result: Lane) -> Function {
     let any_bits = |lane: Lane| Subtype::modular("Bits", 1u128 << lane.bits()).unwrap();
     let mut builder = Builder::new("Instruction", None, Modes::default());
     for (index, &lane) in operands.iter().enumerate() {
@@ -103,7 +103,7 @@ fn profile(operands: &[Lane], result: Lane) -> Function {
 
 /// A block of `op` alone. Its operand `n` is `Reg(2 * n + 1)`: a column, or with `is_computed` a
 /// value in registers, since an encoder may fuse an operation with its load.
-fn block_of(
+pub fn block_of(
     function: &Function,
     op: LaneOp,
     operands: &[Lane],
@@ -133,7 +133,7 @@ fn block_of(
 }
 
 /// Every operation, with the lanes of its operands and of its result. The verifier refuses most.
-fn candidates() -> Vec<(LaneOp, Vec<Lane>, Lane)> {
+pub fn candidates() -> Vec<(LaneOp, Vec<Lane>, Lane)> {
     use Binary::{
         Add, AddSaturating, And, Divide, Multiply, Or, Subtract, SubtractSaturating, Xor,
     };
@@ -185,7 +185,7 @@ fn edges(lane: Lane) -> Vec<u128> {
 }
 
 /// Each edge of each operand against each of the others, where the instruction has one meaning.
-fn edge_rows(op: LaneOp, operands: &[Lane]) -> Vec<Vec<u128>> {
+pub fn edge_rows(op: LaneOp, operands: &[Lane]) -> Vec<Vec<u128>> {
     let mut rows = vec![Vec::new()];
     for (place, &lane) in operands.iter().enumerate() {
         let values = match op {
@@ -220,7 +220,7 @@ fn encoded(plan: &Plan, rows: &[Vec<u128>]) -> Vec<u128> {
 }
 
 /// Arithmetic may give any NaN. Other instructions move bits.
-fn may_differ_in_nan(op: LaneOp) -> bool {
+pub fn may_differ_in_nan(op: LaneOp) -> bool {
     use Binary::{Add, Divide, Multiply, Subtract};
     matches!(
         op,

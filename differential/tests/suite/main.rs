@@ -12,6 +12,7 @@ mod error_bound;
 mod from_text;
 mod generator;
 mod listings;
+mod machine;
 mod methods;
 mod objects;
 mod operations;
@@ -23,6 +24,7 @@ mod random;
 mod requirements;
 mod shortcuts;
 mod toolchain;
+mod widths;
 
 use fixlift_audit::inputs::Row;
 use fixlift_audit::verify::{Subject, Tally};
