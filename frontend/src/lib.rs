@@ -15,6 +15,7 @@ pub mod typed;
 
 use diagnostic::nearest;
 pub use diagnostic::{Category, Diagnostic, Diagnostics, Warning, Warnings, quote};
+pub use library::GENERICS;
 pub use lint::{GivenModes, program_warnings};
 pub use package::{Package, load_program, parse_program};
 

@@ -102,10 +102,14 @@ impl Sources {
             )
             .into());
         }
-        let parsed = parser::parse(&SourceFile::new(
-            file_name,
-            text.strip_prefix('\u{feff}').unwrap_or(text),
-        ));
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        // The copy of `Fixlift` that another compiler needs is as good as our own.
+        let (file_name, text) = library::original(text).unwrap_or((file_name, text));
+        let file = SourceFile::new(file_name, text);
+        if library::text(file_name) == Some(text) {
+            self.predefined.push(Arc::clone(&file));
+        }
+        let parsed = parser::parse(&file);
         Diagnostics::check(parsed.errors)?;
         if let Some(nameless) = parsed.units.iter().find(|it| it.item.unit_name().is_none()) {
             if let DeclarationKind::Unsupported { construct, .. } = &nameless.item.kind {
@@ -155,21 +159,23 @@ impl Sources {
         if let Some(known) = self.units.get(&key) {
             return known.clone();
         }
-        let found = match library::text(&key) {
-            Some(text) => {
-                let unit = self.search_text(&key, &key, text);
-                self.predefined
-                    .extend(unit.iter().flatten().map(|it| Arc::clone(it.item.span.file())));
-                unit
+        let predefined = library::text(&key);
+        let mut found = Ok(None);
+        // A user may have a unit called `Fixlift`, but none of the language's.
+        if predefined.is_none() || &*name[0].key == "fixlift" {
+            let paths = Vec::from_iter(self.folders.iter().map(|folder| folder.join(&key)));
+            let mut searches = paths.iter().map(|path| self.search_file(&key, path));
+            found = searches.find(|found| !matches!(found, Ok(None))).unwrap_or(found);
+        }
+        let is_ours = |this: &Self| match this.units.get(&file_name_of(name, Part::Specification)) {
+            Some(Ok(Some(specification))) if &*name[0].key == "fixlift" => {
+                this.is_predefined(specification.item.span.file())
             }
-            None => (self
-                .folders
-                .clone()
-                .iter()
-                .map(|folder| self.search_file(&key, &folder.join(&key))))
-            .find(|found| !matches!(found, Ok(None)))
-            .unwrap_or(Ok(None)),
+            _ => true,
         };
+        if let (Ok(None), Some(text)) = (&found, predefined.filter(|_| is_ours(self))) {
+            found = self.search_text(&key, &key, text);
+        }
         self.units.insert(key, found.clone());
         found
     }

@@ -18,7 +18,7 @@ mod types;
 mod value;
 pub mod words;
 
-pub use builder::{Builder, IllTyped, MAX_SCALARS};
+pub use builder::{Builder, IllTyped, MAX_SCALARS, Mark};
 pub use formal::{Array, Formal, Mode, Part, Record, Shape};
 pub use function::{Body, Function, Node, Output, Parameter, Scope, ScopeId};
 pub use modes::{Modes, Overflow, Rounding};

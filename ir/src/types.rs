@@ -165,7 +165,7 @@ impl Type {
     }
 
     /// A type with the same small and 128 bits.
-    pub(crate) fn widest(&self) -> Self {
+    pub fn widest(&self) -> Self {
         let kind = if self.is_fixed() { self.kind().clone() } else { Kind::Ordinary };
         Self::new(&format!("{}'Wide", self.name()), kind, Layout::I128, self.small().clone())
     }

@@ -27,6 +27,10 @@ pub struct Package {
 }
 
 impl Package {
+    /// The name and the text of each file of the Ada package `Fixlift`, whose generic functions
+    /// round, saturate and wrap. It is built in; only another compiler needs the files.
+    pub const GENERICS: &[(&str, &str)] = &fixlift_frontend::GENERICS;
+
     /// Reads a file. The packages that it names in `with` clauses are looked up beside it.
     pub fn load(path: impl AsRef<Path>, modes: Modes) -> Result<Self> {
         let inner = fixlift_frontend::Package::load(path.as_ref(), modes.inner());

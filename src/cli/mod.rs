@@ -9,6 +9,7 @@
 mod build;
 mod completions;
 mod eval;
+mod generics;
 mod inspect;
 mod options;
 mod parameters;
@@ -39,6 +40,7 @@ Examples:
   fixlift verify invoice.ads
   fixlift build invoice.ads -o invoice.o
   fixlift run loan.adb
+  fixlift generics src
   fixlift completions bash
 
 Exit status:
@@ -53,6 +55,7 @@ enum Command {
     Verify(verify::Arguments),
     Build(build::Arguments),
     Run(run::Arguments),
+    Generics(generics::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -88,6 +91,7 @@ fn run(command: &Command) -> anyhow::Result<Outcome> {
         Command::Build(arguments) => build::run(arguments),
         Command::Eval(arguments) => eval::run(arguments),
         Command::Run(arguments) => run::run(arguments),
+        Command::Generics(arguments) => generics::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
     }
 }

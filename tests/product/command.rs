@@ -51,3 +51,17 @@ fn the_command_names_no_inner_crate() {
         }
     }
 }
+
+#[test]
+fn generics_writes_the_package_and_replaces_nothing() {
+    let folder = Folder::new();
+    for _ in 0..2 {
+        folder.run("generics src").succeeds();
+    }
+    assert!(folder.read("src/fixlift.ads").contains("function Multiply_Decimal"));
+    assert!(folder.read("src/fixlift.adb").starts_with("package body Fixlift"));
+    folder.write("fixlift.adb", "mine").run("generics .").fails(2, &["fixlift.adb", "differs"]);
+    assert_eq!(folder.read("fixlift.adb"), "mine");
+    assert!(!folder.path("fixlift.ads").exists());
+    folder.run("generics invoice.csv").fails(2, &["cannot write"]);
+}

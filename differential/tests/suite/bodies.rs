@@ -62,8 +62,7 @@ fn a_loop_can_run_for_the_months_of_a_mortgage() {
         )
     };
     assert_gives(&sum(360).unwrap(), "1 .. 360", &["1 => 1", "360 => 64980"]);
-    let error = sum(1025).unwrap_err();
-    assert!(error.category() == Category::Limit && error.message().contains("1025 turns"));
+    assert_gives(&sum(1025).unwrap(), "1 .. 1025", &["2 => 3", "1025 => 525825"]);
 }
 
 #[test]
@@ -176,7 +175,7 @@ fn an_unchecked_conversion_keeps_the_bits() {
 fn what_a_kernel_lacks_in_the_library_is_laid_to_the_call() {
     let declarations = "use Ada.Numerics.Elementary_Functions;
         function Bits is new Ada.Unchecked_Conversion (Integer, Float);";
-    for (call, name) in [("Sqrt (Float (X))", "`Sqrt`"), ("Bits (X)", "`Bits`")] {
+    for (call, name) in [("Exp (Float (X))", "`Exp`"), ("Bits (X)", "`Bits`")] {
         let statements = format!("begin return {call};");
         let error =
             try_function(declarations, "(X : Integer) return Float", &statements).unwrap_err();

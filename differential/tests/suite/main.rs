@@ -25,6 +25,7 @@ mod requirements;
 mod shortcuts;
 mod toolchain;
 mod widths;
+mod whole_packages;
 
 use fixlift_audit::inputs::Row;
 use fixlift_audit::verify::{Subject, Tally};

@@ -4,11 +4,43 @@ mod units;
 
 use std::sync::LazyLock;
 
-use fixlift_ir::SourceFile;
+use fixlift_ir::{SourceFile, Span};
 
 pub(crate) use self::units::text;
 use crate::syntax::CompilationUnit;
+use crate::typed::Primitive;
 use crate::{nearest, parser};
+
+/// The name and the text of each file of the package `Fixlift`, which any Ada compiler can build.
+pub const GENERICS: [(&str, &str); 2] = [
+    ("fixlift.ads", include_str!("../../library/fixlift.ads")),
+    ("fixlift.adb", include_str!("../../library/fixlift.adb")),
+];
+
+/// The operation of the function whose declaration in a predefined unit has this `name`.
+pub(crate) fn primitive(name: &Span) -> Option<Primitive> {
+    match name.file().name() {
+        "fixlift.ads" if name.text().ends_with("_To_Step") => Some(Primitive::RoundToStep),
+        "fixlift.ads" => match name.text().split_once('_')?.0 {
+            "Round" => Some(Primitive::Round),
+            "Multiply" => Some(Primitive::Multiply),
+            "Divide" => Some(Primitive::Divide),
+            "Sqrt" => Some(Primitive::Sqrt),
+            "Saturate" => Some(Primitive::Saturate),
+            "Wrap" => Some(Primitive::Wrap),
+            _ => None,
+        },
+        "ada-numerics-generic_elementary_functions.ads" if name.text() == "Sqrt" => {
+            Some(Primitive::Sqrt)
+        }
+        _ => None,
+    }
+}
+
+/// The file of `Fixlift` that `text` is a copy of, whatever its line ends.
+pub(crate) fn original(text: &str) -> Option<(&'static str, &'static str)> {
+    GENERICS.into_iter().find(|(_, original)| original.lines().eq(text.lines()))
+}
 
 /// The part of package `Standard` that Ada text can declare.
 pub(crate) fn standard() -> &'static CompilationUnit {

@@ -64,5 +64,5 @@ pub(super) const FILES: &[(&str, &str)] = files![
 
 /// The text of the predefined file that has this name, by GNAT's rule for users' files.
 pub(crate) fn text(file_name: &str) -> Option<&'static str> {
-    FILES.iter().find(|(name, _)| *name == file_name).map(|(_, text)| *text)
+    FILES.iter().chain(&super::GENERICS).find(|(name, _)| *name == file_name).map(|(_, text)| *text)
 }

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::ptr;
 
 use fixlift_ir::text::print_exact;
-use fixlift_ir::{BigInt, Rational, Type};
+use fixlift_ir::{BigInt, Kind, Rational, Type};
 use num_traits::{One, Pow, Signed, Zero};
 
 use super::magnitude::Magnitude;
@@ -33,11 +33,28 @@ pub(super) struct Form {
 }
 
 impl Form {
+    /// A call of an instance of the function `generic` of `Fixlift`, for these types.
+    pub fn instance(generic: &str, types: &[&str], arguments: &[&str]) -> Self {
+        let verb = generic.split('_').next().unwrap_or(generic);
+        let name = format!("{verb}_{}", types.join("_"));
+        Self {
+            declarations: vec![format!(
+                "function {name} is new Fixlift.{generic} ({});",
+                types.join(", ")
+            )],
+            expression: format!("{name} ({})", arguments.join(", ")),
+        }
+    }
+
     /// Adds the form to `warning`, whose marked text it replaces.
     pub fn advise(self, warning: Warning, purpose: &str) -> Warning {
         let warning = warning.with_help(format!("{purpose}, write `{}`", self.expression));
         let declare = |warning: Warning, it| warning.with_help(format!("and declare `{it}`"));
-        self.declarations.iter().fold(warning, declare)
+        let warning = self.declarations.iter().fold(warning, declare);
+        if self.declarations.iter().any(|it| it.contains(" new Fixlift.")) {
+            return warning.with_help("and put `with Fixlift;` before the unit");
+        }
+        warning
     }
 }
 
@@ -106,6 +123,36 @@ impl<'s, 'p> Writer<'s, 'p> {
             return Some((name.to_owned(), operand));
         }
         Some((self.subject.ty(expr).name().to_owned(), self.unrounded(expr)?))
+    }
+
+    /// `expr` as the operand of a function of `Fixlift`, and the name of its type. That is a decimal
+    /// type; an integer or a static value gets one for the purpose.
+    pub fn decimal_operand(&mut self, expr: &'p Expr) -> Option<(String, String)> {
+        let (term, ty) = (self.operand(expr)?.numerator, self.subject.ty(expr));
+        match ty.kind() {
+            Kind::Decimal { .. } => Some((term.text, ty.name().to_owned())),
+            _ => self.as_decimal(&term),
+        }
+    }
+
+    /// As [`Self::decimal_operand`], for an operand of a product or a quotient.
+    pub fn decimal_factor(&mut self, factor: &'p Factor) -> Option<(String, String)> {
+        match factor {
+            Factor::Value(value) => self.decimal_operand(value),
+            Factor::Exact(value) => self.as_decimal(&number(value)),
+        }
+    }
+
+    fn as_decimal(&mut self, term: &Term) -> Option<(String, String)> {
+        let name = self.decimal(&term.magnitude)?;
+        Some((converted(term, &name), name))
+    }
+
+    /// The name of a decimal type that holds every value of this magnitude.
+    pub fn decimal(&mut self, magnitude: &Magnitude) -> Option<String> {
+        let (name, definition) = decimal_type(magnitude)?;
+        self.declarations.insert(name.clone(), definition);
+        Some(name)
     }
 
     /// Declares an ordinary fixed-point type with the small and the base range of `ty`.
@@ -397,7 +444,7 @@ fn static_fraction(value: &Rational) -> Fraction {
 }
 
 /// A static real expression for `value`.
-pub(super) fn real_literal(value: &Rational) -> String {
+fn real_literal(value: &Rational) -> String {
     let sign = if value.is_negative() { "-" } else { "" };
     let text = print_exact(&value.abs());
     match text.split_once('/') {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use fixlift_ir::text::print_exact;
 use fixlift_ir::{Kind, Overflow, Rounding, Subtype};
 
-use super::form::{Form, Writer, real_literal};
+use super::form::{Form, Writer};
 use super::names::{UNUSED_OVERFLOW, UNUSED_ROUNDING, with_way_out};
 use super::subject::{Subject, is_scaling, is_under_round};
 use crate::typed::{BinaryOp, Expr, ExprKind, UnaryOp};
@@ -75,8 +75,68 @@ fn rounding_form<'p>(subject: &Subject<'p>, expr: &'p Expr, mode: Rounding) -> O
     if subject.is_from_float(expr) {
         return None;
     }
-    let twin = writer.ordinary_twin(ty)?;
-    Some(writer.finish(format!("{name} ({twin} ({value}))")))
+    generic_rounding(subject, expr, &name, mode).or_else(|| {
+        let twin = writer.ordinary_twin(ty)?;
+        Some(writer.finish(format!("{name} ({twin} ({value}))")))
+    })
+}
+
+/// The operation `expr` by a function of `Fixlift`, if decimal or integer types hold its operands.
+fn generic_rounding<'p>(
+    subject: &Subject<'p>,
+    expr: &'p Expr,
+    target: &str,
+    mode: Rounding,
+) -> Option<Form> {
+    let (ty, nothing) = (subject.ty(expr), HashSet::new());
+    let mut writer = Writer::new(subject, &nothing);
+    let (generic, operands) = match &expr.kind {
+        ExprKind::Convert { value, .. } => ("Round_Decimal", vec![writer.decimal_operand(value)?]),
+        ExprKind::Product { left, right, .. } => {
+            ("Multiply_Decimal", vec![writer.decimal_factor(left)?, writer.decimal_factor(right)?])
+        }
+        ExprKind::Quotient { left, right, .. } => {
+            ("Divide_Decimal", vec![writer.decimal_factor(left)?, writer.decimal_factor(right)?])
+        }
+        ExprKind::Binary(BinaryOp::Divide, left, right) if *ty.kind() == Kind::Signed => {
+            let operand = |it: &Expr| Some((subject.texts.code(&it.span)?, target.to_owned()));
+            ("Divide_Integer", vec![operand(left)?, operand(right)?])
+        }
+        _ => return None,
+    };
+    // An integer result of real operands passes through a decimal type with no places.
+    let whole = if ty.is_integer() && is_scaling(expr) {
+        Some(writer.decimal(subject.magnitudes.of(expr)?)?)
+    } else {
+        None
+    };
+    let mode = format!("Fixlift.{}", literal_of(mode));
+    let (mut arguments, mut types): (Vec<_>, Vec<_>) =
+        operands.iter().map(|(text, ty)| (text.as_str(), ty.as_str())).unzip();
+    arguments.push(&mode);
+    types.push(whole.as_deref().unwrap_or(target));
+    // An attribute cannot be part of the instance's name.
+    if types.iter().any(|it| it.contains(['.', '\''])) {
+        return None;
+    }
+    let Form { declarations, expression } = Form::instance(generic, &types, &arguments);
+    let mut form =
+        writer.finish(whole.map_or(expression.clone(), |_| format!("{target} ({expression})")));
+    form.declarations.extend(declarations);
+    Some(form)
+}
+
+/// The literal of `Fixlift.Rounding` for `mode`.
+fn literal_of(mode: Rounding) -> &'static str {
+    match mode {
+        Rounding::Nearest => "Half_Up",
+        Rounding::Even => "Half_Even",
+        Rounding::HalfDown => "Half_Down",
+        Rounding::Truncate => "Down",
+        Rounding::Up => "Up",
+        Rounding::Floor => "Floor",
+        Rounding::Ceiling => "Ceiling",
+    }
 }
 
 pub(super) fn unused_overflow(subject: &Subject) -> Option<Warning> {
@@ -110,10 +170,7 @@ pub(super) fn unused_overflow(subject: &Subject) -> Option<Warning> {
             print_exact(&last),
             quote(subtype.name())
         );
-        (
-            reason,
-            if mode == Overflow::Saturate { clamped_form(subject, expr, subtype) } else { None },
-        )
+        (reason, confined_form(subject, expr, subtype, mode))
     })
 }
 
@@ -137,19 +194,29 @@ fn narrower_subtype<'p>(subject: &Subject<'p>, expr: &Expr) -> Option<&'p Subtyp
     if can_fail { Some(subtype) } else { None }
 }
 
-/// The operand of the check `expr`, held within the bounds of `subtype`.
-fn clamped_form(subject: &Subject, expr: &Expr, subtype: &Subtype) -> Option<Form> {
+/// The operand of the check `expr`, saturated or wrapped into `subtype`.
+fn confined_form(
+    subject: &Subject,
+    expr: &Expr,
+    subtype: &Subtype,
+    mode: Overflow,
+) -> Option<Form> {
     let ExprKind::Constrain { value, .. } = &expr.kind else { return None };
     let (ty, name) = (subtype.ty(), subtype.ty().name());
     let value = match subject.conversion(value) {
-        // The conversion's own check would come before the clamp.
+        // The conversion's own check would come first.
         Some((_, operand)) if !is_under_round(value) => format!("{name}'Base ({operand})"),
         _ => subject.texts.code(&value.span)?,
     };
-    let [first, last] = [subtype.first(), subtype.last()].map(|it| ty.real(it));
-    let [first, last] = [first?, last?].map(|it| real_literal(&it));
-    let expression = format!("{name}'Max ({first}, {name}'Min ({last}, {value}))");
-    Some(Form { declarations: Vec::new(), expression })
+    // A subtype with no name of its own has that of the subtype that it constrains.
+    let namesakes =
+        subject.program.subtypes.iter().filter(|it| it.ty == expr.ty && it.name == subtype.name());
+    if namesakes.filter_map(|it| it.scalar.as_ref()).any(|it| it != subtype) {
+        return None;
+    }
+    let verb = if mode == Overflow::Saturate { "Saturate" } else { "Wrap" };
+    let class = if *ty.kind() == Kind::Ordinary { "Fixed" } else { "Decimal" };
+    Some(Form::instance(&format!("{verb}_{class}"), &[name, subtype.name()], &[&value]))
 }
 
 /// The integer operation `expr`, computed in a fixed-point type with the same values.

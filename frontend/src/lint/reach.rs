@@ -80,7 +80,7 @@ impl<'p> Reached<'p> {
         for subtype in parameters.chain(subprogram.profile.result) {
             self.subtype(subtype);
         }
-        if let Body::Block(block) = &subprogram.body {
+        if let (Body::Block(block), None) = (&subprogram.body, subprogram.primitive) {
             self.block(block);
         }
     }

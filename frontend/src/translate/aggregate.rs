@@ -1,11 +1,8 @@
-//! Values of array and record types. Their bounds are always known.
+//! Values of array and record types. Their lengths are always known.
 
 use super::value::{Dimension, Scalar, Selector, Symbolic};
 use super::{Translated, Translator};
-use crate::Diagnostic;
-use crate::typed::{
-    Constraint, Expr, ExprKind, Item, Range, RecordType, Row, SubtypeId, TypeId, TypeKind,
-};
+use crate::typed::{Expr, ExprKind, Item, Range, RecordType, Row, SubtypeId, TypeId, TypeKind};
 
 impl<'p> Translator<'p> {
     pub fn composite_expression(&mut self, expr: &'p Expr) -> Translated<Symbolic> {
@@ -21,17 +18,15 @@ impl<'p> Translator<'p> {
             }
             ExprKind::Slice { array, range } => {
                 let array = self.expression(array)?;
-                let part = self.dimension(range)?;
-                self.slice(&array, &part)
+                let selector = self.slice_selector(&array, range)?;
+                self.component(&array, &selector)
             }
             ExprKind::Retype(value) => self.expression(value),
             ExprKind::Qualify { value, subtype } => {
                 let value = self.expression(value)?;
-                let qualified = self.slide(value.clone(), *subtype)?;
-                if !qualified.is_plainly(&value) {
-                    self.fail()?;
-                }
-                Ok(qualified)
+                let satisfies = self.satisfies(&value, *subtype)?;
+                self.require(&satisfies)?;
+                self.slide(value, *subtype)
             }
             ExprKind::Array { bounds, row } => self.array_aggregate(expr.ty, bounds, row),
             ExprKind::Record(fields) => {
@@ -46,49 +41,27 @@ impl<'p> Translator<'p> {
                 let array = self.expression(array)?;
                 let bounds =
                     &array.as_composite().ok_or_else(|| self.undefined())?.dimensions[*dimension];
-                let position = match expr.kind {
-                    ExprKind::First { .. } => bounds.first.clone(),
-                    ExprKind::Last { .. } => bounds.last.clone(),
-                    _ => bounds.length().into(),
-                };
-                Ok(Scalar::position(self.scalar_type(expr.ty)?, &position).into())
+                let ty = self.scalar_type(expr.ty)?;
+                let [first, last] = bounds.bounds(ty);
+                Ok(match expr.kind {
+                    ExprKind::First { .. } => first.into(),
+                    ExprKind::Last { .. } => last.into(),
+                    _ => Scalar::position(ty, &bounds.length().into()).into(),
+                })
             }
-            ExprKind::String { .. } | ExprKind::Image { .. } | ExprKind::Value(_) => {
-                Err(self.lacks("strings"))
-            }
+            ExprKind::String { bounds, characters } => self.string(expr.ty, bounds, characters),
+            ExprKind::Image { .. } | ExprKind::Value(_) => Err(self.lacks("`'Image` and `'Value`")),
             ExprKind::Discriminant(_) | ExprKind::Constrained(_) => {
                 Err(self.lacks("discriminants"))
             }
-            ExprKind::Unary(..)
-            | ExprKind::Binary(..)
-            | ExprKind::Compare(..)
-            | ExprKind::Convert { .. } => Err(self.lacks("operators on arrays and records")),
+            ExprKind::Unary(_, operand) => self.array_not(operand),
+            ExprKind::Binary(operator, left, right) => self.array_operator(*operator, left, right),
+            ExprKind::Compare(relation, left, right) => {
+                self.composite_relation(*relation, left, right).map(Into::into)
+            }
+            ExprKind::Convert { value, .. } => self.convert_array(value, expr.ty),
             _ => Err(self.lacks("access types")),
         }
-    }
-
-    fn varying_bounds(&self) -> Diagnostic {
-        self.lacks("arrays whose bounds depend on the arguments")
-    }
-
-    pub fn dimension(&mut self, range: &'p Range) -> Translated<Dimension> {
-        Dimension::known(&self.range(range)?).ok_or_else(|| self.varying_bounds())
-    }
-
-    /// The dimensions of a constrained array subtype.
-    pub fn dimensions(&mut self, id: SubtypeId) -> Translated<Option<Vec<Dimension>>> {
-        let subtype = &self.program[id];
-        let (Constraint::Index(bounds), Some(array)) =
-            (&subtype.constraint, self.program.array(subtype.ty))
-        else {
-            return Ok(None);
-        };
-        let dimensions = bounds.iter().zip(&array.indices).map(|(bounds, index)| {
-            let ty = self.scalar_type(self.program[*index].ty)?;
-            let bounds = [self.bound(&bounds.low, ty)?, self.bound(&bounds.high, ty)?];
-            Dimension::known(&bounds).ok_or_else(|| self.varying_bounds())
-        });
-        dimensions.collect::<Translated<_>>().map(Some)
     }
 
     /// Converts a composite value to `subtype`.
@@ -109,7 +82,7 @@ impl<'p> Translator<'p> {
             return Ok(value);
         };
         let count = self.component_count(&new)?;
-        if old.dimensions.iter().map(Dimension::length).eq(new.iter().map(Dimension::length)) {
+        if old.has_lengths(&new) {
             return Ok(Symbolic::composite(new, old.components.clone()));
         }
         self.fail()?;
@@ -118,31 +91,25 @@ impl<'p> Translator<'p> {
     }
 
     /// How many components an array has; the step limit is charged for them.
-    fn component_count(&mut self, dimensions: &[Dimension]) -> Translated<usize> {
+    pub fn component_count(&mut self, dimensions: &[Dimension]) -> Translated<usize> {
         let count = dimensions.iter().map(Dimension::length).fold(1, usize::saturating_mul);
         self.spend(count).map(|()| count)
     }
 
-    pub fn slice(&mut self, array: &Symbolic, part: &Dimension) -> Translated<Symbolic> {
-        let whole = array.as_composite().ok_or_else(|| self.undefined())?;
-        let (offsets, part) = (whole.dimensions[0].offsets(part), vec![part.clone()]);
-        let components = match (self.component_count(&part)?, offsets) {
-            (0, _) => Vec::new(),
-            (_, Some(offsets)) => whole.components[offsets].to_vec(),
-            (count, _) => {
-                self.fail()?;
-                vec![whole.components.first().cloned().unwrap_or(Symbolic::Undefined); count]
-            }
-        };
-        Ok(Symbolic::composite(part, components))
+    fn string(&mut self, ty: TypeId, bounds: &'p Range, text: &[u32]) -> Translated<Symbolic> {
+        let dimensions = self.aggregate_dimensions(ty, std::slice::from_ref(bounds))?;
+        let component = self.program.array(ty).expect("a string is an array").component;
+        let ty = self.scalar_type(self.program[component].ty)?;
+        self.component_count(&dimensions)?;
+        let characters = text.iter().map(|it| Scalar::position(ty, &(*it).into()).into());
+        Ok(Symbolic::composite(dimensions, characters.collect()))
     }
 
-    fn array_aggregate(
+    fn aggregate_dimensions(
         &mut self,
         ty: TypeId,
         bounds: &'p [Range],
-        row: &'p Row,
-    ) -> Translated<Symbolic> {
+    ) -> Translated<Vec<Dimension>> {
         let index_subtypes = self.program.array(ty).map_or(&[][..], |array| &array.indices);
         let mut dimensions = Vec::new();
         for (range, index_subtype) in bounds.iter().zip(index_subtypes) {
@@ -154,6 +121,16 @@ impl<'p> Translator<'p> {
             }
             dimensions.push(dimension);
         }
+        Ok(dimensions)
+    }
+
+    fn array_aggregate(
+        &mut self,
+        ty: TypeId,
+        bounds: &'p [Range],
+        row: &'p Row,
+    ) -> Translated<Symbolic> {
+        let dimensions = self.aggregate_dimensions(ty, bounds)?;
         let mut components = Vec::with_capacity(self.component_count(&dimensions)?);
         self.row(row, &dimensions, &mut components)?;
         Ok(Symbolic::composite(dimensions, components))
@@ -167,6 +144,9 @@ impl<'p> Translator<'p> {
     ) -> Translated<()> {
         let dimension = &dimensions[0];
         self.component_count(&dimensions[..1])?;
+        if dimension.moving.is_some() && !row.named.is_empty() {
+            return Err(self.lacks("named components where the bounds depend on the arguments"));
+        }
         let mut items = vec![row.others.as_deref(); dimension.length()];
         let mut fits = row.positional.len() <= items.len();
         for (slot, item) in items.iter_mut().zip(&row.positional) {
@@ -204,7 +184,7 @@ impl<'p> Translator<'p> {
         crate::with_stack(|| match &self.program[ty].kind {
             TypeKind::Scalar(_) => Ok(Symbolic::Undefined),
             TypeKind::Array(array) => {
-                let dimensions = self.dimensions(id)?.ok_or_else(|| self.varying_bounds())?;
+                let dimensions = self.dimensions(id)?.ok_or_else(|| self.varying_length())?;
                 let components = 0..self.component_count(&dimensions)?;
                 let components = components.map(|_| self.default_value(array.component));
                 Ok(Symbolic::composite(dimensions, components.collect::<Translated<_>>()?))

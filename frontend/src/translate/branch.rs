@@ -6,7 +6,7 @@ use fixlift_ir::{NodeId, Op};
 
 use super::state::{State, Target};
 use super::value::{Scalar, Symbolic};
-use super::{Translated, Translator};
+use super::{COPIES_IN_A_STEP, Translated, Translator};
 
 /// A Boolean node and one of its values.
 #[derive(Clone, Copy)]
@@ -143,15 +143,21 @@ impl Translator<'_> {
         match values {
             [then, otherwise] if then.is_plainly(otherwise) => Ok(then.clone()),
             [Composite(then), Composite(otherwise)] if then.dimensions != otherwise.dimensions => {
-                Err(self.lacks("arrays whose bounds depend on the arguments"))
+                Err(self.lacks("arrays whose bounds depend on a condition"))
             }
             [Composite(whole), _] | [_, Composite(whole)] => {
-                let components = (0..whole.components.len()).map(|at| {
-                    let parts =
-                        values.map(|it| it.as_composite().map_or(it, |it| &it.components[at]));
-                    crate::with_stack(|| self.merge_paths(condition, parts, has_raised))
-                });
-                let components = components.collect::<Translated<_>>()?;
+                self.spend(whole.components.len() / COPIES_IN_A_STEP)?;
+                let [then, otherwise] = values.map(Symbolic::as_composite);
+                let mut components = whole.components.clone();
+                for (at, component) in components.iter_mut().enumerate() {
+                    let then = then.map_or(values[0], |it| &it.components[at]);
+                    let otherwise = otherwise.map_or(values[1], |it| &it.components[at]);
+                    if !then.is_plainly(otherwise) {
+                        let parts = [then, otherwise];
+                        *component =
+                            crate::with_stack(|| self.merge_paths(condition, parts, has_raised))?;
+                    }
+                }
                 Ok(Symbolic::composite(whole.dimensions.clone(), components))
             }
             [Alias(_), _] | [_, Alias(_)] => {
@@ -183,9 +189,8 @@ impl Translator<'_> {
             }
             [Some(then), Some(otherwise)] => self.select(condition, then, otherwise)?,
         };
-        let [then, otherwise] = [0, 1].map(|side| match values[side] {
-            Symbolic::Partial(partial) if !has_raised[side] => partial.is_assigned.clone(),
-            other => Scalar::truth(has_raised[side] || *other != Symbolic::Undefined),
+        let [then, otherwise] = [0, 1].map(|side| {
+            if has_raised[side] { Scalar::truth(true) } else { values[side].is_assigned() }
         });
         Ok(Symbolic::partial(value, self.select(condition, &then, &otherwise)?))
     }

@@ -20,10 +20,22 @@ impl<'p> Translator<'p> {
                 Mode::Out | Mode::InOut => Ok(Symbolic::Alias(Rc::new(self.place(argument)?))),
             })
             .collect::<Translated<_>>()?;
-        let result = self.inline(id, arguments).map_err(|cause| self.at_call(cause, id))?;
+        self.call_with(id, arguments)
+    }
+
+    pub fn call_with(
+        &mut self,
+        id: SubprogramId,
+        arguments: Vec<Symbolic>,
+    ) -> Translated<Symbolic> {
+        if let Some(result) = self.earlier_result(id, &arguments) {
+            return Ok(result);
+        }
+        let result = self.inline(id, arguments.clone()).map_err(|cause| self.at_call(cause, id))?;
         for parameter in &self.program[id].parameters {
             self.state.variables.remove(parameter);
         }
+        self.note_result(id, arguments, &result);
         Ok(result)
     }
 
@@ -40,10 +52,7 @@ impl<'p> Translator<'p> {
         let subprogram = &self.program[id];
         self.spend(self.calls.len() / 64)?;
         if self.calls.contains(&id) {
-            let help = format!(
-                "{} calls itself; write a loop with static bounds",
-                quote(&subprogram.name)
-            );
+            let help = format!("{} calls itself; write a loop", quote(&subprogram.name));
             return Err(self.lacks("recursion").help(help));
         }
         self.calls.push(id);
@@ -54,6 +63,9 @@ impl<'p> Translator<'p> {
     /// Runs the body of `id`. Its `out` and `in out` parameters outlive that.
     pub fn inline(&mut self, id: SubprogramId, arguments: Vec<Symbolic>) -> Translated<Symbolic> {
         let subprogram = &self.program[id];
+        if let Some((primitive, result)) = subprogram.primitive.zip(subprogram.profile.result) {
+            return self.primitive(primitive, arguments, result);
+        }
         let block = match &subprogram.body {
             Body::Block(block) => block,
             Body::Unavailable(reason) => return Err(reason.clone()),

@@ -21,7 +21,13 @@ impl<'p> Translator<'p> {
 
     pub fn scalar(&mut self, expr: &'p Expr) -> Translated<Scalar> {
         let value = self.expression(expr)?;
-        self.at(&expr.span, |this| this.expect_scalar(value))
+        self.at(&expr.span, |this| match value {
+            // A trial may not know yet that an earlier turn assigns it.
+            Symbolic::Undefined if this.real_loops > 0 => {
+                this.fail().and_then(|()| this.expect_scalar(this.filler(expr.ty)))
+            }
+            value => this.expect_scalar(value),
+        })
     }
 
     pub fn range(&mut self, range: &'p Range) -> Translated<[Scalar; 2]> {
@@ -113,7 +119,7 @@ impl<'p> Translator<'p> {
     }
 
     fn membership(&mut self, value: &'p Expr, choices: &'p [Choice]) -> Translated<Scalar> {
-        let value = self.scalar(value)?;
+        let (ty, value) = (value.ty, self.defined(value)?);
         let is_literal = |expr: &Expr| matches!(expr.kind, ExprKind::Literal { .. });
         let mut found = Scalar::truth(false);
         for choice in choices {
@@ -123,23 +129,28 @@ impl<'p> Translator<'p> {
                 Choice::Subtype(_) => true,
             };
             found = if cannot_raise {
-                let matches = self.matches(&value, choice)?;
+                let matches = self.matches(&value, ty, choice)?;
                 self.either(found, matches)?
             } else {
                 let is_found = |_: &mut Self| Ok(Scalar::truth(true).into());
                 let found =
-                    self.branch(&found, is_found, |it| Ok(it.matches(&value, choice)?.into()));
+                    self.branch(&found, is_found, |it| Ok(it.matches(&value, ty, choice)?.into()));
                 self.expect_scalar(found?)?
             };
         }
         Ok(found)
     }
 
-    fn matches(&mut self, value: &Scalar, choice: &'p Choice) -> Translated<Scalar> {
+    fn matches(&mut self, value: &Symbolic, ty: TypeId, choice: &'p Choice) -> Translated<Scalar> {
         match choice {
-            Choice::Value(other) => self.scalar(other).and_then(|it| self.equal(value, &it)),
-            Choice::Range(range) => self.range(range).and_then(|it| self.within(value, &it)),
-            Choice::Subtype(_) => Err(self.lacks("membership tests of arrays and records")),
+            Choice::Value(other) => {
+                self.defined(other).and_then(|other| self.primitive_equal(value, &other, ty))
+            }
+            Choice::Range(range) => {
+                let (value, range) = (self.expect_scalar(value.clone())?, self.range(range)?);
+                self.within(&value, &range)
+            }
+            Choice::Subtype(subtype) => self.satisfies(value, *subtype),
         }
     }
 

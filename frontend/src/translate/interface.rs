@@ -64,7 +64,8 @@ impl<'p> Translator<'p> {
         arguments: Vec<Symbolic>,
     ) -> Translated<Symbolic> {
         let subprogram = &self.program[id];
-        let Some(expr) = sole_returned_value(&subprogram.body) else {
+        let expr = sole_returned_value(&subprogram.body).filter(|_| subprogram.primitive.is_none());
+        let Some(expr) = expr else {
             self.span = subprogram.span.clone();
             return self.inline(id, arguments);
         };
@@ -142,7 +143,7 @@ impl<'p> Translator<'p> {
     fn shape(&mut self, id: SubtypeId) -> Translated<Shape> {
         self.spend(1)?;
         let shape = crate::with_stack(|| match &self.program[self.program[id].ty].kind {
-            TypeKind::Scalar(_) => self.interface_subtype(id).map(Shape::Scalar),
+            TypeKind::Scalar(_) => self.known_subtype(id).map(Shape::Scalar),
             TypeKind::Array(array) => self.array_shape(id, array),
             TypeKind::Record(record) => self.record_shape(id, record),
             TypeKind::Access(_) | TypeKind::AccessSubprogram(_) => {
@@ -169,7 +170,7 @@ impl<'p> Translator<'p> {
                 .help("call it from a subprogram whose subtypes have bounds")
         })?;
         let mut indices = Vec::new();
-        for (Dimension { first, last }, index) in dimensions.into_iter().zip(&array.indices) {
+        for (Dimension { first, last, .. }, index) in dimensions.into_iter().zip(&array.indices) {
             let index = &self.program[*index];
             let base = Subtype::base(self.scalar_type(index.ty)?);
             let bounds = base.constrain(&index.name, Value::Count(first), Value::Count(last));
@@ -189,7 +190,8 @@ impl<'p> Translator<'p> {
         Ok(Shape::Record(Arc::new(Record { name: self.program[id].name.clone(), components })))
     }
 
-    fn interface_subtype(&mut self, id: SubtypeId) -> Translated<Subtype> {
+    /// A scalar subtype whose range does not depend on the arguments.
+    pub fn known_subtype(&mut self, id: SubtypeId) -> Translated<Subtype> {
         let subtype = &self.program[id];
         let is_wide = |ty: &Type| *ty.kind() == Kind::Character && ty.layout() != Layout::U8;
         let Some(widest) = subtype.scalar.as_ref().filter(|it| !is_wide(it.ty())) else {
@@ -219,7 +221,7 @@ fn assemble(shape: &Shape, nodes: &mut dyn Iterator<Item = NodeId>) -> Symbolic 
         Shape::Array(array) => {
             let bounds = array.indices.iter().filter_map(Subtype::counts);
             let dimensions =
-                bounds.map(|(first, last)| Dimension { first: first.clone(), last: last.clone() });
+                bounds.map(|(first, last)| Dimension::fixed(first.clone(), last.clone()));
             let components =
                 (0..array.lengths().product()).map(|_| assemble(&array.component, nodes));
             Symbolic::composite(dimensions.collect(), components.collect())

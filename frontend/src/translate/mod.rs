@@ -1,30 +1,37 @@
 //! A subprogram of the typed tree to a function of the expression IR.
 //!
-//! The body is executed symbolically. Calls are inlined and loops unrolled, each variable stands
+//! The body is executed symbolically. Calls are inlined and short loops unrolled, each variable stands
 //! for the node that was last assigned to it, and where two branches meet their variables are
 //! merged by selects. Arrays and records are collections of scalars.
 
 mod aggregate;
+mod bounds;
 mod branch;
 mod call;
 mod expression;
 mod interface;
+mod loops;
 mod operation;
+mod operators;
 mod place;
+mod primitive;
 mod scalar;
+mod sharing;
 mod state;
 mod statement;
+mod unroll;
 mod value;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use fixlift_ir::range::Ranges;
-use fixlift_ir::{Builder, Function, IllTyped, Span, Table, Type};
+use fixlift_ir::{Builder, Function, IllTyped, Span, Subtype, Table, Type};
 pub use operation::ScalarOperation;
 
 use crate::Diagnostic;
 use crate::typed::{Body, Expr, ObjectId, Program, SubprogramId, TypeId};
+use sharing::Sharing;
 use state::State;
 use value::Symbolic;
 
@@ -34,6 +41,9 @@ const MAX_OPERATIONS: usize = 100_000;
 /// Bounds the work that leaves no operation behind: empty loops, folding, copying of arrays.
 const MAX_STEPS: usize = 4_000_000;
 
+/// How many components can be copied or passed over for the cost of one step.
+const COPIES_IN_A_STEP: usize = 8;
+
 type Translated<T> = Result<T, Diagnostic>;
 
 struct Translator<'p> {
@@ -41,6 +51,7 @@ struct Translator<'p> {
     builder: Builder,
     /// Those of the nodes of `builder`.
     ranges: Ranges,
+    sharing: Sharing,
     state: State,
     /// The subprograms being inlined, outermost first.
     calls: Vec<SubprogramId>,
@@ -52,8 +63,14 @@ struct Translator<'p> {
     /// Whether that computation has rounded anything, or lost what a literal was rounded from.
     has_rounded: bool,
     tables: Vec<Arc<Table>>,
-    /// How many loops without a `for` enclose the text being translated.
+    /// The type in which the places of components are computed.
+    offsets: Type,
+    /// How many loops without a `for` are being unrolled around the text being translated.
     open_loops: usize,
+    /// How many real loops enclose it.
+    real_loops: usize,
+    /// How many components have had a select of their own, for an index that is not known.
+    chained: usize,
     /// The text being translated.
     span: Span,
     operations: usize,
@@ -82,7 +99,11 @@ pub(crate) fn subprogram(
         has_rounded: false,
         tables: Vec::new(),
         ranges: Ranges::default(),
+        sharing: Sharing::default(),
+        offsets: Subtype::signed("Offset", i64::MIN, i64::MAX).expect("64 bits").ty().clone(),
         open_loops: 0,
+        real_loops: 0,
+        chained: 0,
         span: span.clone(),
         operations: 0,
         steps: 0,
@@ -92,7 +113,7 @@ pub(crate) fn subprogram(
 
 impl<'p> Translator<'p> {
     fn scalar_type(&self, ty: TypeId) -> Translated<&'p Type> {
-        self.program.scalar(ty).ok_or_else(|| self.lacks("operators on arrays and records"))
+        self.program.scalar(ty).ok_or_else(|| self.lacks("access types"))
     }
 
     /// Runs `step` with `span` as the text being translated.

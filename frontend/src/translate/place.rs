@@ -3,10 +3,10 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use fixlift_ir::{BigInt, Subtype, Table, Type, Value};
+use fixlift_ir::{BigInt, Subtype, Table, Value};
 
 use super::value::{Composite, Dimension, Place, Scalar, Selector, Symbolic};
-use super::{Translated, Translator};
+use super::{COPIES_IN_A_STEP, Translated, Translator};
 use crate::Diagnostic;
 use crate::typed::{Expr, ExprKind, ObjectId};
 
@@ -64,20 +64,32 @@ impl<'p> Translator<'p> {
             }
             ExprKind::Slice { array, range } => {
                 let mut place = this.place(array)?;
-                place.path.push(Selector::Slice(this.dimension(range)?));
-                // Its bounds are checked here, even if it is never used.
-                this.read(&place).map(|_| place)
+                let array = this.read(&place)?;
+                place.path.push(this.slice_selector(&array, range)?);
+                Ok(place)
             }
             ExprKind::Constrain { value, subtype } => {
-                let place = this.place(value)?;
+                let mut place = this.place(value)?;
                 let variable = this.read(&place)?;
-                let slides = !this.slide(variable.clone(), *subtype)?.is_plainly(&variable);
-                if slides {
-                    Err(this.lacks("variables passed with other bounds"))
-                } else {
-                    Ok(place)
+                let (Some(array), Some(new)) =
+                    (variable.as_composite(), this.dimensions(*subtype)?)
+                else {
+                    return Ok(place);
+                };
+                match (&array.dimensions[..], &new[..]) {
+                    (old, new) if old == new => {}
+                    ([old], [part]) => {
+                        let fits = old.length() == part.length();
+                        this.require(&Scalar::truth(fits))?;
+                        let start = Some(Scalar::position(&this.offsets, &old.first));
+                        let start = start.filter(|_| fits && part.length() > 0);
+                        place.path.push(Selector::Slice { start, part: part.clone() });
+                    }
+                    _ => return Err(this.lacks("matrices passed as variables with other bounds")),
                 }
+                Ok(place)
             }
+            ExprKind::Retype(value) if this.program.scalar(name.ty).is_none() => this.place(value),
             _ => Err(this.lacks("conversions and access values as variables")),
         })
     }
@@ -99,26 +111,21 @@ impl<'p> Translator<'p> {
             return Ok(());
         };
         if Rc::strong_count(composite) > 1 {
-            self.spend(composite.components.len())?;
+            self.spend(composite.components.len() / COPIES_IN_A_STEP)?;
         }
-        let Composite { dimensions, components } = Rc::make_mut(composite);
+        let composite = Rc::make_mut(composite);
         match selector {
             Selector::Nowhere => {}
-            Selector::Slice(part) => {
-                let offsets = dimensions[0].offsets(part);
-                let old = offsets.clone().map_or(Vec::new(), |it| components[it].to_vec());
-                if old.len() == part.length() {
-                    let mut slice = Symbolic::composite(vec![part.clone()], old);
-                    self.store(&mut slice, rest, new)?;
-                    let changed = slice.as_composite().ok_or_else(|| self.undefined())?;
-                    if let Some(offsets) = offsets {
-                        components[offsets].clone_from_slice(&changed.components);
-                    }
+            Selector::Slice { start, part } => {
+                let mut slice = self.slice(composite, start.as_ref(), part)?;
+                self.store(&mut slice, rest, new)?;
+                if let (Some(start), Some(slice)) = (start, slice.as_composite()) {
+                    self.store_slice(composite, start, &slice.components)?;
                 }
             }
-            Selector::Known(offset) => self.store(&mut components[*offset], rest, new)?,
+            Selector::Known(offset) => self.store(&mut composite.components[*offset], rest, new)?,
             Selector::Computed { index, first } => {
-                for (offset, component) in components.iter_mut().enumerate() {
+                for (offset, component) in composite.components.iter_mut().enumerate() {
                     let mut changed = component.clone();
                     self.store(&mut changed, rest, new)?;
                     *component = self.where_equal(index, &(first + offset), &changed, component)?;
@@ -128,6 +135,45 @@ impl<'p> Translator<'p> {
         Ok(())
     }
 
+    fn store_slice(
+        &mut self,
+        array: &mut Composite,
+        start: &Scalar,
+        new: &[Symbolic],
+    ) -> Translated<()> {
+        let Composite { dimensions, components } = array;
+        if let Some(offset) = start.known_position().and_then(|it| dimensions[0].offset(it)) {
+            components[offset..][..new.len()].clone_from_slice(new);
+            return Ok(());
+        }
+        for offset in 0..=components.len() - new.len() {
+            for (component, new) in components[offset..].iter_mut().zip(new) {
+                *component =
+                    self.where_equal(start, &(&dimensions[0].first + offset), new, component)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn slice(
+        &mut self,
+        array: &Composite,
+        start: Option<&Scalar>,
+        part: &Dimension,
+    ) -> Translated<Symbolic> {
+        let (Composite { dimensions, components }, part) = (array, vec![part.clone()]);
+        let length = self.component_count(&part)?;
+        let offset = start.and_then(|it| dimensions[0].offset(it.known_position()?));
+        let components = match (start, offset) {
+            (None, _) => vec![components.first().cloned().unwrap_or(Symbolic::Undefined); length],
+            (_, Some(offset)) => components[offset..][..length].to_vec(),
+            (Some(start), None) => (components.windows(components.len() - length + 1))
+                .map(|items| self.pick(&Vec::from_iter(items), start, &dimensions[0].first))
+                .collect::<Translated<_>>()?,
+        };
+        Ok(Symbolic::composite(part, components))
+    }
+
     fn where_equal(
         &mut self,
         index: &Scalar,
@@ -135,6 +181,7 @@ impl<'p> Translator<'p> {
         then: &Symbolic,
         otherwise: &Symbolic,
     ) -> Translated<Symbolic> {
+        self.chained += 1;
         let is_equal = self.equal(index, &Scalar::position(&self.type_of(index), position))?;
         let condition = self.condition(&is_equal)?;
         self.merge(condition, then, otherwise)
@@ -144,6 +191,9 @@ impl<'p> Translator<'p> {
     pub fn selector(&mut self, array: &Symbolic, indices: &'p [Expr]) -> Translated<Selector> {
         let dimensions = &array.as_composite().ok_or_else(|| self.undefined())?.dimensions;
         let indices = indices.iter().map(|it| self.scalar(it)).collect::<Translated<Vec<_>>>()?;
+        let indices = (indices.into_iter().zip(dimensions))
+            .map(|(index, dimension)| self.relative(index, dimension))
+            .collect::<Translated<Vec<_>>>()?;
         let mut known_offset = Some(0);
         for (index, dimension) in indices.iter().zip(dimensions) {
             let offset = index.known_position().map(|position| dimension.offset(position));
@@ -167,7 +217,7 @@ impl<'p> Translator<'p> {
         })
     }
 
-    fn check_index(&mut self, index: &Scalar, dimension: &Dimension) -> Translated<Scalar> {
+    pub fn check_index(&mut self, index: &Scalar, dimension: &Dimension) -> Translated<Scalar> {
         let base = Subtype::base(&self.type_of(index));
         let [first, last] = [&dimension.first, &dimension.last].map(|it| Value::Count(it.clone()));
         let bounds = base.constrain("the array's index range", first, last).unwrap_or(base);
@@ -176,8 +226,7 @@ impl<'p> Translator<'p> {
 
     /// The offset of a component of an array with several dimensions.
     fn flatten(&mut self, indices: &[Scalar], dimensions: &[Dimension]) -> Translated<Scalar> {
-        let offsets = Subtype::signed("Offset", i64::MIN, i64::MAX).expect("64 bits suffice");
-        let ty: &Type = offsets.ty();
+        let ty = &self.offsets.clone();
         let mut offset = Scalar::position(ty, &0.into());
         for (index, dimension) in indices.iter().zip(dimensions) {
             let length = Scalar::position(ty, &dimension.length().into());
@@ -193,10 +242,11 @@ impl<'p> Translator<'p> {
     }
 
     pub fn component(&mut self, whole: &Symbolic, selector: &Selector) -> Translated<Symbolic> {
-        let components = &whole.as_composite().ok_or_else(|| self.undefined())?.components;
+        let whole = whole.as_composite().ok_or_else(|| self.undefined())?;
+        let components = &whole.components;
         match selector {
             Selector::Known(offset) => Ok(components[*offset].clone()),
-            Selector::Slice(part) => self.slice(whole, part),
+            Selector::Slice { start, part } => self.slice(whole, start.as_ref(), part),
             Selector::Nowhere => Ok(components.first().cloned().unwrap_or(Symbolic::Undefined)),
             Selector::Computed { index, first } => {
                 self.pick(&components.iter().collect::<Vec<_>>(), index, first)

@@ -45,7 +45,7 @@ impl Translator<'_> {
             }
             Symbolic::Undefined | Symbolic::Unused => Err(self.undefined()),
             Symbolic::Composite(_) | Symbolic::Alias(_) => {
-                Err(self.lacks("operators on arrays and records"))
+                unreachable!("the resolver has checked that it is a scalar")
             }
         }
     }
@@ -64,10 +64,15 @@ impl Translator<'_> {
             None if self.is_elaborating => return Err(self.lacks("constants that fail a check")),
             _ => {}
         }
+        let mark = self.builder.mark();
         let nodes = operands.iter().map(|it| self.node(it)).collect::<Translated<Vec<_>>>()?;
         self.operations += 1;
         let node = build(self.builder.at(self.span.clone()), &nodes);
-        Ok(Scalar::Computed { node: self.built(node)?, known: folded.map(|(_, value)| value) })
+        let node = self.built(node)?;
+        Ok(Scalar::Computed {
+            node: self.shared(node, mark),
+            known: folded.map(|(_, value)| value),
+        })
     }
 
     /// The model's result, if the operands are known and no check fails.
@@ -103,6 +108,21 @@ impl Translator<'_> {
         }
     }
 
+    /// The counts that a value can have under the conditions around this place, unless it is
+    /// floating-point.
+    pub fn counts_here(&mut self, scalar: &Scalar) -> Translated<Option<Interval>> {
+        if let Some(value) = scalar.known() {
+            return Ok(value.count().cloned().map(Interval::point));
+        }
+        // Only a node of this branch has a range that the conditions have narrowed.
+        let (mark, node) = (self.builder.mark(), self.node(scalar)?);
+        let copy = self.builder.min(node, node);
+        let copy = self.built(copy)?;
+        let counts = self.ranges.of(self.builder.body(), copy).cloned();
+        self.rewind_nodes(mark);
+        Ok(counts)
+    }
+
     /// The truth of a relation between discrete values, if their positions settle it.
     pub fn settled_truth(&mut self, relation: Relation, operands: [&Scalar; 2]) -> Option<bool> {
         if !self.type_of(operands[0]).is_discrete() {
@@ -121,8 +141,34 @@ impl Translator<'_> {
         if at_least == at_greatest { Some(at_least) } else { None }
     }
 
+    pub fn compare(
+        &mut self,
+        relation: Relation,
+        left: &Scalar,
+        right: &Scalar,
+    ) -> Translated<Scalar> {
+        self.apply(&[left, right], &|it, nodes| it.compare(relation, nodes[0], nodes[1]))
+    }
+
     pub fn equal(&mut self, left: &Scalar, right: &Scalar) -> Translated<Scalar> {
-        self.apply(&[left, right], &|it, nodes| it.compare(Relation::Equal, nodes[0], nodes[1]))
+        self.compare(Relation::Equal, left, right)
+    }
+
+    pub fn negation(&mut self, truth: &Scalar) -> Translated<Scalar> {
+        if let Scalar::Computed { node, known: None } = truth
+            && let Op::Not { operand } = self.builder.node(*node).op
+        {
+            return Ok(Scalar::of(operand));
+        }
+        self.apply(&[truth], &|it, nodes| it.not(nodes[0]))
+    }
+
+    pub fn both(&mut self, left: Scalar, right: Scalar) -> Translated<Scalar> {
+        match (left.known_truth(), right.known_truth()) {
+            (Some(false), _) | (_, Some(true)) => Ok(left),
+            (Some(true), _) | (_, Some(false)) => Ok(right),
+            _ => self.apply(&[&left, &right], &|it, n| it.logical(Logical::And, n[0], n[1])),
+        }
     }
 
     pub fn within(&mut self, value: &Scalar, [low, high]: &[Scalar; 2]) -> Translated<Scalar> {
@@ -142,11 +188,11 @@ impl Translator<'_> {
 
     /// Fails the range check unless `condition` holds.
     pub fn require(&mut self, condition: &Scalar) -> Translated<()> {
+        self.state.has_raised |= condition.known_truth() == Some(false);
         self.apply(&[condition], &|it, nodes| it.require(nodes[0], Check::Range)).map(drop)
     }
 
     pub fn fail(&mut self) -> Translated<()> {
-        self.state.has_raised = true;
         self.require(&Scalar::truth(false))
     }
 

@@ -4,15 +4,9 @@ use std::rc::Rc;
 
 use super::branch::Guard;
 use super::state::Target;
-use super::value::{Dimension, Scalar, Symbolic};
+use super::value::{Scalar, Symbolic};
 use super::{Translated, Translator};
-use crate::Diagnostic;
-use crate::typed::{
-    Block, Expr, ExprKind, Loop, ObjectId, ObjectKind, Range, Scheme, Statement, StatementKind,
-};
-
-/// The most turns of a loop whose end depends on the arguments. It allows for 80 years of months.
-const MAX_OPEN_TURNS: usize = 1_024;
+use crate::typed::{Block, Expr, ExprKind, ObjectId, ObjectKind, Statement, StatementKind};
 
 impl<'p> Translator<'p> {
     pub fn statements(&mut self, statements: &'p [Statement]) -> Translated<()> {
@@ -22,7 +16,7 @@ impl<'p> Translator<'p> {
     }
 
     /// Translates `statements`, and leaves the branches around the last of them open.
-    fn open_statements(
+    pub fn open_statements(
         &mut self,
         statements: &'p [Statement],
         guards: &mut Vec<Guard>,
@@ -69,7 +63,7 @@ impl<'p> Translator<'p> {
             StatementKind::Call(call) => self.call(call).map(drop),
             StatementKind::If { arms, otherwise } => self.if_arms(arms, otherwise).map(drop),
             StatementKind::Case(case) => self.case(case, |this, body| this.arm(body)).map(drop),
-            StatementKind::Loop(statement) => self.unroll(statement),
+            StatementKind::Loop(statement) => self.loop_statement(statement),
             StatementKind::Block(block) => {
                 self.open_block(block).and_then(|it| self.close(it, None))
             }
@@ -87,7 +81,7 @@ impl<'p> Translator<'p> {
         }
     }
 
-    fn jump(&mut self, target: Target) -> Translated<()> {
+    pub fn jump(&mut self, target: Target) -> Translated<()> {
         self.state.jumps.insert(target, Scalar::truth(true));
         Ok(())
     }
@@ -145,7 +139,7 @@ impl<'p> Translator<'p> {
         Ok(())
     }
 
-    fn arm(&mut self, body: &'p [Statement]) -> Translated<Symbolic> {
+    pub fn arm(&mut self, body: &'p [Statement]) -> Translated<Symbolic> {
         self.statements(body).map(|()| Symbolic::Unused)
     }
 
@@ -157,94 +151,5 @@ impl<'p> Translator<'p> {
         let [(condition, body), rest @ ..] = arms else { return self.arm(otherwise) };
         let condition = self.scalar(condition)?;
         self.branch(&condition, |this| this.arm(body), |this| this.if_arms(rest, otherwise))
-    }
-
-    fn unroll(&mut self, statement: &'p Loop) -> Translated<()> {
-        let exit = Target::exit(statement.label);
-        let mut guards = Vec::new();
-        match &statement.scheme {
-            Scheme::For { parameter, range, reverse } => {
-                self.unroll_for(*parameter, range, *reverse, &statement.body, &mut guards)?;
-            }
-            scheme => {
-                let condition = if let Scheme::While(it) = scheme { Some(it) } else { None };
-                self.open_loops += 1;
-                let unrolled = self.unroll_while(condition, exit, &statement.body, &mut guards);
-                self.open_loops -= 1;
-                unrolled?;
-            }
-        }
-        self.forget(&statement.body);
-        self.close(guards, Some(exit))
-    }
-
-    fn unroll_for(
-        &mut self,
-        parameter: ObjectId,
-        range: &'p Range,
-        reverse: bool,
-        body: &'p [Statement],
-        guards: &mut Vec<Guard>,
-    ) -> Translated<()> {
-        let ty = self.scalar_type(range.low.ty)?;
-        let bounds = self.range(range)?;
-        let is_static = Dimension::known(&bounds).is_some();
-        let [low, high] = bounds.each_ref().map(|bound| self.positions(bound));
-        let positions = Dimension { first: low.min, last: high.max };
-        if !is_static && positions.length() > MAX_OPEN_TURNS {
-            let turns = &positions.last - &positions.first + 1;
-            let message =
-                format!("this loop may take {turns} turns, and the most is {MAX_OPEN_TURNS}");
-            return Err(
-                Diagnostic::limit(&self.span, message).help("give its bounds narrower subtypes")
-            );
-        }
-        for turn in 0..positions.length() {
-            if !self.guard(guards)? {
-                break;
-            }
-            self.spend(4)?;
-            let position = if reverse { &positions.last - turn } else { &positions.first + turn };
-            let position = Scalar::position(ty, &position);
-            self.state.variables.insert(parameter, position.clone().into());
-            if is_static {
-                self.open_statements(body, guards)?;
-            } else {
-                let is_taken = self.within(&position, &bounds)?;
-                self.branch(&is_taken, |this| this.arm(body), |_| Ok(Symbolic::Unused))?;
-            }
-        }
-        self.state.variables.remove(&parameter);
-        Ok(())
-    }
-
-    fn unroll_while(
-        &mut self,
-        condition: Option<&'p Expr>,
-        exit: Target,
-        body: &'p [Statement],
-        guards: &mut Vec<Guard>,
-    ) -> Translated<()> {
-        while self.guard(guards)? {
-            self.spend(4)?;
-            if guards.len() > MAX_OPEN_TURNS {
-                return Err(self.unbounded_loop());
-            }
-            if let Some(condition) = condition {
-                let goes_on = self.scalar(condition)?;
-                let leave = |this: &mut Self| this.jump(exit).map(|()| Symbolic::Unused);
-                self.branch(&goes_on, |_| Ok(Symbolic::Unused), leave)?;
-            }
-            self.open_statements(body, guards)?;
-        }
-        Ok(())
-    }
-
-    fn unbounded_loop(&self) -> Diagnostic {
-        self.lacks("loops without static bounds")
-            .help("write `for Turn in 1 .. N loop exit when ...;`, with a constant N")
-            .help(format!(
-                "or compare a counter by `<` or `>=` with a bound whose subtype allows at most {MAX_OPEN_TURNS} turns"
-            ))
     }
 }

@@ -1,6 +1,5 @@
 //! What expressions and variables stand for during translation.
 
-use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use fixlift_ir::{BigInt, NodeId, Rational, Span, Type, Value};
@@ -71,7 +70,12 @@ pub(super) enum Selector {
     },
     /// An index that has failed its check.
     Nowhere,
-    Slice(Dimension),
+    /// The components from `start` on, with the bounds of `part`. There is no start if the slice is
+    /// null or has failed its check.
+    Slice {
+        start: Option<Scalar>,
+        part: Dimension,
+    },
 }
 
 /// The positions of an array's bounds.
@@ -79,6 +83,8 @@ pub(super) enum Selector {
 pub(super) struct Dimension {
     pub first: BigInt,
     pub last: BigInt,
+    /// The bounds, if they depend on the arguments. `first` is then 0.
+    pub moving: Option<[Scalar; 2]>,
 }
 
 impl Symbolic {
@@ -98,6 +104,18 @@ impl Symbolic {
         match self {
             Self::Partial(partial) => Some(&partial.value),
             _ => self.as_scalar(),
+        }
+    }
+
+    pub fn assigned_or_filler(&self, ty: &Type) -> Scalar {
+        self.assigned_value().cloned().unwrap_or_else(|| Scalar::filler(ty))
+    }
+
+    /// Whether this path has assigned a scalar.
+    pub fn is_assigned(&self) -> Scalar {
+        match self {
+            Self::Partial(partial) => partial.is_assigned.clone(),
+            _ => Scalar::truth(*self != Self::Undefined),
         }
     }
 
@@ -129,6 +147,30 @@ impl Symbolic {
         scalars
     }
 
+    /// As [`Self::scalars`], to be changed.
+    pub fn scalars_mut(&mut self) -> Vec<&mut Self> {
+        let (mut pending, mut scalars) = (vec![self], Vec::new());
+        while let Some(value) = pending.pop() {
+            match value {
+                Self::Composite(it) => pending.extend(Rc::make_mut(it).components.iter_mut().rev()),
+                _ => scalars.push(value),
+            }
+        }
+        scalars
+    }
+
+    /// Whether the two are the same, with a look at the components of small ones.
+    pub fn is_same(&self, other: &Self) -> bool {
+        const SMALL: usize = 16;
+        let pair = self.as_composite().zip(other.as_composite());
+        self.is_plainly(other)
+            || pair.is_some_and(|(this, other)| {
+                this.dimensions == other.dimensions
+                    && this.components.len() <= SMALL
+                    && this.components.iter().zip(&other.components).all(|(a, b)| a.is_plainly(b))
+            })
+    }
+
     /// Whether the two are the same without a look at any component.
     pub fn is_plainly(&self, other: &Self) -> bool {
         match (self, other) {
@@ -136,6 +178,12 @@ impl Symbolic {
             (Self::Scalar(this), Self::Scalar(other)) => this.is_plainly(other),
             _ => self == other,
         }
+    }
+}
+
+impl Composite {
+    pub fn has_lengths(&self, dimensions: &[Dimension]) -> bool {
+        self.dimensions.iter().map(Dimension::length).eq(dimensions.iter().map(Dimension::length))
     }
 }
 
@@ -170,7 +218,8 @@ impl Scalar {
     pub fn is_plainly(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Constant(this), Self::Constant(other)) => {
-                (&this.value, &this.written) == (&other.value, &other.written)
+                Rc::ptr_eq(this, other)
+                    || (&this.value, &this.written) == (&other.value, &other.written)
             }
             _ => self == other,
         }
@@ -198,17 +247,25 @@ impl Scalar {
 }
 
 impl Dimension {
-    /// The offsets of `part`, unless it is empty or lies outside.
-    pub fn offsets(&self, part: &Self) -> Option<RangeInclusive<usize>> {
-        Some(self.offset(&part.first)?..=self.offset(&part.last)?).filter(|it| !it.is_empty())
+    pub fn fixed(first: BigInt, last: BigInt) -> Self {
+        Self { first, last, moving: None }
     }
 
-    pub fn known([first, last]: &[Scalar; 2]) -> Option<Self> {
-        Some(Self { first: first.known_position()?.clone(), last: last.known_position()?.clone() })
+    /// The upper bound lies `distance` after the lower one.
+    pub fn new(bounds: [Scalar; 2], distance: BigInt) -> Self {
+        match bounds[0].known_position() {
+            Some(first) => Self::fixed(first.clone(), first + distance),
+            None => Self { first: BigInt::ZERO, last: distance, moving: Some(bounds) },
+        }
     }
 
     pub fn bounds(&self, ty: &Type) -> [Scalar; 2] {
-        [&self.first, &self.last].map(|bound| Scalar::position(ty, bound))
+        // Only a path that has raised can have a bound outside its type.
+        let bound = |position: &BigInt| match Value::Count(position.clone()) {
+            value if ty.holds(&value) => Scalar::constant(ty, value),
+            _ => Scalar::filler(ty),
+        };
+        self.moving.clone().unwrap_or_else(|| [&self.first, &self.last].map(bound))
     }
 
     /// Saturates, for the step limit to refuse.

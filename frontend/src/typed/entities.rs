@@ -55,8 +55,24 @@ pub struct Subprogram {
     pub parent: Option<SubprogramId>,
     /// What it does.
     pub body: Body,
+    /// The operation that a kernel has in place of the body. Only functions of the library have one.
+    pub primitive: Option<Primitive>,
     /// Its name in its first declaration.
     pub span: Span,
+}
+
+/// What a function of the package `Fixlift` does, or `Sqrt` of a float. If it has several
+/// parameters, the last is the rounding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "they are named as in the package")]
+pub enum Primitive {
+    Round,
+    Multiply,
+    Divide,
+    RoundToStep,
+    Sqrt,
+    Saturate,
+    Wrap,
 }
 
 /// What a call needs to know of a subprogram.

@@ -88,7 +88,7 @@ fn static_values() {
 #[test]
 fn work_that_doubles_at_each_level() {
     let calls = numbered(60, |n| {
-        format!("function G{n} (X : Integer) return Integer is (G{0} (X) + G{0} (X));", n - 1)
+        format!("function G{n} (X : Integer) return Integer is (G{0} (G{0} (X)) + 1);", n - 1)
     });
     let text = format!(
         "function G0 (X : Integer) return Integer is (X); {calls} {}",

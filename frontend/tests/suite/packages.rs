@@ -59,6 +59,23 @@ fn bodies_and_other_units_are_found_beside_the_file() {
 }
 
 #[test]
+fn a_copy_of_the_generics_is_ours_and_any_other_unit_of_their_name_is_the_users() {
+    let user = b"with Fixlift; package P is
+        function Root is new Fixlift.Sqrt_Integer (Integer, Integer);
+        function F return Integer is (Root (17, Fixlift.Up)); end P;";
+    let [specification, body] = fixlift_frontend::GENERICS.map(|it| it.1.replace('\n', "\r\n"));
+    let copies = [("fixlift.ads", specification.as_bytes()), ("fixlift.adb", body.as_bytes())];
+    let package = load(&[("p.ads", user), copies[0], copies[1]]).unwrap();
+    assert_eq!(result(&package.function("F").unwrap()), "5");
+    assert!(!package.function("Root").unwrap().has_loops());
+
+    let user = b"with Fixlift; package P is function F return Integer is (Fixlift.N); end P;";
+    let own = b"package Fixlift is N : constant := 3; end Fixlift;";
+    let package = load(&[("p.ads", user), ("fixlift.ads", own)]).unwrap();
+    assert_eq!(result(&package.function("F").unwrap()), "3");
+}
+
+#[test]
 fn a_misspelt_predefined_unit_gets_a_suggestion() {
     let error = |unit: &str| {
         let text = format!("with {unit}; procedure Main is begin null; end Main;");

@@ -2,7 +2,7 @@
 
 use fixlift_frontend::{Diagnostics, Package};
 use fixlift_ir::text::{ReadOptions, Reader, print};
-use fixlift_ir::{Function, Modes, model};
+use fixlift_ir::{Check, Function, Modes, Op, Value, model};
 
 const TYPES: &str = "
     type Pair is record A, B : Integer; end record;
@@ -163,4 +163,139 @@ fn no_new_kernel_changes_the_name_of_a_function() {
     assert!(package.function("one").unwrap().is_scalar_function());
     assert_eq!(package.function("One#2").unwrap().states().count(), 1);
     assert!(package.function("Pattern").unwrap_err().to_string().contains("it is generic"));
+}
+
+fn count(function: &Function, is_counted: fn(&Op) -> bool) -> usize {
+    function.nodes().filter(|(_, node)| is_counted(&node.op)).count()
+}
+
+#[test]
+fn what_results_share_is_computed_once() {
+    let function = kernel(
+        "function Cube (X : Integer) return Integer is (if X > 9 then 0 else X * X * X);",
+        "procedure P (X, Y : Integer; A, B, C : out Integer) is begin
+            A := X * Y + Cube (Y + 1); B := X * Y - Cube (Y + 1);
+            C := (if X > 0 then X * Y else X * 2); end;",
+    );
+    // `X * Y`, the two of the cube, and `X * 2`.
+    assert_eq!(count(&function, |op| matches!(op, Op::Multiply { .. })), 4, "{function}");
+    assert_calls(&function, &["2 3 => 70 -58 6", "-2 9 => -18 -18 -4"]);
+}
+
+#[test]
+fn only_short_loops_are_unrolled() {
+    for (scheme, is_real) in [
+        ("for I in 1 .. 200", false),
+        ("for I in 1 .. N mod 60", false),
+        ("for I in 1 .. 14_610", true),
+        ("for I in 1 .. N", true),
+        ("while Sum < N", true),
+    ] {
+        let body = format!(
+            "procedure P (N : Integer; Sum : in out Integer) is begin
+                {scheme} loop Sum := Sum + N; end loop; end;"
+        );
+        let function = kernel("", &body);
+        assert_eq!(function.has_loops(), is_real, "{scheme}");
+        assert!(!is_real || function.nodes().len() < 25, "{function}");
+    }
+}
+
+#[test]
+fn a_loop_that_sweeps_an_array_is_unrolled() {
+    let function = kernel(
+        "subtype Long is Line (1 .. 500);",
+        "procedure P (L : in out Long) is begin for I in L'Range loop L (I) := L (I) / I; end loop; end;",
+    );
+    assert_eq!(count(&function, |op| matches!(op, Op::Divide { .. })), 500);
+    assert_eq!(count(&function, |op| matches!(op, Op::Select { .. })), 0);
+}
+
+#[test]
+fn the_variables_of_a_loop_have_the_ranges_that_it_keeps() {
+    let function = kernel(
+        "subtype Length is Integer range 0 .. 500;",
+        "procedure P (N : Length; Phase : out Integer) is I : Integer := 1; begin
+            Phase := 0;
+            while I <= N loop Phase := (Phase + I) mod 7; I := I + 1; end loop; end;",
+    );
+    let ranges = function.nodes().filter_map(|(_, node)| match &node.op {
+        Op::Variable { subtype, .. } => {
+            subtype.counts().map(|(first, last)| format!("{first} .. {last}"))
+        }
+        _ => None,
+    });
+    assert_eq!(Vec::from_iter(ranges), ["0 .. 6", "1 .. 500"]);
+    assert_calls(&function, &["0 => 0", "4 => 3", "500 => 6"]);
+}
+
+#[test]
+fn an_endless_loop_fails_its_row() {
+    for statement in ["loop null; end loop;", "while X /= 0 loop Y := -Y; end loop;"] {
+        let body = format!(
+            "procedure P (X : Integer; Y : out Integer) is begin Y := 1; if X > 0 then {statement} end if; end;"
+        );
+        let function = kernel("", &body);
+        let call = |x: i32| model::call_within(&function, &[Value::from_count(x)], 100);
+        assert_eq!(call(0), Ok(vec![Value::from_count(1)]));
+        assert_eq!(call(1).unwrap_err().check, Check::LoopLimit);
+    }
+}
+
+#[test]
+fn a_loop_that_may_have_no_turn_invents_no_result() {
+    let function = kernel(
+        "",
+        "procedure P (N : Integer; Y : out Integer) is begin
+            for I in 1 .. N loop if I mod 3 = 0 then Y := I; end if; end loop; end;",
+    );
+    assert_calls(&function, &["0 => range", "2 => range", "3 => 3", "100 => 99"]);
+}
+
+#[test]
+fn a_large_array_takes_many_conditional_stores() {
+    let function = kernel(
+        "",
+        "procedure P (X : Integer; Y : out Integer) is L : Line (1 .. 2_000) := (others => 0); begin
+            for I in 1 .. 1_000 loop if X > I then L (2 * I) := X; end if; end loop;
+            Y := L (2) + L (2_000); end;",
+    );
+    assert_calls(&function, &["1 => 0", "2 => 2", "2000 => 4000"]);
+}
+
+#[test]
+fn a_slice_needs_a_static_length() {
+    let body = "function P (L : Trio; N : Integer) return Boolean is (L (1 .. N) = L);";
+    assert_refused("", body, "length depends on the arguments");
+}
+
+#[test]
+fn a_function_of_the_library_is_one_operation() {
+    let text = "with Fixlift, Ada.Numerics.Elementary_Functions; use Fixlift; package K is
+        type Money is delta 0.01 digits 9;
+        type Byte is delta 2.0**(-8) range 0.0 .. 1.0 - 2.0**(-8) with Size => 8;
+        type Nibble is delta 1.0 range -8.0 .. 7.0 with Size => 4;
+        function Times is new Multiply_Decimal (Money, Money, Money);
+        function Root is new Sqrt_Decimal (Money, Money);
+        function Clip is new Saturate_Fixed (Byte, Byte);
+        function Wrap is new Wrap_Fixed (Nibble, Nibble);
+        function Price (A, B : Money) return Money is (Times (A, B, Half_Even));
+        function Side (A : Money) return Money is (Root (A, Ceiling));
+        function Mix (A, B : Byte) return Byte is (Clip (A + B));
+        function Step (A : Nibble) return Nibble is (Wrap (A + 5.0));
+        function Real (X : Float) return Float is (Ada.Numerics.Elementary_Functions.Sqrt (X));
+        end K;";
+    let is_work =
+        |op: &Op| !matches!(op, Op::Parameter(_) | Op::Constant { .. } | Op::CheckRange { .. });
+    for (name, operations, calls) in [
+        ("Price", 1, ["0.25 0.5 => 0.12", "-0.35 0.5 => -0.18"]),
+        ("Side", 1, ["2 => 1.42", "-0.01 => range"]),
+        ("Mix", 2, ["0.75 0.5 => 0.996", "0.25 0.25 => 0.500"]),
+        ("Step", 2, ["5 => -6.0", "2 => 7.0"]),
+        ("Real", 1, ["2.25 => 1.5", "-1 => range"]),
+    ] {
+        let function = crate::function(text, name).unwrap_or_else(|why| panic!("{why}"));
+        assert_eq!(count(&function, is_work), operations, "{function}");
+        assert_calls(&function, &calls);
+    }
 }

@@ -90,6 +90,20 @@ fn only_the_named_functions_and_what_they_call_are_examined() {
 }
 
 #[test]
+fn a_procedure_gets_them_too() {
+    let text = format!(
+        "package P is {TYPES} procedure Split (Total : in out Money; N : Integer; Part : out Money);
+         end P; package body P is
+         procedure Split (Total : in out Money; N : Integer; Part : out Money) is
+         begin Part := Money'Round (Total / N); Total := Total - Part; end; end P;"
+    );
+    let package = Package::parse("p.ads", &text, rounding(Rounding::Even)).unwrap();
+    let warnings = package.warnings(["Split"], GivenModes { rounding: true, overflow: false });
+    assert_eq!(names(&warnings), ["early_division", "unused_rounding"]);
+    assert!(warnings.to_string().contains("new Fixlift.Divide_Decimal"), "{warnings}");
+}
+
+#[test]
 fn a_program_gets_one_warning_for_all_instances_and_none_for_the_library() {
     let text = "with Ada.Text_IO; procedure Main is
         type Money is delta 0.01 digits 12; type Mills is delta 0.001 digits 12;

@@ -3,6 +3,7 @@
 mod composed;
 mod formals;
 mod loops;
+mod rewind;
 
 use std::sync::Arc;
 
@@ -11,6 +12,7 @@ use crate::{
     Rational, Relation, Rounding, Scope, ScopeId, Span, Subtype, Table, Type, Value, model,
 };
 use loops::OpenLoop;
+pub use rewind::Mark;
 
 /// The scalars that one record or array may have as a formal.
 pub const MAX_SCALARS: usize = 4096;

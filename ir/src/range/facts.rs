@@ -49,6 +49,10 @@ impl Facts {
         self.facts.push(fact);
     }
 
+    pub fn truncate(&mut self, nodes: usize) {
+        self.facts.truncate(nodes);
+    }
+
     pub fn range(&self, node: NodeId) -> Option<&Interval> {
         match &self.facts[node.index()] {
             Fact::Counts { range, .. } => Some(range),

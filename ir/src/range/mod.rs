@@ -14,7 +14,7 @@ pub use interval::{Interval, exact_log2, power_of_two, twos_in};
 pub use ratio::Ratio;
 pub use transfer::{Bounds, Unchecked, greatest_exponent};
 
-use crate::{Body, NodeId, Op};
+use crate::{Body, Mark, NodeId, Op};
 use facts::{Fact, Facts};
 
 /// The analysis of one function, which visits each node once, in order.
@@ -60,6 +60,15 @@ impl Ranges {
             self.record(body, range, false);
         }
         self.recorded[node.index()].as_ref()
+    }
+
+    /// Forgets the nodes since `mark`, before `body` does.
+    pub fn rewind(&mut self, body: &Body, mark: Mark) {
+        if self.recorded.len() > mark.nodes {
+            self.facts.move_to(body, mark.scope);
+            self.facts.truncate(mark.nodes);
+            self.recorded.truncate(mark.nodes);
+        }
     }
 
     /// Whether the count of `node` can be zero at the node in hand.

@@ -6,7 +6,7 @@ use crate::resolve::state::{Callable, CallableId, Entity, Ghost, Target, Unfinis
 use crate::resolve::{Resolved, Resolver, require};
 use crate::syntax::{self, Completion, Declaration, Ident, Operator, Specification};
 use crate::typed::{Body, Mode, Parameter, Profile, Subprogram, SubprogramId, TypeKind};
-use crate::{Diagnostic, quote};
+use crate::{Diagnostic, library, quote};
 
 impl Resolver {
     pub(super) fn subprogram(
@@ -163,6 +163,7 @@ impl Resolver {
             parameters: Vec::new(),
             parent,
             body,
+            primitive: if self.is_predefined(&span) { library::primitive(&span) } else { None },
             span,
         }
         .add_to(&mut self.program)

@@ -131,6 +131,13 @@ fn unused_modes() -> Vec<Case> {
         under(Rounding::Floor, "Integer", "N / M", |v| v.n / v.m),
         under(Rounding::Nearest, "Integer", "N / M", |v| v.n / v.m),
         saturating("Small_Change", "A + B", |v| clamp(v.a + v.b)),
+        Case {
+            modes: overflow(Overflow::Wrap),
+            ..finer("Small_Change", "A + B", |v| {
+                let (sum, period) = (v.a + v.b, ratio(5_001, 100));
+                &sum - (&sum / &period).floor() * period
+            })
+        },
         saturating("Money", "Small_Change (A * R)", |v| clamp(v.a * v.r)),
         saturating("Integer", "N * 1_000_000_000", |v| {
             let [first, last] = [i32::MIN, i32::MAX].map(|it| ratio(it.into(), 1));
@@ -170,7 +177,10 @@ impl Case {
         let form = after("write `").next().unwrap_or_else(|| panic!("no form in {warning}"));
         text.replace_range(warning.span().range(), form);
         let declarations: String = after("declare `").collect();
-        text.replace("package body P is", &format!("package body P is {declarations}"))
+        let clause =
+            warning.help().iter().find_map(|it| it.strip_prefix("and put `")?.split('`').next());
+        let clause = clause.unwrap_or_default();
+        text.replace("package body P is", &format!("{clause} package body P is {declarations}"))
     }
 
     fn wanted(&self, function: &Function, row: &[Value]) -> Value {
@@ -212,11 +222,15 @@ fn gnat_accepts_each_form_and_gives_the_wanted_result() {
         writeln!(
             packages,
             "{}",
-            mended.replace(" P is", &format!(" {name} is")).replace("end P;", "end;")
+            mended
+                .replace("with Fixlift;", "")
+                .replace(" P is", &format!(" {name} is"))
+                .replace("end P;", "end;")
         )
         .unwrap();
         let function = case.function(&mended);
-        if case.modes != Modes::default() || ["Q20", "Long_Float"].contains(&case.result) {
+        let needs_mode = case.modes != Modes::default() && !mended.contains("Fixlift");
+        if needs_mode || ["Q20", "Long_Float"].contains(&case.result) {
             continue;
         }
         for row in rows() {
@@ -237,12 +251,15 @@ fn gnat_accepts_each_form_and_gives_the_wanted_result() {
     }
     let folder = tempfile::tempdir().unwrap();
     let main = format!(
-        "with Ada.Text_IO; procedure Main is\n{packages}
+        "with Ada.Text_IO, Fixlift; procedure Main is\n{packages}
          procedure Check (Holds : Boolean; Call : String) is
          begin if not Holds then Ada.Text_IO.Put_Line (Call); end if; end Check;
          begin\n{checks}end Main;"
     );
     fs::write(folder.path().join("main.adb"), &main).unwrap();
+    for (name, text) in fixlift_frontend::GENERICS {
+        fs::write(folder.path().join(name), text).unwrap();
+    }
     let mut gnatmake = Command::new("gnatmake");
     gnatmake.current_dir(&folder).args(["-q", "-gnat2022", "-gnatws", "-gnatv", "main.adb"]);
     let built = gnatmake.output().expect("GNAT is installed");
