@@ -24,8 +24,8 @@ mod random;
 mod requirements;
 mod shortcuts;
 mod toolchain;
-mod widths;
 mod whole_packages;
+mod widths;
 
 use fixlift_audit::inputs::Row;
 use fixlift_audit::verify::{Subject, Tally};
