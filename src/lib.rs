@@ -22,6 +22,9 @@
 //! # Ok::<(), fixlift::Error>(())
 //! ```
 //!
+//! A function may also be a procedure, with records, arrays, several results and a [`State`] that is
+//! carried down the rows. [`Kernel::run_rows`] runs those.
+//!
 //! # Values
 //!
 //! In a slice, a fixed-point value is its integer count of the type's *small*: with a small of 0.01,
@@ -35,7 +38,7 @@
 //!
 //! | Feature | What it adds |
 //! |---|---|
-//! | `arrow` | `Kernel::run_arrays` and `Kernel::run_batch` |
+//! | `arrow` | `Kernel::run_arrays`, `Kernel::run_batch` and `Kernel::run_arrow` |
 //! | `files` | The module `files`: a function on every row of a CSV file |
 //! | `columnar` | Parquet and Arrow IPC in `files` |
 //! | `inspect` | The module `inspect`: plans, error bounds and listings |
@@ -52,14 +55,14 @@ mod api;
 pub mod cli;
 
 #[cfg(feature = "arrow")]
-pub use api::arrow::ArrowOptions;
+pub use api::arrow::{ArrowOptions, ArrowRows};
 pub use api::builder::{Builder, Expression, Operand};
 pub use api::column::{Column, Element};
 pub use api::embed;
 pub use api::error::{Check, Error, ErrorKind, Failure, Hint, Location, Result};
 #[cfg(feature = "files")]
 pub use api::files;
-pub use api::function::{Function, Parameter};
+pub use api::function::{Function, Parameter, ParameterMode};
 #[cfg(feature = "inspect")]
 pub use api::inspect;
 pub use api::kernel::Kernel;
@@ -70,6 +73,9 @@ pub use api::objects;
 pub use api::package::{LeftOut, Package};
 #[cfg(feature = "programs")]
 pub use api::programs;
+pub use api::rows::Rows;
+pub use api::shape::Shape;
+pub use api::state::State;
 pub use api::target::Target;
 pub use api::types::Type;
 #[cfg(feature = "verify")]

@@ -35,7 +35,7 @@ pub enum ShapeError {
     Rows { name: String, expected: usize, found: usize },
     #[error("the subprogram has `in out` parameters, and needs a state that was made for it")]
     State,
-    #[error("keys are needed exactly where the code was compiled for them, one for each row")]
+    #[error("each row needs one key, or none if the code was not compiled for keys")]
     Keys,
     #[error("there is no state for the key {0}")]
     UnknownKey(u32),
@@ -78,7 +78,8 @@ impl<'a, 'c> Batch<'a, 'c> {
         Ok(columns)
     }
 
-    fn check_state(&self, function: &Function, is_keyed: bool) -> Result<(), ShapeError> {
+    /// Fails unless the state and the keys fit the function and the rows.
+    pub fn check_state(&self, function: &Function, is_keyed: bool) -> Result<(), ShapeError> {
         if function.next_states().is_empty() {
             return Ok(());
         }

@@ -3,10 +3,13 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use fixlift_ir::text::excerpt;
-use fixlift_ir::{Factor, IllTyped, Logical, NodeId, Relation};
+use fixlift_ir::{Factor, IllTyped, Logical, Mode, NodeId, Overflow, Relation};
+use fixlift_runtime::same_name;
 
 use super::types::exact;
-use crate::{Error, ErrorKind, Function, Modes, NumberOptions, Result, Rounding, Type};
+use crate::{
+    Error, ErrorKind, Function, Modes, NumberOptions, ParameterMode, Result, Rounding, Shape, Type,
+};
 
 /// A value that a [`Builder`] has computed. It can be used any number of times, in that builder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,7 +44,8 @@ impl<'a> From<&'a str> for Operand<'a> {
 /// Builds a [`Function`] one operation at a time, and refuses what is ill-typed.
 ///
 /// Operations are evaluated in the order in which they are added, used or not. Each checks that its
-/// result fits the type's layout; only [`Builder::convert`] and [`Builder::finish`] check its range.
+/// result fits the type's layout. Its range is checked only by [`Builder::convert`], and where it
+/// becomes a result, a state or a variable of a loop.
 ///
 /// A `rounding` of `None` is Ada's: the [`Modes`]' for an ordinary fixed-point result, toward zero
 /// for a decimal one, to the nearest for a real value that becomes an integer.
@@ -99,6 +103,43 @@ impl Builder {
     /// Declares the next parameter. All come before the first operation.
     pub fn parameter(&mut self, name: &str, ty: &Type) -> Result<Expression> {
         self.add_node(|inner| inner.parameter(name, &ty.0, None))
+    }
+
+    /// Declares the next parameter as `in out`, and gives its value before the row. It keeps that
+    /// unless another is [delivered](Builder::deliver).
+    pub fn state(&mut self, name: &str, ty: &Type) -> Result<Expression> {
+        Ok(self.declare(name, ParameterMode::InOut, ty)?[0])
+    }
+
+    /// Declares the next parameter, of any mode and of a [`Type`] or a [`Shape`], and gives each
+    /// scalar in it. An `out` parameter gives none, and may be declared after operations.
+    pub fn declare(
+        &mut self,
+        name: &str,
+        mode: ParameterMode,
+        shape: impl Into<Shape>,
+    ) -> Result<Vec<Expression>> {
+        if self.inner.formals().iter().any(|formal| same_name(&formal.name, name)) {
+            let message = format!("there is already a parameter `{}`", excerpt(name));
+            return Err(Error::new(ErrorKind::Type, message));
+        }
+        let nodes = self.inner.formal(name, mode.inner(), &shape.into().inner, &[]);
+        Ok(self.expressions(nodes.map_err(Error::of(ErrorKind::Type))?))
+    }
+
+    /// Gives an `out` or `in out` parameter its value: one for each scalar in it, checked against
+    /// its range. This is done once, outside any branch or loop.
+    pub fn deliver(&mut self, parameter: &str, values: &[Expression]) -> Result<()> {
+        let values = self.nodes(values)?;
+        let formal = self.inner.formals().iter().position(|formal| {
+            matches!(formal.mode, Mode::Out | Mode::InOut) && same_name(&formal.name, parameter)
+        });
+        let Some(formal) = formal else {
+            let message =
+                format!("there is no `out` or `in out` parameter `{}`", excerpt(parameter));
+            return Err(Error::new(ErrorKind::Type, message));
+        };
+        self.inner.deliver(formal, &values).map_err(Error::of(ErrorKind::Type))
     }
 
     /// A constant: a number, which is rounded to `ty` as Ada rounds a literal, or else a word such
@@ -186,6 +227,67 @@ impl Builder {
         })
     }
 
+    /// The operand, rounded once to `ty`, or else the nearer bound of its range. Both types are
+    /// fixed-point or integer, and the range may have any width.
+    ///
+    /// ```
+    /// use fixlift::{Builder, Modes, Type};
+    ///
+    /// let byte = Type::signed("Byte", 0, 255)?;
+    /// let mut builder = Builder::new("Mix", Modes::default());
+    /// let (a, b) = (builder.parameter("A", &byte)?, builder.parameter("B", &byte)?);
+    /// let sum = builder.add(a, b)?;
+    /// let mixed = builder.saturate(sum, &byte, None)?;
+    /// assert_eq!(builder.finish(mixed, &byte)?.evaluate(&["200", "100"])?, "255");
+    /// # Ok::<(), fixlift::Error>(())
+    /// ```
+    pub fn saturate(
+        &mut self,
+        operand: Expression,
+        ty: &Type,
+        rounding: impl Into<Option<Rounding>>,
+    ) -> Result<Expression> {
+        let operand = self.node(operand)?;
+        self.add_node(|inner| inner.confine(operand, &ty.0, chosen(rounding), Overflow::Saturate))
+    }
+
+    /// As [`Builder::saturate`], but reduced modulo the number of values in the range. If that is no
+    /// power of two, a rounded count of more than 128 bits fails the overflow check.
+    pub fn wrap(
+        &mut self,
+        operand: Expression,
+        ty: &Type,
+        rounding: impl Into<Option<Rounding>>,
+    ) -> Result<Expression> {
+        let operand = self.node(operand)?;
+        self.add_node(|inner| inner.confine(operand, &ty.0, chosen(rounding), Overflow::Wrap))
+    }
+
+    /// The multiple of `step` that `rounding` chooses, such as a price to 0.05. Both have one
+    /// fixed-point or signed integer type. A step that is not positive fails the range check.
+    pub fn round_to_step(
+        &mut self,
+        operand: Expression,
+        step: Expression,
+        rounding: Rounding,
+    ) -> Result<Expression> {
+        let (operand, step) = (self.node(operand)?, self.node(step)?);
+        self.add_node(|inner| inner.round_to_step(operand, step, rounding.inner()))
+    }
+
+    /// The exact square root, rounded once to `ty`. A negative operand fails the range check.
+    ///
+    /// Fixed-point and integer types mix freely. A float must have the type `ty`.
+    pub fn sqrt(
+        &mut self,
+        operand: Expression,
+        ty: &Type,
+        rounding: impl Into<Option<Rounding>>,
+    ) -> Result<Expression> {
+        let operand = self.node(operand)?;
+        self.add_node(|inner| inner.sqrt(operand, ty.0.ty(), chosen(rounding)))
+    }
+
     /// Whether `relation` holds between two values of one type.
     pub fn compare(
         &mut self,
@@ -208,26 +310,93 @@ impl Builder {
         let condition = self.node(condition)?;
         let then = self.branch(condition, true, then)?;
         let otherwise = self.branch(condition, false, otherwise)?;
+        let (then, otherwise) = (self.node(then)?, self.node(otherwise)?);
         self.add_node(|inner| inner.select(condition, then, otherwise))
+    }
+
+    /// A loop, with a variable for each of `initial`, and the values that they have after it.
+    ///
+    /// Both closures get the variables. While `condition` holds, `body` gives their next values, which
+    /// are checked against their ranges. What is added in the body cannot be used after it. A row
+    /// whose loops repeat more than ten million times fails with [`Check::LoopLimit`](crate::Check).
+    ///
+    /// ```
+    /// use fixlift::{Builder, Modes, Relation, Rounding, Type};
+    ///
+    /// let (money, count) = (Type::decimal("Money", 12, 2)?, Type::signed("Count", 0, 100)?);
+    /// let mut builder = Builder::new("Grown", Modes::default());
+    /// let (sum, years) = (builder.parameter("Sum", &money)?, builder.parameter("Years", &count)?);
+    /// let (zero, one) = (builder.literal(&count, "0")?, builder.literal(&count, "1")?);
+    /// let last = builder.while_loop(
+    ///     &[(sum, &money), (years, &count)],
+    ///     |builder, now| builder.compare(Relation::Greater, now[1], zero),
+    ///     |builder, now| {
+    ///         let grown = builder.multiply(now[0], "1.1", &money, Rounding::Even)?;
+    ///         Ok(vec![grown, builder.subtract(now[1], one)?])
+    ///     },
+    /// )?;
+    /// assert_eq!(builder.finish(last[0], &money)?.evaluate(&["100", "3"])?, "133.10");
+    /// # Ok::<(), fixlift::Error>(())
+    /// ```
+    pub fn while_loop(
+        &mut self,
+        initial: &[(Expression, &Type)],
+        condition: impl FnOnce(&mut Self, &[Expression]) -> Result<Expression>,
+        body: impl FnOnce(&mut Self, &[Expression]) -> Result<Vec<Expression>>,
+    ) -> Result<Vec<Expression>> {
+        let initial = initial.iter().map(|&(value, ty)| Ok((self.node(value)?, ty.0.clone())));
+        let initial = initial.collect::<Result<Vec<_>>>()?;
+        let nodes = self.inner.start_loop(&initial).map_err(Error::of(ErrorKind::Type))?;
+        let variables = self.expressions(nodes.clone());
+        let built = condition(self, &variables).and_then(|goes_on| {
+            let goes_on = self.node(goes_on)?;
+            let next = self.branch(goes_on, true, |builder| body(builder, &variables))?;
+            let next = self.nodes(&next)?;
+            self.inner.repeat(goes_on, &next).map_err(Error::of(ErrorKind::Type))
+        });
+        if built.is_err() {
+            // A loop that is left open would hide this error behind that of the branch around it.
+            let never = self.inner.truth(false);
+            self.inner.repeat(never, &nodes).map_err(Error::of(ErrorKind::Type))?;
+        }
+        built.map(|()| variables)
     }
 
     /// The function that returns `result`, checked against the range of `ty`.
     pub fn finish(self, result: Expression, ty: &Type) -> Result<Function> {
-        let result = self.node(result)?;
-        let function = self.inner.finish(result, &ty.0).map_err(Error::of(ErrorKind::Type))?;
-        Ok(Function::new(function, self.modes))
+        self.finish_with(&[result], ty)
     }
 
-    fn branch(
+    /// The function that returns a record or an array, with a value for each scalar in it.
+    pub fn finish_with(self, values: &[Expression], shape: impl Into<Shape>) -> Result<Function> {
+        let values = self.nodes(values)?;
+        let function = self.inner.finish_with(&values, &shape.into().inner);
+        Ok(Function::new(function.map_err(Error::of(ErrorKind::Type))?, self.modes))
+    }
+
+    /// The procedure, each of whose `out` parameters has been [delivered](Builder::deliver).
+    pub fn finish_procedure(self) -> Result<Function> {
+        Ok(Function::new(self.inner.build().map_err(Error::of(ErrorKind::Type))?, self.modes))
+    }
+
+    fn branch<T>(
         &mut self,
         condition: NodeId,
         holds: bool,
-        build: impl FnOnce(&mut Self) -> Result<Expression>,
-    ) -> Result<NodeId> {
+        build: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         self.inner.enter(condition, holds).map_err(Error::of(ErrorKind::Type))?;
         let built = build(self);
         self.inner.leave().map_err(Error::of(ErrorKind::Type))?;
-        self.node(built?)
+        built
+    }
+
+    fn expressions(&self, nodes: Vec<NodeId>) -> Vec<Expression> {
+        nodes.into_iter().map(|node| Expression { builder: self.id, node }).collect()
+    }
+
+    fn nodes(&self, expressions: &[Expression]) -> Result<Vec<NodeId>> {
+        expressions.iter().map(|&expression| self.node(expression)).collect()
     }
 
     fn node(&self, expression: Expression) -> Result<NodeId> {

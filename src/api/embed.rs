@@ -57,19 +57,35 @@ pub fn value_type(ty: &Type) -> ir::Type {
 ///
 /// # Errors
 ///
-/// [`ErrorKind::Arguments`] if the operands do not fit the parameters, or if the builder is in no
-/// block. Nothing has then been emitted.
+/// [`ErrorKind::Arguments`] if the operands do not fit the parameters, if the builder is in no
+/// block, or if the function needs [`emit_all`]. Nothing has then been emitted.
 pub fn emit<'a>(
     builder: &mut FunctionBuilder,
     target: &Target,
     function: &'a Function,
     operands: &[Value],
-    mut on_failure: impl FnMut(&mut FunctionBuilder, Failure<'a>) -> OnFailure,
+    on_failure: impl FnMut(&mut FunctionBuilder, Failure<'a>) -> OnFailure,
 ) -> Result<Value> {
+    function.require_one_result("embed::emit_all")?;
+    Ok(emit_all(builder, target, function, operands, on_failure)?[0])
+}
+
+/// As [`emit`], for any function. It returns the [results](Function::results), and then the
+/// [states](Function::states) after the call.
+///
+/// Each state is among the operands, as it is among the [parameters](Function::parameters). Nothing
+/// is stored, so the handler of a failed check still has the states from before the call. A loop
+/// gets blocks of its own, which are sealed.
+pub fn emit_all<'a>(
+    builder: &mut FunctionBuilder,
+    target: &Target,
+    function: &'a Function,
+    operands: &[Value],
+    mut on_failure: impl FnMut(&mut FunctionBuilder, Failure<'a>) -> OnFailure,
+) -> Result<Vec<Value>> {
     let function = &*function.inner;
     fixlift_lowering::embed::emit(builder, &target.0, function, operands, |builder, failure| {
         on_failure(builder, Failure::of(function, failure))
     })
-    .map(|results| results[0])
     .map_err(Error::of(ErrorKind::Arguments))
 }

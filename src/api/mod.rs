@@ -55,6 +55,9 @@ pub mod objects;
 pub(crate) mod package;
 #[cfg(feature = "programs")]
 pub mod programs;
+pub(crate) mod rows;
+pub(crate) mod shape;
+pub(crate) mod state;
 pub(crate) mod target;
 pub(crate) mod types;
 #[cfg(feature = "verify")]

@@ -11,7 +11,7 @@
 //!     end Shop;";
 //! let package = Package::parse("shop.ads", text, Modes::default())?;
 //! let mut library = Library::new(package.name()).with_source_name("shop.ads");
-//! for (name, function) in package.functions() {
+//! for (name, function) in package.subprograms() {
 //!     library.add(name, &function?);
 //! }
 //! let object = library.build(&Target::new(None, Some("baseline"))?)?;
@@ -20,11 +20,14 @@
 //! # Ok::<(), fixlift::Error>(())
 //! ```
 
+use std::collections::HashSet;
 use std::fmt;
 use std::path::Path;
+use std::sync::mpsc::{self, Sender};
 
 use fixlift_backend::object::{self, Built, ObjectError};
 use fixlift_ir::text::excerpt;
+use fixlift_runtime::files::{Observer, write_together};
 
 use crate::{Error, ErrorKind, Function, Result, Target};
 
@@ -34,13 +37,15 @@ pub struct Library {
     name: String,
     source_name: String,
     functions: Vec<(String, Function)>,
+    /// The places of those that may be left out.
+    optional: HashSet<usize>,
 }
 
 impl Library {
     /// Starts a library. Its name, which is usually a package's, starts each symbol.
     pub fn new(name: &str) -> Self {
         let source_name = "its Rust API".to_owned();
-        Self { name: name.to_owned(), source_name, functions: Vec::new() }
+        Self { name: name.to_owned(), source_name, functions: Vec::new(), optional: HashSet::new() }
     }
 
     /// What the header's first comment says that it was compiled from.
@@ -51,9 +56,17 @@ impl Library {
     }
 
     /// Adds a function, whose `name` ends its symbols. Each name that
-    /// [`Package::functions`](crate::Package::functions) gives will do.
+    /// [`Package::subprograms`](crate::Package::subprograms) gives will do.
     pub fn add(&mut self, name: &str, function: &Function) {
         self.functions.push((name.to_owned(), function.clone()));
+    }
+
+    /// As [`Library::add`], but if the function gets no symbol or no code, it is
+    /// [left out](Object::left_out) and the others are still built. Those that were added with `add`
+    /// have the first claim on a symbol.
+    pub fn add_optional(&mut self, name: &str, function: &Function) {
+        self.optional.insert(self.functions.len());
+        self.add(name, function);
     }
 
     /// Compiles the entries of each function for any target.
@@ -82,7 +95,9 @@ impl Library {
             source: &self.source_name,
             functions: &functions,
         };
-        library.build(&target.with_modes(first.modes())).map(Object).map_err(|error| match error {
+        let target = target.with_modes(first.modes());
+        let built = library.build_what_fits(&target, |place| self.optional.contains(&place));
+        built.map(Object).map_err(|error| match error {
             ObjectError::NotAscii { .. }
             | ObjectError::Reserved { .. }
             | ObjectError::Clash { .. } => Error::new(ErrorKind::Symbol, error),
@@ -106,16 +121,41 @@ impl Object {
         &self.0.header
     }
 
+    /// The name of each [optional](Library::add_optional) function that is not in it, and why.
+    pub fn left_out(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.left_out.iter().map(|(name, reason)| (name.as_str(), reason.as_str()))
+    }
+
     /// Writes both files. Neither is replaced until both have been written.
     pub fn write(&self, object: impl AsRef<Path>, header: impl AsRef<Path>) -> Result<()> {
+        self.write_with_notes(object, header).map(drop)
+    }
+
+    /// As [`Object::write`], and says what a file that was replaced had and the new one could not be
+    /// given, such as its owner.
+    pub fn write_with_notes(
+        &self,
+        object: impl AsRef<Path>,
+        header: impl AsRef<Path>,
+    ) -> Result<Vec<String>> {
         let (object, header) = (object.as_ref(), header.as_ref());
         if object == header {
             let message = format!("{} cannot be both the object and its header", object.display());
             return Err(Error::new(ErrorKind::Arguments, message));
         }
         let files = [(object, self.bytes()), (header, self.header().as_bytes())];
-        fixlift_runtime::files::write_together(&files, &())
-            .map_err(|error| Error::with_causes(ErrorKind::Io, &error))
+        let (sender, notes) = mpsc::channel();
+        write_together(&files, &Notes(sender))
+            .map_err(|error| Error::with_causes(ErrorKind::Io, &error))?;
+        Ok(notes.try_iter().collect())
+    }
+}
+
+struct Notes(Sender<String>);
+
+impl Observer for Notes {
+    fn note(&self, message: &str) {
+        self.0.send(message.to_owned()).expect("the receiver outlives the writing");
     }
 }
 

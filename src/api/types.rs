@@ -103,7 +103,7 @@ impl Type {
         Ok(print(&self.0, &fixlift_runtime::value_at(&T::column(&[value]), 0)))
     }
 
-    fn check_element<T: Element>(&self) -> Result<()> {
+    pub(super) fn check_element<T: Element>(&self) -> Result<()> {
         if T::LAYOUT == self.layout() {
             return Ok(());
         }

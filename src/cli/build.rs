@@ -3,13 +3,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::ensure;
+use anyhow::{Context, bail, ensure};
 
-use super::Outcome;
 use super::options::CompileOptions;
 use super::selection::Selection;
-use crate::Package;
+use super::{Outcome, report};
 use crate::objects::Library;
+use crate::{Function, Package};
 
 /// An output with one of these is a slip that would destroy somebody's work.
 const SOURCE_EXTENSIONS: [&str; 10] =
@@ -17,24 +17,30 @@ const SOURCE_EXTENSIONS: [&str; 10] =
 
 /// Write an object file that C can call, and its header
 ///
-/// The object is position-independent and needs no library. Each function has two symbols, in lower
-/// case: package_function for one row, and package_function_batch for columns.
+/// The object is position-independent and needs no library. Each subprogram has two symbols, in
+/// lower case: package_name for one row, and package_name_batch for columns. The header declares a
+/// struct for each record.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   fixlift build invoice.ads -o invoice.o && cc main.c invoice.o
+  fixlift build invoice.ads -o invoice.o --uniform Tax
   fixlift build invoice.ads Charge -o invoice.o --target aarch64-unknown-linux-gnu")]
 pub(super) struct Arguments {
     /// An Ada package specification
     source: PathBuf,
 
-    /// The functions to compile [default: all]
+    /// The functions and procedures to compile [default: all]
     #[arg(value_name = "FUNCTION")]
     functions: Vec<String>,
 
     /// The object to write; NAME.h is written beside it
     #[arg(short, long, value_name = "NAME.o")]
     output: PathBuf,
+
+    /// Batch entries take this `in` parameter once for all rows, and not as a column
+    #[arg(long, value_name = "PARAM", value_delimiter = ',')]
+    uniform: Vec<String>,
 
     /// The machine to compile for, such as aarch64-unknown-linux-gnu [default: this one]
     #[arg(long, value_name = "TRIPLE")]
@@ -55,11 +61,45 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     // The folder is left out, so that the header is the same wherever it is built.
     let source = source.file_name().unwrap_or_default().to_string_lossy();
     let mut library = Library::new(package.name()).with_source_name(&source);
-    for (name, function) in &selection.functions {
-        library.add(name, function);
+    let mut functions = Vec::from_iter(selection.functions.iter().map(|it| it.1.clone()));
+    for parameter in &arguments.uniform {
+        make_uniform(&mut functions, parameter)?;
     }
-    library.build(&target)?.write(output, header)?;
+    for ((name, declared), function) in selection.functions.iter().zip(&functions) {
+        // A package whose functions of scalars can be built is never held up by its other subprograms.
+        if arguments.functions.is_empty() && !declared.is_scalar_function() {
+            library.add_optional(name, function);
+        } else {
+            library.add(name, function);
+        }
+    }
+    let object = library.build(&target)?;
+    for (name, reason) in object.left_out() {
+        report::note(&format!("{name} is left out: {reason}"));
+    }
+    object.write_with_notes(output, header)?.iter().for_each(|note| report::note(note));
     Ok(Outcome::Done)
+}
+
+/// Makes `parameter` uniform in each function that has it as an `in` parameter. One must.
+fn make_uniform(functions: &mut [Function], parameter: &str) -> anyhow::Result<()> {
+    if let [only] = functions {
+        *only = only.with_uniform(parameter).context("--uniform")?;
+        return Ok(());
+    }
+    let mut is_found = false;
+    for function in functions {
+        if let Ok(uniform) = function.with_uniform(parameter) {
+            (*function, is_found) = (uniform, true);
+        }
+    }
+    if !is_found {
+        bail!(
+            "--uniform: no subprogram has an `in` parameter `{}`; a record or array is named as a whole",
+            parameter.escape_debug()
+        );
+    }
+    Ok(())
 }
 
 fn header_beside(object: &Path, source: &Path) -> anyhow::Result<PathBuf> {

@@ -94,3 +94,60 @@ fn source_text_is_never_replaced_by_an_object() {
     folder.write("main.c", "int main;").run("build invoice.ads -o main.c").fails(2, &["main.c"]);
     assert_eq!(folder.read("main.c"), "int main;");
 }
+
+const MIXED: &str = "package Mixed is
+   type Pair is record A, B : Integer; end record;
+   procedure F_Batch (X : out Integer);
+   procedure F (X : in out Integer; Step : Integer);
+   function F (Step : Integer) return Integer is (Step);
+   function Größe (P : Pair) return Integer is (P.A);
+   function Sum (P : Pair; Step : Integer) return Integer is (P.A + P.B * Step);
+   procedure Nothing;
+end Mixed;
+package body Mixed is
+   procedure F_Batch (X : out Integer) is begin X := 1; end F_Batch;
+   procedure F (X : in out Integer; Step : Integer) is begin X := X + Step; end F;
+   procedure Nothing is null;
+end Mixed;";
+
+#[test]
+fn other_subprograms_never_hold_up_the_functions_of_scalars() {
+    let folder = Folder::new();
+    folder.write("mixed.ads", MIXED);
+    let notes =
+        ["F_Batch is left out", "`mixed_f_batch`", "Größe is left out", "Nothing is left out"];
+    folder.run("build mixed.ads -o mixed.o").fails(0, &notes);
+    let header = folder.read("mixed.h");
+    assert_eq!(symbols(&header), ["mixed_f_2", "mixed_f", "mixed_sum"]);
+    assert!(header.contains("int32_t mixed_f(int32_t step, int32_t *result);"));
+
+    folder.run("build mixed.ads F F_Batch -o mixed.o").fails(2, &["both get the symbol"]);
+    folder.run("build mixed.ads Größe Sum -o mixed.o").fails(2, &["not ASCII"]);
+    folder.run("build mixed.ads F_Batch -o mixed.o").succeeds();
+}
+
+#[test]
+fn a_uniform_parameter_is_passed_once() {
+    let folder = Folder::new();
+    folder.write("mixed.ads", MIXED);
+    folder.run("build mixed.ads -o mixed.o --uniform step --uniform P").succeeds();
+    let header = folder.read("mixed.h");
+    for prototype in [
+        "int32_t mixed_f(int32_t step, int32_t *result);",
+        "size_t mixed_f_batch(int32_t step, int32_t *result, size_t rows);",
+        "size_t mixed_f_2_batch(int32_t *x, int32_t step, size_t rows);",
+        "size_t mixed_sum_batch(const mixed_pair *p, int32_t step, int32_t *result, size_t rows);",
+        "A batch has one P for all its rows.",
+    ] {
+        assert!(header.contains(prototype), "{prototype} is not in {header}");
+    }
+    for (arguments, cause) in [
+        ("--uniform X", "no subprogram has an `in` parameter `X`"),
+        ("F#2 --uniform X", "X is no `in` parameter of F"),
+        ("Sum --uniform Stpe", "did you mean Step?"),
+        ("Sum --uniform P.A", "P.A is a part of P"),
+        ("Sum --uniform Sum", "no parameter `Sum`"),
+    ] {
+        folder.run(&format!("build mixed.ads -o mixed.o {arguments}")).fails(2, &[cause]);
+    }
+}

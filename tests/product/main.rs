@@ -4,6 +4,7 @@
 mod api;
 mod api_arrow;
 mod api_commands;
+mod api_procedures;
 mod build;
 mod columnar;
 mod command;

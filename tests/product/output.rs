@@ -237,6 +237,12 @@ fn an_output_keeps_its_owner_and_is_refused_to_those_who_may_not_write_it() {
 
     let bare = "--set Price=1 --set Discount=0 --set Tax=0";
     replace_with(bare, 1002, (1001, 1002, 0o660)).0.remarks("out.csv could not keep its owner");
+
+    chown(folder.write("a.h", OLD).path("a.h"), Some(1001), Some(1002)).unwrap();
+    fs::set_permissions(folder.path("a.h"), Permissions::from_mode(0o660)).unwrap();
+    let mut build = Command::new(folder.path("fixlift"));
+    build.args(["build", "invoice.ads", "-o", "a.o"]).current_dir(folder.path("."));
+    Run::from(build.uid(1002).gid(1002).output().unwrap()).remarks("a.h could not keep its owner");
 }
 
 #[test]

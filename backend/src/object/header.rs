@@ -1,26 +1,36 @@
 //! The C header of an object.
 
 mod clang;
+mod composites;
+mod prototype;
+
+use std::collections::HashSet;
 
 use fixlift_ir::text::print;
 use fixlift_ir::words::{class, number, one_line, profile};
-use fixlift_ir::{Kind, Layout, Subtype};
+use fixlift_ir::{Kind, Layout, Mode, Shape, Subtype};
+use fixlift_lowering::entry::Entry;
 
 use super::{Export, Library, names};
 use crate::Target;
+use composites::Composites;
+use prototype::Prototype;
 
 const CONVENTIONS: &str = "\
-A fixed-point value is its count of small. Arguments must lie in their ranges.
+A fixed-point value is its count of small. Arguments, and the values of
+`in out` parameters, must lie in their ranges.
 
-A scalar entry returns 0 and sets *result, or returns the check that failed:
-1 overflow, 2 range, 3 division by zero.
+A scalar entry returns 0 and sets its results, or changes nothing and returns
+the check that failed: 1 overflow, 2 range, 3 division by zero, 4 loop limit.
+A result may be the very object of an `in` argument.
 
 A batch entry returns the number of rows finished: `rows`, or the index of the
 first row that raises. Results before that index are valid, and the others are
-left as they were. A column needs only the alignment of its elements.
+left as they were. A column needs only the alignment of its elements. An
+`in out` parameter is one object, left as it was after the last row finished.
 
-The result array may be the very array of an argument whose elements have the
-same size. It must not overlap an argument in any other way.";
+A result array may be the very array of an argument whose elements have the
+same size. Nothing that an entry writes may overlap anything in any other way.";
 
 pub(super) fn write(library: &Library, exports: &[Export], target: &Target) -> String {
     let modes = target.modes();
@@ -40,8 +50,13 @@ pub(super) fn write(library: &Library, exports: &[Export], target: &Target) -> S
     ];
     let types = subtypes(exports).into_iter().map(|subtype| comment(&description(subtype)));
     let end = "#ifdef __cplusplus\n}\n#endif\n\n#endif\n".to_owned();
-    let entries = exports.iter().map(|export| declarations(export, target));
-    let parts = parts.into_iter().chain(types).chain(entries).chain([end]);
+    let symbols = exports.iter().flat_map(|it| [it.symbol.clone(), names::batch(&it.symbol)]);
+    let formals = exports.iter().flat_map(|export| export.plan.function().formals());
+    let composites =
+        Composites::new(library.package, HashSet::from_iter(symbols), formals.map(|it| &it.shape));
+    let entries = exports.iter().map(|export| declarations(export, &composites, target));
+    let parts = parts.into_iter().chain(types).chain(composites.definitions());
+    let parts = parts.chain(entries).chain([end]);
     parts.collect::<Vec<_>>().join("\n")
 }
 
@@ -49,7 +64,7 @@ fn subtypes<'a>(exports: &[Export<'a>]) -> Vec<&'a Subtype> {
     let mut subtypes = Vec::new();
     for function in exports.iter().map(|export| export.plan.function()) {
         let parameters = function.parameters().iter().map(|parameter| &parameter.subtype);
-        for subtype in parameters.chain([function.result_subtype()]) {
+        for subtype in parameters.chain(function.results().iter().map(|result| &result.subtype)) {
             if !subtypes.contains(&subtype) {
                 subtypes.push(subtype);
             }
@@ -78,30 +93,34 @@ fn description(subtype: &Subtype) -> Vec<String> {
     lines
 }
 
-fn declarations(Export { symbol, plan }: &Export, target: &Target) -> String {
-    let function = plan.function();
-    let result = function.result_subtype().ty().layout();
-    let layouts = function.parameters().iter().map(|it| it.subtype.ty().layout());
-    let names = names::parameters(function.parameters().iter().map(|it| it.name.as_str()));
-    let parameters = Vec::from_iter(layouts.zip(names));
-    // ISO C has no 128-bit integers, and this keeps a pedantic compiler from saying so.
-    let is_extended = is_wide(result) || parameters.iter().any(|(layout, _)| is_wide(*layout));
-    let prefix = if is_extended { "__extension__ " } else { "" };
-    let (mut values, mut columns) = (String::new(), String::new());
-    for (layout, name) in &parameters {
-        values += &format!("{} {name}, ", c_type(*layout));
-        columns += &format!("const {} *{name}, ", c_type(*layout));
-    }
+fn declarations(export: &Export, composites: &Composites, target: &Target) -> String {
+    let function = export.plan.function();
     let mut notes = vec![profile(function)];
-    notes.extend((!plan.can_raise()).then(|| "No check can fail.".to_owned()));
-    let (notes, result, batch) = (comment(&notes), c_type(result), names::batch(symbol));
-    let prototype = format!("int32_t {symbol}({values}{result} *result)");
-    let scalar = if clang::may_miscall(target, &parameters) {
-        clang::declaration(target, symbol, &parameters, &result, &prototype)
-    } else {
-        format!("{prefix}{prototype};\n")
-    };
-    format!("{notes}{scalar}{prefix}size_t {batch}({columns}{result} *result, size_t rows);\n")
+    let uniforms = function.formals().iter().filter(|formal| formal.mode == Mode::Uniform);
+    notes.extend(uniforms.map(|it| format!("A batch has one {} for all its rows.", it.name)));
+    if !export.plan.can_raise() {
+        notes.push("No check can fail.".to_owned());
+    }
+    let mut text = comment(&notes);
+    for entry in [Entry::Scalar, Entry::Batch] {
+        let prototype = Prototype::new(&export.symbol, function, entry, composites);
+        text += &if clang::may_miscall(target, &prototype) {
+            clang::declaration(target, &prototype)
+        } else {
+            format!("{}{prototype};\n", extension(prototype.is_extended))
+        };
+    }
+    text
+}
+
+/// ISO C has no 128-bit integers, and this keeps a pedantic compiler from saying so.
+fn extension(is_needed: bool) -> &'static str {
+    if is_needed { "__extension__ " } else { "" }
+}
+
+/// Whether C spells this as a 128-bit integer.
+fn is_extended(shape: &Shape) -> bool {
+    matches!(shape, Shape::Scalar(subtype) if is_wide(subtype.ty().layout()))
 }
 
 fn is_wide(layout: Layout) -> bool {

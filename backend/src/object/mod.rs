@@ -4,6 +4,8 @@ mod header;
 mod names;
 mod unwind;
 
+use std::collections::BTreeMap;
+
 use fixlift_ir::Function;
 use fixlift_lowering::{Architecture, Plan, entry};
 use object::write::{MachOBuildVersion, Object, StandardSection, Symbol, SymbolSection};
@@ -12,6 +14,7 @@ use object::{BinaryFormat, Endianness, SectionKind, SymbolFlags, SymbolKind, Sym
 use crate::Target;
 use crate::compiled::{ALIGNMENT, CompileError, Compiled};
 pub use header::c_type;
+use names::Symbols;
 use unwind::Frames;
 
 /// Why there is no object file.
@@ -55,27 +58,61 @@ pub struct Built {
     pub object: Vec<u8>,
     /// The header's text.
     pub header: String,
+    /// The name of each optional function that is not in it, and why.
+    pub left_out: Vec<(String, String)>,
 }
 
 /// A function with the symbol of its scalar entry.
 struct Export<'a> {
     symbol: String,
     plan: Plan<'a>,
+    /// The scalar entry, and the batch entry.
+    code: [Compiled; 2],
+}
+
+impl<'a> Export<'a> {
+    fn new(symbol: String, function: &'a Function, target: &Target) -> Result<Self, ObjectError> {
+        let plan = Plan::new(function, target);
+        let scalar = Compiled::new(entry::scalar(&plan), target)?;
+        let batch = Compiled::new(entry::batch(&plan), target)?;
+        Ok(Self { symbol, plan, code: [scalar, batch] })
+    }
 }
 
 impl Library<'_> {
     /// Compiles both entries of each function.
     pub fn build(&self, target: &Target) -> Result<Built, ObjectError> {
-        if self.functions.is_empty() {
-            return Err(ObjectError::NoFunctions);
+        self.build_what_fits(target, |_| false)
+    }
+
+    /// Likewise, but leaves out a function that cannot be built, if it `is_optional` by its place
+    /// and is not the last one left. The others have the first claim on a symbol.
+    pub fn build_what_fits(
+        &self,
+        target: &Target,
+        is_optional: impl Fn(usize) -> bool,
+    ) -> Result<Built, ObjectError> {
+        let mut order = Vec::from_iter(0..self.functions.len());
+        order.sort_by_key(|&place| is_optional(place));
+        let (mut symbols, mut exports, mut refused) =
+            (Symbols::default(), BTreeMap::new(), Vec::new());
+        for place in order {
+            let (name, function) = &self.functions[place];
+            let symbol = symbols.claim(self.package, name);
+            match symbol.and_then(|symbol| Export::new(symbol, function, target)) {
+                Ok(export) => drop(exports.insert(place, export)),
+                Err(error) if is_optional(place) => refused.push((name, error)),
+                Err(error) => return Err(error),
+            }
         }
-        let symbols = names::symbols(self.package, self.functions.iter().map(|(name, _)| name))?;
-        let exports: Vec<_> = (symbols.into_iter().zip(self.functions))
-            .map(|(symbol, (_, function))| Export { symbol, plan: Plan::new(function, target) })
-            .collect();
+        let (exports, mut refused) = (Vec::from_iter(exports.into_values()), refused.into_iter());
+        if exports.is_empty() {
+            return Err(refused.next().map_or(ObjectError::NoFunctions, |(_, error)| error));
+        }
         Ok(Built {
             object: write(&exports, target)?,
             header: header::write(self, &exports, target),
+            left_out: refused.map(|(name, error)| (name.clone(), error.to_string())).collect(),
         })
     }
 }
@@ -84,10 +121,8 @@ fn write(exports: &[Export], target: &Target) -> Result<Vec<u8>, ObjectError> {
     let mut object = empty_object(target)?;
     let text = object.section_id(StandardSection::Text);
     let mut frames = Frames::new(target);
-    for Export { symbol, plan } in exports {
-        let batch = (names::batch(symbol), entry::batch(plan));
-        for (name, function) in [(symbol.clone(), entry::scalar(plan)), batch] {
-            let code = Compiled::new(function, target)?;
+    for Export { symbol, code, .. } in exports {
+        for (name, code) in [symbol.clone(), names::batch(symbol)].into_iter().zip(code) {
             let bytes = &code.bytes;
             let value = object.append_section_data(text, bytes, ALIGNMENT);
             let symbol = object.add_symbol(Symbol {
@@ -100,7 +135,7 @@ fn write(exports: &[Export], target: &Target) -> Result<Vec<u8>, ObjectError> {
                 section: SymbolSection::Section(text),
                 flags: SymbolFlags::None,
             });
-            frames.add(symbol, &code)?;
+            frames.add(symbol, code)?;
         }
     }
     frames.write(&mut object)?;

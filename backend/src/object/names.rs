@@ -61,32 +61,28 @@ pub(super) fn batch(symbol: &str) -> String {
     format!("{symbol}_batch")
 }
 
-/// The symbol of each function's scalar entry.
-pub(super) fn symbols<'a>(
-    package: &str,
-    functions: impl Iterator<Item = &'a String>,
-) -> Result<Vec<String>, ObjectError> {
-    let mut owners = HashMap::new();
-    let mut claim = |function: &'a String| {
-        let scalar = symbol(package, function);
+/// The symbols of an object, each with the function that has it.
+#[derive(Default)]
+pub(super) struct Symbols(HashMap<String, String>);
+
+impl Symbols {
+    /// Takes both symbols of a function, or neither, and gives that of its scalar entry.
+    pub fn claim(&mut self, package: &str, function: &str) -> Result<String, ObjectError> {
+        let (scalar, function) = (symbol(package, function), function.to_owned());
         if !is_plain(&scalar) {
-            return Err(ObjectError::NotAscii { function: function.clone(), symbol: scalar });
+            return Err(ObjectError::NotAscii { function, symbol: scalar });
         }
         if is_reserved(&scalar) {
-            return Err(ObjectError::Reserved { function: function.clone(), symbol: scalar });
+            return Err(ObjectError::Reserved { function, symbol: scalar });
         }
-        for symbol in [scalar.clone(), batch(&scalar)] {
-            if let Some(first) = owners.insert(symbol.clone(), function) {
-                return Err(ObjectError::Clash {
-                    first: first.clone(),
-                    second: function.clone(),
-                    symbol,
-                });
-            }
+        let both = [scalar.clone(), batch(&scalar)];
+        if let Some((symbol, first)) = both.iter().find_map(|it| self.0.get_key_value(it)) {
+            let (symbol, first) = (symbol.clone(), first.clone());
+            return Err(ObjectError::Clash { first, second: function, symbol });
         }
+        self.0.extend(both.map(|symbol| (symbol, function.clone())));
         Ok(scalar)
-    };
-    functions.map(&mut claim).collect()
+    }
 }
 
 fn symbol(package: &str, function: &str) -> String {
@@ -101,8 +97,34 @@ fn symbol(package: &str, function: &str) -> String {
     name.split(['.', '#']).map(word).collect::<Vec<_>>().join("_")
 }
 
-/// The C name of each parameter. One that was not read from Ada can have any name, or another's.
-pub(super) fn parameters<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+/// The C name of a record or array type, which is made as a symbol is. Where C cannot take that, or
+/// it `is_taken`, the name ends in the type's `fingerprint`.
+pub(super) fn composite(
+    package: &str,
+    name: &str,
+    fingerprint: u64,
+    is_taken: impl Fn(&str) -> bool,
+) -> String {
+    let plain = symbol(package, name);
+    let words = plain.split(|it: char| !it.is_ascii_alphanumeric()).filter(|it| !it.is_empty());
+    let mut tidy = Vec::from_iter(words).join("_");
+    if tidy == plain && !is_reserved(&plain) && !is_taken(&plain) {
+        return plain;
+    }
+    tidy += &format!("_{:08x}", fingerprint >> 32);
+    while is_taken(&tidy) {
+        tidy.push('x');
+    }
+    tidy
+}
+
+/// The C name of each parameter or member. One that was not read from Ada can have any name, or
+/// another's; it is then a `kind` with a number. One that `is_taken` gains an underscore.
+pub(super) fn locals<'a>(
+    names: impl IntoIterator<Item = &'a str>,
+    kind: &str,
+    is_taken: impl Fn(&str) -> bool,
+) -> Vec<String> {
     let mut seen = HashSet::new();
     let c_name = |(index, name): (usize, &str)| {
         let name = name.to_ascii_lowercase();
@@ -110,9 +132,9 @@ pub(super) fn parameters<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<St
         let is_identifier =
             is_plain(&name) && name.starts_with(char::is_alphabetic) && !name.ends_with('_');
         if !is_identifier || !seen.insert(name.clone()) {
-            return format!("argument{}_", index + 1);
+            return format!("{kind}{}_", index + 1);
         }
-        if name == "result" || name == "rows" || is_reserved(&name) { name + "_" } else { name }
+        if is_taken(&name) || is_reserved(&name) { name + "_" } else { name }
     };
     names.into_iter().enumerate().map(c_name).collect()
 }
@@ -122,8 +144,10 @@ mod tests {
     use super::*;
 
     fn named(package: &str, functions: &[&str]) -> String {
-        let functions: Vec<_> = functions.iter().map(|name| name.to_string()).collect();
-        symbols(package, functions.iter()).map_or_else(|error| error.to_string(), |it| it.join(" "))
+        let mut symbols = Symbols::default();
+        let claimed = functions.iter().map(|function| symbols.claim(package, function));
+        let claimed: Result<Vec<_>, _> = claimed.collect();
+        claimed.map_or_else(|error| error.to_string(), |it| it.join(" "))
     }
 
     #[test]
@@ -150,7 +174,7 @@ mod tests {
     fn parameters_keep_clear_of_keywords() {
         let names = ["Price", "Double", "Class", "Rows", "Int64_T", "Größe"];
         assert_eq!(
-            parameters(names),
+            locals(names, "argument", |name| name == "rows"),
             ["price", "double_", "class_", "rows_", "int64_t_", "argument6_"]
         );
     }

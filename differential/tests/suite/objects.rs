@@ -10,7 +10,7 @@ use object::{Architecture, BinaryFormat, File, Object, ObjectSection, ObjectSymb
 use tempfile::TempDir;
 
 use crate::ada::{WORKLOADS, functions};
-use crate::toolchain::{Toolchain, WARNINGS, succeed};
+use crate::toolchain::{Toolchain, succeed};
 
 /// It tries to end its comment, to start another, to splice lines and to turn text around.
 const AWKWARD_PATH: &str = "*/ #error /* ??/\n#error \u{202e}\\";
@@ -60,16 +60,12 @@ fn a_header_is_c99_without_warnings() {
 #[test]
 #[ignore = "needs g++"]
 fn a_header_is_cpp_without_warnings() {
-    run_as_cpp("c++", &awkward_folder(), "awkward.o");
+    run_as_cpp(Toolchain::HOST, &awkward_folder(), "awkward.o");
 }
 
-fn run_as_cpp(compiler: &str, folder: &TempDir, object: &str) {
+fn run_as_cpp(toolchain: Toolchain, folder: &TempDir, object: &str) {
     for standard in ["-std=c++11", "-std=c++20"] {
-        let files = ["-x", "c++", "main.c", "-x", "none", object, "-o", "program"];
-        succeed(
-            Command::new(compiler).arg(standard).args(WARNINGS).args(files).current_dir(folder),
-        );
-        succeed(&mut Command::new(folder.path().join("program")));
+        succeed(&mut toolchain.with_standard(standard).link(folder.path(), &["main.c", object]));
     }
 }
 
@@ -92,7 +88,7 @@ fn wide_arguments_on_the_stack_arrive_from_clang() {
     for level in ["-O0", "-O2"] {
         succeed(&mut Toolchain::CLANG.link(folder.path(), &[level, "main.c", "w.o"]));
     }
-    run_as_cpp("clang++", &folder, "w.o");
+    run_as_cpp(Toolchain::CLANG, &folder, "w.o");
 }
 
 #[test]
