@@ -278,6 +278,18 @@ impl Function {
         function
     }
 
+    /// The function with an `in` and an `out` formal for each `in out` one, so that no row depends
+    /// on another. It has the same outputs.
+    pub fn without_state(&self) -> Self {
+        let mut function = self.showing_state();
+        function.outputs.truncate(self.outputs.len());
+        for parameter in function.body.parameters.iter_mut().filter(|it| it.is_state()) {
+            parameter.mode = Mode::In;
+            function.formals[parameter.formal].mode = Mode::In;
+        }
+        function
+    }
+
     /// The function with its checks and its state, but no result. `None` if it has no state.
     pub fn without_results(&self) -> Option<Self> {
         self.states().next()?;

@@ -15,9 +15,17 @@ fn folded(name: &str) -> impl Iterator<Item = char> {
     underscored.flat_map(char::to_lowercase)
 }
 
-/// Whether two names differ only in letter case, padding, or space against underscore.
+/// Whether two names differ only in letter case, padding, or space against underscore. Spaces around
+/// indices are padding too, as in `M (1, 2)`.
 pub fn same_name(left: &str, right: &str) -> bool {
-    folded(left).eq(folded(right))
+    fn words(name: &str) -> impl Iterator<Item = char> {
+        name.split_inclusive(PUNCTUATION).flat_map(|piece| {
+            let word = piece.trim_end_matches(PUNCTUATION);
+            folded(word).chain(piece[word.len()..].chars())
+        })
+    }
+    const PUNCTUATION: [char; 3] = ['(', ',', ')'];
+    folded(left).eq(folded(right)) || (left.contains('(') && words(left).eq(words(right)))
 }
 
 /// The one of `names` that `wanted` is most likely meant for, if any is close.
@@ -34,10 +42,11 @@ pub fn nearest_name<'a>(wanted: &str, names: impl IntoIterator<Item = &'a str>) 
     close.min_by(|left, right| right.0.total_cmp(&left.0)).map(|(_, name)| name)
 }
 
-/// A parameter's claim on a column.
+/// The claim of a parameter, or of the rows' key, on a column.
 #[derive(Clone, Debug)]
 pub struct Binding {
-    parameter: String,
+    /// `None` for the key.
+    parameter: Option<String>,
     header: String,
     /// Whether the user spelled the header, which then picks among columns that look alike.
     is_explicit: bool,
@@ -49,11 +58,16 @@ impl Binding {
     /// default can do without the latter.
     pub fn new(parameter: &Parameter, header: Option<&str>) -> Self {
         Self {
-            parameter: parameter.name.clone(),
+            parameter: Some(parameter.name.clone()),
             header: header.unwrap_or(&parameter.name).to_owned(),
             is_explicit: header.is_some(),
             is_optional: header.is_none() && parameter.default.is_some(),
         }
+    }
+
+    /// The key's claim on `header`.
+    pub fn of_key(header: &str) -> Self {
+        Self { parameter: None, header: header.to_owned(), is_explicit: true, is_optional: false }
     }
 
     /// Whether the column may be missing.
@@ -96,33 +110,35 @@ fn list(names: &[String]) -> String {
     quoted.chain(more).collect::<Vec<_>>().join(", ")
 }
 
-/// Why a parameter has no column.
+/// Why a parameter has no column; or the key, where `parameter` is `None`.
 #[derive(Clone, Debug)]
 #[expect(missing_docs, reason = "the message says what the fields mean")]
 pub enum BindError {
     /// No column has the name.
-    Missing { parameter: String, header: String, nearest: Option<String>, columns: String },
+    Missing { parameter: Option<String>, header: String, nearest: Option<String>, columns: String },
     /// Two columns have it.
-    Twice { parameter: String, indices: [usize; 2] },
+    Twice { parameter: Option<String>, indices: [usize; 2] },
 }
 
 impl fmt::Display for BindError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Self::Missing { parameter, .. } | Self::Twice { parameter, .. }) = self;
+        let claimant =
+            parameter.as_ref().map_or("the key".to_owned(), |it| format!("the parameter {it}"));
         match self {
-            Self::Missing { parameter, header, nearest, columns } => {
-                write!(
-                    f,
-                    "there is no column `{}` for the parameter {parameter}",
-                    excerpt(header)
-                )?;
+            Self::Missing { header, nearest, columns, .. } => {
+                write!(f, "there is no column `{}` for {claimant}", excerpt(header))?;
                 if let Some(nearest) = nearest {
                     write!(f, "; did you mean `{}`?", excerpt(nearest))?;
                 }
+                if header.contains(',') {
+                    write!(f, "\n  between commas, a name that holds one needs quotes")?;
+                }
                 write!(f, "\n  the columns are {columns}")
             }
-            Self::Twice { parameter, indices } => {
+            Self::Twice { indices, .. } => {
                 let [first, second] = indices.map(|index| index + 1);
-                write!(f, "columns {first} and {second} both match the parameter {parameter}")
+                write!(f, "columns {first} and {second} both match {claimant}")
             }
         }
     }

@@ -57,6 +57,16 @@ pub enum Hint {
         /// The parameter's name.
         parameter: String,
     },
+    /// Give a state the value to start from.
+    #[non_exhaustive]
+    StartState {
+        /// The state's name.
+        parameter: String,
+    },
+    /// Have each row bring its own state, with [`without_state`](crate::Function::without_state).
+    ReadState,
+    /// Do that, or have the columns that are named as states ignored.
+    ReadOrCarryState,
 }
 
 /// An error, which displays as a message for people. The wording may change; match on the kind.

@@ -259,6 +259,12 @@ impl Function {
         self.changed(self.inner.showing_state())
     }
 
+    /// The function with an input and a result for each state, so that no row depends on another.
+    #[must_use]
+    pub fn without_state(&self) -> Self {
+        self.changed(self.inner.without_state())
+    }
+
     /// Computes one result from text to text, in the exact reference model.
     ///
     /// This needs no machine code and gives the same bits, at a thousandth of the speed or less. It

@@ -1,4 +1,4 @@
-//! `--set` and `--column`.
+//! `--set`, `--column` and `--by`.
 
 use anyhow::{Context, ensure};
 
@@ -12,6 +12,28 @@ pub(super) fn assignment(text: &str) -> Result<Assignment, &'static str> {
     let (parameter, value) =
         text.split_once('=').ok_or("an `=` must follow the parameter's name")?;
     Ok((parameter.to_owned(), value.to_owned()))
+}
+
+/// Splits `HEADER,...` at each comma that is neither in double quotes nor in parentheses.
+pub(super) fn headers(list: &str) -> Vec<String> {
+    let (mut headers, mut header) = (Vec::new(), String::new());
+    let (mut is_quoted, mut depth) = (false, 0_usize);
+    let mut characters = list.chars().peekable();
+    while let Some(character) = characters.next() {
+        match character {
+            '"' if is_quoted && characters.next_if_eq(&'"').is_some() => header.push('"'),
+            '"' if is_quoted || header.trim().is_empty() => is_quoted = !is_quoted,
+            _ if is_quoted => header.push(character),
+            ',' if depth == 0 => headers.push(std::mem::take(&mut header)),
+            _ => {
+                depth = (depth + usize::from(character == '('))
+                    .saturating_sub((character == ')').into());
+                header.push(character);
+            }
+        }
+    }
+    headers.push(header);
+    headers
 }
 
 /// Fails unless each assignment names a parameter of its own.

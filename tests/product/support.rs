@@ -153,3 +153,11 @@ pub fn with_kinds() -> Folder {
     folder.write("kinds.ads", include_str!("kinds.ads"));
     folder
 }
+
+/// A folder that also has the package `Ledger`.
+pub fn with_ledger() -> Folder {
+    let folder = Folder::new();
+    folder.write("ledger.ads", include_str!("ledger.ads"));
+    folder.write("ledger.adb", include_str!("ledger.adb"));
+    folder
+}

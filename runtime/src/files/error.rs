@@ -3,8 +3,9 @@
 use std::{fmt, io};
 
 use fixlift_backend::CompileError;
+use fixlift_ir::text::excerpt;
 
-use crate::{BindError, RowFault};
+use crate::{BindError, Raised, RowFault};
 
 /// A place in an input file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +35,18 @@ pub enum Error {
     Malformed { name: String, place: Place, message: String },
     #[error("{name}: {error}")]
     Bind { name: String, error: Box<BindError> },
+    #[error("{0}")]
+    Raised(Box<Raised>),
+    #[error("{0}")]
+    Unsuited(String),
+    #[error("the state {state} has no value to start from: {cause}")]
+    Start { state: String, cause: String },
+    #[error(
+        "{name} has a column `{}`, but {state} is a state, which each row takes from the row before \
+         it; is the column to be read instead?",
+        excerpt(header)
+    )]
+    StateColumn { name: String, header: String, state: String },
     #[error("{name}: {message}")]
     File { name: String, message: String },
     #[error("cannot read {name}")]

@@ -8,15 +8,19 @@ mod format;
 mod identity;
 mod input;
 mod job;
+mod keys;
+mod once;
 mod output;
 mod pipeline;
+mod runner;
 
 use std::path::Path;
 
 pub use csv::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROW_BYTES};
 pub use encoding_rs::Encoding;
 pub use error::{Error, Place};
-pub use job::{CsvOptions, Job, Observer, Progress, Summary};
+pub use job::{CsvOptions, Job, Observer, Progress, Summary, written_outputs};
+pub use once::evaluate_once;
 
 use format::Format;
 use input::{Source, Stream};
@@ -25,6 +29,7 @@ use output::{Output, Sink};
 /// Evaluates `input` into `output`; `None` stands for a standard stream. The output file is replaced
 /// only if the whole run succeeds.
 pub fn evaluate(job: &Job, input: Option<&Path>, output: Option<&Path>) -> Result<Summary, Error> {
+    job.check()?;
     let output_format = output.map(Format::of_output).transpose()?.flatten();
     let source = Source::open(input)?;
     let mut output = Output::create(output, input)?;
@@ -40,16 +45,12 @@ pub fn evaluate(job: &Job, input: Option<&Path>, output: Option<&Path>) -> Resul
         csv::Table::open(job, source.into_stream())?.into_text(separator, &mut output)?
     };
     output.commit(job.observer)?;
-    Ok(summary)
-}
-
-/// Replaces the text file `path` by one line.
-pub fn write_line(path: &Path, line: &str, observer: &dyn Observer) -> Result<(), Error> {
-    if Format::of_output(path)?.is_some_and(Format::is_columnar) {
-        let message = "a bare result is text; give an input to get a table".to_owned();
-        return Err(Error::File { name: path.display().to_string(), message });
+    if job.is_final
+        && let Some(left_out) = summary.left_out()
+    {
+        job.observer.note(&left_out);
     }
-    write_together(&[(path, format!("{line}\n").as_bytes())], observer)
+    Ok(summary)
 }
 
 /// Replaces each file by its bytes, once all of them have been written.
@@ -65,6 +66,7 @@ pub fn write_together(files: &[(&Path, &[u8])], observer: &dyn Observer) -> Resu
 
 /// Evaluates CSV that is already in memory.
 pub fn evaluate_text(job: &Job, text: &[u8]) -> Result<Vec<u8>, Error> {
+    job.check()?;
     let stream = Stream {
         name: "input".to_owned(),
         reader: Box::new(text),

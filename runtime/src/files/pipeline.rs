@@ -2,6 +2,8 @@
 //!
 //! Each thread takes a piece, works on it, waits for its turn and delivers it. So no more pieces
 //! are in memory than there are threads, and a piece stays in the cache of one core.
+//!
+//! The work may have one stage in its middle that runs in order too: see [`Turn`].
 
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -17,12 +19,13 @@ const STACK_BYTES: usize = 8 << 20;
 pub(super) fn run<Piece, Product, Error: Send>(
     threads: NonZeroUsize,
     pieces: impl Iterator<Item = Piece> + Send,
-    work: impl Fn(Piece) -> Product + Sync,
+    work: impl Fn(Piece, Turn) -> Product + Sync,
     deliver: impl FnMut(Product) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
     let pipeline = Pipeline {
         pieces: Mutex::new(pieces.fuse().enumerate()),
         work,
+        stage: Stage::default(),
         outlet: Mutex::new(Outlet { deliver, turn: 0, error: None }),
         turn_passed: Condvar::new(),
         has_stopped: AtomicBool::new(false),
@@ -31,9 +34,49 @@ pub(super) fn run<Piece, Product, Error: Send>(
     lock(&pipeline.outlet).error.take().map_or(Ok(()), Err)
 }
 
+/// A piece's place in the queue for the stage that runs in order. A piece that is delivered has
+/// passed that stage, so work that has none need not mind it.
+#[derive(Clone, Copy)]
+pub(super) struct Turn<'a> {
+    stage: &'a Stage,
+    piece: usize,
+}
+
+impl Turn<'_> {
+    /// Returns once all earlier pieces have passed the stage, or nothing more will be delivered.
+    pub(super) fn wait(self) {
+        drop(self.stage.moved.wait_while(lock(&self.stage.next), |next| *next < self.piece));
+    }
+
+    /// Lets the next piece in.
+    pub(super) fn pass(self) {
+        self.wait();
+        self.stage.admit(self.piece + 1);
+    }
+}
+
+#[derive(Default)]
+struct Stage {
+    /// The first piece that has not passed.
+    next: Mutex<usize>,
+    moved: Condvar,
+}
+
+impl Stage {
+    fn admit(&self, piece: usize) {
+        let mut next = lock(&self.next);
+        if *next < piece {
+            *next = piece;
+            drop(next);
+            self.moved.notify_all();
+        }
+    }
+}
+
 struct Pipeline<Pieces, Work, Deliver, Error> {
     pieces: Mutex<Pieces>,
     work: Work,
+    stage: Stage,
     outlet: Mutex<Outlet<Deliver, Error>>,
     turn_passed: Condvar,
     has_stopped: AtomicBool,
@@ -48,7 +91,7 @@ struct Outlet<Deliver, Error> {
 impl<Piece, Product, Pieces, Work, Deliver, Error> Pipeline<Pieces, Work, Deliver, Error>
 where
     Pieces: Iterator<Item = (usize, Piece)> + Send,
-    Work: Fn(Piece) -> Product + Sync,
+    Work: Fn(Piece, Turn) -> Product + Sync,
     Deliver: FnMut(Product) -> Result<(), Error> + Send,
     Error: Send,
 {
@@ -62,7 +105,7 @@ where
                 let builder = thread::Builder::new().stack_size(STACK_BYTES);
                 let _ = builder.spawn_scoped(scope, move || self.serve(scope, rest));
             }
-            self.deliver(turn, (self.work)(piece));
+            self.deliver(turn, (self.work)(piece, Turn { stage: &self.stage, piece: turn }));
         }
     }
 
@@ -81,17 +124,19 @@ where
         outlet.turn += 1;
         drop(outlet);
         self.turn_passed.notify_all();
+        self.stage.admit(turn + 1);
     }
 
     /// The lock keeps a thread from missing the news between its test and its wait.
     fn stop(&self, _outlet: MutexGuard<Outlet<Deliver, Error>>) {
         self.has_stopped.store(true, Ordering::Relaxed);
         self.turn_passed.notify_all();
+        self.stage.admit(usize::MAX);
     }
 }
 
 /// A panic reaches the caller through the scope, so poison would only say it twice.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -115,7 +160,7 @@ mod tests {
     #[test]
     fn delivers_in_order_until_the_first_error() {
         let mut delivered = Vec::new();
-        let uneven = |piece: u32| {
+        let uneven = |piece: u32, _: Turn| {
             (0..piece % 7).for_each(|_| thread::yield_now());
             piece
         };
@@ -127,8 +172,27 @@ mod tests {
     }
 
     #[test]
+    fn a_stage_runs_in_order_though_some_pieces_skip_it() {
+        let seen = Mutex::new(Vec::new());
+        let work = |piece: u32, turn: Turn| {
+            (0..piece % 7).for_each(|_| thread::yield_now());
+            if !piece.is_multiple_of(5) {
+                turn.wait();
+                lock(&seen).push(piece);
+                turn.pass();
+            }
+        };
+        run(THREADS, 0..500, work, Ok::<(), ()>).unwrap();
+        assert_eq!(*lock(&seen), Vec::from_iter((0..500).filter(|piece| piece % 5 != 0)));
+    }
+
+    #[test]
     #[should_panic]
     fn a_panic_does_not_leave_the_others_waiting() {
-        let _ = run(THREADS, 0.., |piece: u32| assert_ne!(piece, 20), |()| Ok::<(), ()>(()));
+        let work = |piece: u32, turn: Turn| {
+            assert_ne!(piece, 20);
+            turn.pass();
+        };
+        let _ = run(THREADS, 0.., work, Ok::<(), ()>);
     }
 }

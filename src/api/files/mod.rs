@@ -21,6 +21,34 @@
 //! assert_eq!(std::fs::read_to_string(&output)?, "Item,Price,Gross\nTea,19.99,23.79\n");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! An `in out` parameter is carried down the rows, once or for each key:
+//!
+//! ```
+//! use fixlift::files::Job;
+//! use fixlift::{Modes, Package};
+//!
+//! let text = "
+//!     package Bank is
+//!        type Money is delta 0.01 digits 12;
+//!        procedure Post (Balance : in out Money; Amount : Money);
+//!     end Bank;
+//!     package body Bank is
+//!        procedure Post (Balance : in out Money; Amount : Money) is
+//!        begin
+//!           Balance := Balance + Amount;
+//!        end Post;
+//!     end Bank;";
+//! let post = Package::parse("bank.ads", text, Modes::default())?.function("Post")?;
+//! # let folder = tempfile::tempdir()?;
+//! # let (input, output) = (folder.path().join("in.csv"), folder.path().join("out.csv"));
+//! std::fs::write(&input, "Account,Amount\nBo,5\nAl,1.50\nBo,-2\n")?;
+//!
+//! let job = Job::new(&post).with_keys(&["Account"]).with_final_state(true);
+//! job.with_input(&input).with_output(&output).run()?;
+//! assert_eq!(std::fs::read_to_string(&output)?, "Account,Balance\nBo,3.00\nAl,1.50\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod csv;
 mod job;

@@ -4,25 +4,28 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use crate::cli::options::{CompileOptions, at_least_one, by_name};
-use crate::cli::parameters::{Assignment, assignment};
+use crate::cli::parameters::{Assignment, assignment, headers};
 use crate::files::{DecimalMark, Encoding, Separator};
 use crate::{Inexact, NumberOptions};
 
-/// Run a function on every row of a CSV, TSV, Parquet or Arrow file
+/// Run a function or procedure on every row of a CSV, TSV, Parquet or Arrow file
 ///
-/// A parameter takes the column of its name. The output is the input's columns, unchanged, and then
-/// the result. A row with an empty cell has an empty result.
+/// An `in` parameter takes the column of its name; a record or array takes one for each scalar, such
+/// as Point.X or Taps(0). The output is the input's columns, unchanged, and then the results. An
+/// `in out` parameter is a state, which is carried down the rows, and written if there is no result.
+/// A row with an empty cell has empty results, and leaves the state as it was.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   fixlift eval invoice.ads Charge invoice.csv
   fixlift eval invoice.ads Charge lines.parquet -o charged.parquet --set Tax=0.19
-  fixlift eval invoice.ads Charge --set Price=19.99 --set Discount=0.1 --set Tax=0.19")]
+  fixlift eval invoice.ads Charge --set Price=19.99 --set Discount=0.1 --set Tax=0.19
+  fixlift eval books.ads Post entries.csv --by Account --final")]
 pub(in crate::cli) struct Arguments {
     /// An Ada package specification
     pub(super) source: PathBuf,
 
-    /// The function to run, in any letter case
+    /// The function or procedure to run, in any letter case
     pub(super) function: String,
 
     /// The rows: .csv, .tsv, .parquet or .arrow [default: CSV on standard input]
@@ -35,7 +38,8 @@ pub(in crate::cli) struct Arguments {
 
     /// Make a parameter a constant, and compile for that value
     ///
-    /// With all parameters set and no INPUT, the bare result is printed.
+    /// A state starts from the value. With all `in` parameters set and no INPUT, the results of one
+    /// call are printed.
     #[arg(long, value_name = "PARAM=VALUE", value_parser = assignment)]
     pub(super) set: Vec<Assignment>,
 
@@ -47,13 +51,14 @@ pub(in crate::cli) struct Arguments {
     #[arg(long, value_name = "ACTION", default_value = "stop")]
     pub(super) on_error: OnError,
 
-    /// Write the result column (and `error`) alone, with a decimal point
+    /// Write the result columns (and `error`) alone, with a decimal point
     #[arg(long)]
     pub(super) result_only: bool,
 
-    /// The name of the result column [default: the function's]
+    /// The name of a result column; of several, give all in order, or RESULT=HEADER [default: the
+    /// result's]
     #[arg(long, value_name = "HEADER")]
-    pub(super) result_name: Option<String>,
+    pub(super) result_name: Vec<String>,
 
     /// Compute with machine code, or with the exact reference model
     #[arg(long, default_value = "jit", value_parser = ["jit", "model"])]
@@ -62,6 +67,18 @@ pub(in crate::cli) struct Arguments {
     /// The most threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = at_least_one::<NonZeroUsize>)]
     pub(super) threads: Option<NonZeroUsize>,
+
+    /// Keep one state for each value of these columns
+    #[arg(long, value_name = "HEADER,...", help_heading = STATE)]
+    by: Vec<String>,
+
+    /// Write no rows, but the --by columns and the last state of each key
+    #[arg(long = "final", help_heading = STATE)]
+    pub(super) is_final: bool,
+
+    /// How `in out` parameters pass [default: carry, but stop if the input has a column for one]
+    #[arg(long, value_name = "WAY", help_heading = STATE)]
+    pub(super) state: Option<StateWay>,
 
     /// Read and write fixed-point values as integer counts of their small
     #[arg(long, help_heading = READING)]
@@ -91,10 +108,16 @@ pub(in crate::cli) struct Arguments {
 }
 
 const READING: &str = "Reading";
+const STATE: &str = "State";
 
 impl Arguments {
     pub(super) fn uses_model(&self) -> bool {
         self.engine == "model"
+    }
+
+    /// The headers of `--by`.
+    pub(super) fn keys(&self) -> Vec<String> {
+        self.by.iter().flat_map(|list| headers(list)).collect()
     }
 
     pub(super) fn numbers(&self) -> NumberOptions {
@@ -106,4 +129,12 @@ impl Arguments {
 pub(super) enum OnError {
     Stop,
     Mark,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(super) enum StateWay {
+    /// Each row gets what the one before it left, whatever columns the input has
+    Carry,
+    /// Each row has its own, which is read from its columns and written after its results
+    PerRow,
 }

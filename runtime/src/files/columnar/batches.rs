@@ -6,7 +6,7 @@ use arrow_schema::{DataType, SchemaRef};
 
 use crate::files::error::Error;
 
-/// The most rows that a thread works on at once.
+/// The most rows that a thread usually works on at once.
 pub(super) const BATCH_ROWS: usize = 8192;
 /// Rows that are long come in batches of about this size.
 pub(super) const BATCH_BYTES: usize = 16 << 20;
@@ -26,6 +26,11 @@ pub(super) trait BatchSource {
     /// Whether a dictionary column has the same dictionary in every batch.
     fn has_one_dictionary(&self) -> bool;
 
+    /// Fails if values that differ in `column` may be read as the same.
+    fn check_key(&self, _column: usize) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// Decodes these `columns`, which are in rising order, and no others. It is called once.
     fn read(&mut self, columns: &[usize]) -> Result<Batches<'_>, Error>;
 }
@@ -37,9 +42,26 @@ pub(super) trait BatchSink: Send {
     fn finish(self: Box<Self>) -> Result<(), Error>;
 }
 
-/// How many rows make a batch, where `rows` of them take `bytes`.
-pub(super) fn rows_per_batch(rows: usize, bytes: usize) -> usize {
-    (BATCH_BYTES / bytes.div_ceil(rows.max(1)).max(1)).clamp(1, BATCH_ROWS)
+/// The most that a batch holds.
+#[derive(Clone, Copy)]
+pub(super) struct BatchSize {
+    pub(super) rows: usize,
+    pub(super) bytes: usize,
+}
+
+impl BatchSize {
+    pub(super) const USUAL: Self = Self { rows: BATCH_ROWS, bytes: BATCH_BYTES };
+
+    /// Enough for a whole row group of most writers, where the results of a row take `result_bytes`.
+    pub(super) fn long(result_bytes: usize) -> Self {
+        let bytes = 4 * BATCH_BYTES;
+        Self { rows: (bytes / result_bytes.max(1)).min(1 << 20), bytes }
+    }
+
+    /// How many rows make a batch, where `rows` of them take `bytes`.
+    pub(super) fn rows_of(self, rows: usize, bytes: usize) -> usize {
+        (self.bytes / bytes.div_ceil(rows.max(1)).max(1)).min(self.rows).max(1)
+    }
 }
 
 /// About how many bytes the rows take if each has its own copy of its values.

@@ -4,24 +4,26 @@ use arrow_array::cast::AsArray;
 use arrow_array::{Array, RecordBatch, new_empty_array};
 use arrow_schema::{DataType, Schema};
 
-use super::batches::{BATCH_BYTES, BATCH_ROWS, BatchSource, Batches, plain_bytes};
+use super::batches::{BATCH_BYTES, BATCH_ROWS, BatchSize, BatchSource, Batches, plain_bytes};
 use super::guard::reading;
-use crate::arrow::ArrayEvaluator;
+use super::keys::KeyColumns;
+use crate::arrow::{Arguments, ArrayEvaluator};
 use crate::files::error::{Error, Place};
 use crate::files::job::{Job, Progress, Summary};
-use crate::files::pipeline;
+use crate::files::pipeline::{self, Turn};
+use crate::files::runner::{Rows, Runner, Stop};
 use crate::notation::Evidence;
-use crate::{Convention, Evaluator, Outcomes};
+use crate::{Convention, Outcomes, Status};
 
 /// Has each batch encoded with its outcomes, and written in order. The batch with the row that ends
-/// the run is cut off before that row. Under `result_only` a batch has just the parameters' columns.
+/// the run is cut off before that row. A batch has just the columns that `bound` decodes.
 pub(super) fn run<T>(
-    job: &Job,
+    bound: &Bound,
     source: &mut dyn BatchSource,
     encode: impl Fn(&RecordBatch, Outcomes) -> Result<T, String> + Sync,
     mut write: impl FnMut(T) -> Result<(), Error> + Send,
 ) -> Result<Summary, Error> {
-    let (bound, total_rows) = (Bound::new(job, source, !job.result_only)?, source.rows());
+    let (job, total_rows) = (bound.job, source.rows());
     let mut batches = source.read(&bound.decoded)?;
     let (computer, sample) = bound.computer(&mut batches)?;
     // The count is `None` after an error, when the reader must be left alone.
@@ -31,9 +33,9 @@ pub(super) fn run<T>(
         rows_before = batch.as_ref().ok().map(|batch| before + batch.num_rows() as u64);
         Some((before, batch))
     });
-    let work = |(rows_before, batch): (u64, Result<RecordBatch, Error>)| {
+    let work = |(rows_before, batch): (u64, Result<RecordBatch, Error>), turn: Turn| {
         let batch = batch?;
-        let (outcomes, stop) = computer.compute(&batch, rows_before)?;
+        let (outcomes, stop) = computer.compute(&batch, rows_before, turn, true)?;
         let summary = Summary::of(&outcomes);
         let encoded = encode(&batch.slice(0, outcomes.statuses.len()), outcomes);
         Ok((encoded.map_err(|message| Error::file(&bound.name, message))?, summary, stop))
@@ -53,30 +55,45 @@ pub(super) fn run<T>(
 pub(super) struct Bound<'a> {
     job: &'a Job<'a>,
     name: String,
-    evaluator: Evaluator,
+    pub(super) runner: Runner,
+    pub(super) keys: KeyColumns,
     /// The input's columns that must be decoded, in rising order.
     pub(super) decoded: Vec<usize>,
     /// The schema of a batch of those.
     schema: Schema,
-    /// The column of each parameter in such a batch.
+    /// The column of each input in such a batch.
     columns: Vec<usize>,
+    /// Likewise, those of the key.
+    key_columns: Vec<usize>,
 }
 
 impl<'a> Bound<'a> {
     pub(super) fn new(
         job: &'a Job<'a>,
         source: &dyn BatchSource,
+        keys: KeyColumns,
         decodes_all: bool,
     ) -> Result<Self, Error> {
         let fields = source.schema().fields();
         let headers: Vec<_> = fields.iter().map(|field| field.name().clone()).collect();
-        let (evaluator, columns) = job.compile(source.name(), &headers)?;
-        let decoded: Vec<_> =
-            (0..fields.len()).filter(|column| decodes_all || columns.contains(column)).collect();
+        let name = source.name().to_owned();
+        let (runner, columns) = job.compile(&name, &headers, &keys.columns)?;
+        let is_used = |column: &usize| columns.contains(column) || keys.columns.contains(column);
+        let decoded = Vec::from_iter((0..fields.len()).filter(|it| decodes_all || is_used(it)));
         let schema = source.schema().project(&decoded).expect("the schema has these columns");
-        let columns =
-            columns.iter().map(|column| decoded.partition_point(|it| it < column)).collect();
-        Ok(Self { job, name: source.name().to_owned(), evaluator, decoded, schema, columns })
+        let [columns, key_columns] = [&columns, &keys.columns].map(|columns| {
+            columns.iter().map(|column| decoded.partition_point(|it| it < column)).collect()
+        });
+        Ok(Self { job, name, runner, keys, decoded, schema, columns, key_columns })
+    }
+
+    /// The size of a batch, where a piece may have several.
+    pub(super) fn batch_size(&self) -> BatchSize {
+        if !self.runner.takes_turns() {
+            return BatchSize::USUAL;
+        }
+        let results = self.runner.evaluator().function().results().iter();
+        BatchSize::long(results.map(|it| it.subtype.ty().layout().bytes()).sum())
     }
 
     /// Also gives those of the first `batches` that were read to learn the decimal mark.
@@ -86,7 +103,8 @@ impl<'a> Bound<'a> {
     ) -> Result<(Computer<'_>, Vec<RecordBatch>), Error> {
         let ty = |column: usize| self.schema.field(column).data_type();
         let mut texts = Vec::new();
-        for (&column, parameter) in self.columns.iter().zip(self.evaluator.function().parameters())
+        for (&column, parameter) in
+            self.columns.iter().zip(self.runner.evaluator().function().inputs())
         {
             if parameter.subtype.ty().is_numeric() && !ty(column).is_primitive() {
                 texts.push(column);
@@ -98,12 +116,12 @@ impl<'a> Bound<'a> {
             Some(mark) => Convention::settled(mark),
             None => reading(&self.name, || Ok::<_, Error>(infer(&sample, &texts)))?,
         };
-        let arrays = ArrayEvaluator::new(&self.evaluator, self.job.read, convention);
+        let arrays = ArrayEvaluator::new(self.runner.evaluator(), self.job.read, convention);
         let computer = Computer { bound: self, arrays };
         // A column of the wrong type is refused even in a file without rows.
         let empty = self.columns.iter().map(|&column| new_empty_array(ty(column)));
         let empty: Vec<_> = reading(&self.name, || Ok::<_, Error>(empty.collect()))?;
-        computer.outcomes(&empty.iter().map(AsRef::as_ref).collect::<Vec<_>>(), 0)?;
+        computer.read(&empty.iter().map(AsRef::as_ref).collect::<Vec<_>>(), 0)?;
         Ok((computer, sample))
     }
 }
@@ -138,29 +156,41 @@ pub(super) struct Computer<'a> {
 }
 
 impl Computer<'_> {
-    fn outcomes(&self, arrays: &[&dyn Array], rows: usize) -> Result<Outcomes, Error> {
-        let outcomes = self.arrays.run(arrays, rows, None);
-        outcomes.map_err(|error| Error::file(&self.bound.name, error.to_string()))
+    fn read<'b>(
+        &self,
+        arrays: &[&'b dyn Array],
+        rows: usize,
+    ) -> Result<(Arguments<'b>, Vec<Status>), Error> {
+        let arguments = self.arrays.read(arrays, rows);
+        arguments.map_err(|error| Error::file(&self.bound.name, error.to_string()))
     }
 
-    /// The outcomes before the first row that ends the run, and that row's error.
+    /// The outcomes before the first row that ends the run, and that row's error. The batch
+    /// `is_last` if the piece that has `turn` has no more.
     pub(super) fn compute(
         &self,
         batch: &RecordBatch,
         rows_before: u64,
+        turn: Turn,
+        is_last: bool,
     ) -> Result<(Outcomes, Option<Error>), Error> {
-        let Bound { job, name, schema, columns, .. } = self.bound;
+        let Bound { name, runner, schema, columns, key_columns, .. } = self.bound;
         let arrays: Vec<_> = columns.iter().map(|&it| batch.column(it).as_ref()).collect();
-        let mut outcomes = self.outcomes(&arrays, batch.num_rows())?;
-        let stop = outcomes.first_stop(job.on_error).map(|row| {
+        let (arguments, statuses) = self.read(&arrays, batch.num_rows())?;
+        let mut keys = runner.row_keys();
+        if let Some(keys) = &mut keys {
+            self.bound.keys.read(key_columns.iter().map(|&it| batch.column(it)), keys)?;
+        }
+        let rows = Rows { columns: &arguments.columns(), statuses, keys, are_last: is_last };
+        let (outcomes, stop) =
+            runner.run(rows, turn).map_err(|it| Error::file(name, it.to_string()))?;
+        let stop = stop.map(|Stop { row, status, state }| {
             let names: Vec<_> =
                 columns.iter().map(|&it| schema.field(it).name().as_str()).collect();
-            let fault = self.arrays.diagnose(&arrays, &names, row, outcomes.statuses[row], &[]);
-            outcomes.truncate(row);
             Error::Row {
                 name: name.clone(),
                 place: Place::Row(rows_before + row as u64 + 1),
-                fault,
+                fault: self.arrays.diagnose(&arrays, &names, row, status, &state),
             }
         });
         Ok((outcomes, stop))

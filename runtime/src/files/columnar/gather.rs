@@ -2,11 +2,21 @@
 
 use arrow_array::builder::{ArrayBuilder, StringBuilder};
 use arrow_array::{ArrayRef, RecordBatch};
+use arrow_schema::{DataType, Field, Schema};
 use arrow_select::concat::concat;
 
 use super::append::Appender;
 use crate::Outcomes;
 use crate::files::csv::Block;
+
+/// A column of text for each of `headers`.
+pub(super) fn text_fields(headers: &[String]) -> Schema {
+    let fields = headers.iter().zip(1..).map(|(header, place)| match header.trim() {
+        "" => Field::new(format!("column_{place}"), DataType::Utf8, true),
+        name => Field::new(name, DataType::Utf8, true),
+    });
+    Schema::new(Vec::from_iter(fields))
+}
 
 /// The columns of a chunk of text, as its blocks come.
 pub(super) struct Gathered<'a> {

@@ -1,6 +1,6 @@
 //! Parquet and Arrow IPC files, in and out.
 //!
-//! A columnar format is a [`BatchSource`] that [`open`] names, and a [`BatchSink`] that [`create`] does.
+//! A columnar format is a [`BatchSource`] that [`open`] names, and a sink that [`create`] does.
 
 mod append;
 mod batches;
@@ -8,14 +8,17 @@ mod compute;
 mod gather;
 mod guard;
 mod ipc;
+mod keys;
+mod last;
 mod metadata;
 mod nesting;
 mod parquet;
 mod retype;
+mod sinks;
 mod text;
 
 use arrow_array::RecordBatch;
-use arrow_schema::{DataType, Field, Schema};
+use arrow_schema::Schema;
 
 use super::csv::{RowWriter, Table};
 use super::error::Error;
@@ -25,9 +28,12 @@ use super::job::{Job, Summary};
 use super::output::{Output, Sink};
 use crate::DecimalMark;
 use append::Appender;
-use batches::{BatchSink, BatchSource};
-use gather::Gathered;
+use batches::BatchSource;
+use compute::Bound;
+use gather::{Gathered, text_fields};
+use keys::KeyColumns;
 use parquet::ParquetFile;
+use sinks::create;
 
 /// Each column of a batch has a cost of its own, so a batch from text takes this much for each.
 const TEXT_BYTES_PER_COLUMN: usize = 2 << 10;
@@ -40,6 +46,9 @@ pub(super) fn evaluate(
     output: &mut Output,
 ) -> Result<Summary, Error> {
     let format = format.unwrap_or(Format::Csv);
+    if job.is_final {
+        return last::evaluate(job, source, format, output);
+    }
     if !source.format.is_columnar() {
         return from_text(job, Table::open(job, source.into_stream())?, format, output);
     }
@@ -83,18 +92,6 @@ fn open<'a>(job: &'a Job, source: Source) -> Result<Box<dyn BatchSource + 'a>, E
     }
 }
 
-fn create<'a>(
-    format: Format,
-    schema: &Schema,
-    output: &'a mut Output,
-) -> Result<Box<dyn BatchSink + 'a>, Error> {
-    match format {
-        Format::Parquet => parquet::create(schema, output),
-        Format::Arrow => ipc::create(schema, output),
-        Format::Csv | Format::Tsv => unreachable!("text is not columnar"),
-    }
-}
-
 /// The input's columns stay the text that they were, with null for an empty cell.
 fn from_text(
     job: &Job,
@@ -102,11 +99,7 @@ fn from_text(
     format: Format,
     output: &mut Output,
 ) -> Result<Summary, Error> {
-    let fields = table.headers().iter().zip(1..).map(|(header, place)| match header.trim() {
-        "" => Field::new(format!("column_{place}"), DataType::Utf8, true),
-        name => Field::new(name, DataType::Utf8, true),
-    });
-    let appender = Appender::new(job, &Schema::new(fields.collect::<Vec<_>>()), output.name())?;
+    let appender = Appender::new(job, &text_fields(table.headers()), output.name())?;
     let mut sink = create(format, appender.schema(), output)?;
     table.widen_chunks(appender.kept() * TEXT_BYTES_PER_COLUMN);
     let summary = table.run(
@@ -124,6 +117,7 @@ fn to_batches(
     format: Format,
     output: &mut Output,
 ) -> Result<Summary, Error> {
+    let bound = Bound::new(job, source, KeyColumns::new(job, source)?, !job.result_only)?;
     let appender = Appender::new(job, source.schema(), output.name())?;
     // An IPC file has one dictionary for a column, and that of a row group could outgrow its keys.
     let schema = if source.has_one_dictionary() {
@@ -136,7 +130,7 @@ fn to_batches(
         let kept = batch.columns()[..appender.kept()].iter().cloned();
         Ok(appender.assemble(kept.chain(appender.appended(outcomes))))
     };
-    let summary = compute::run(job, source, encode, |batch| sink.write(&batch))?;
+    let summary = compute::run(&bound, source, encode, |batch| sink.write(&batch))?;
     sink.finish()?;
     Ok(summary)
 }
@@ -147,14 +141,13 @@ fn to_text(
     separator: u8,
     output: &mut Output,
 ) -> Result<Summary, Error> {
+    let bound = Bound::new(job, source, KeyColumns::new(job, source)?, !job.result_only)?;
     let writer = RowWriter::new(job, separator, DecimalMark::Point);
     let kept = if job.result_only { 0 } else { source.schema().fields().len() };
-    let mut head = Vec::new();
-    source.schema().fields()[..kept].iter().for_each(|field| writer.cell(field.name(), &mut head));
-    writer.end_header(&job.result_name, &mut head);
+    let mut head = text::header(job, &source.schema().fields()[..kept], &writer);
     let encode = |batch: &RecordBatch, outcomes| text::rows(batch, kept, &outcomes, &writer);
-    // The header waits for the rows, so that a missing column leaves no output.
-    let summary = compute::run(job, source, encode, |text| {
+    // The header waits for the rows, so that a column of the wrong type leaves no output.
+    let summary = compute::run(&bound, source, encode, |text| {
         output.put(&std::mem::take(&mut head))?;
         output.put(&text)
     })?;

@@ -8,13 +8,22 @@ use arrow_array::{Array, ArrayRef, Int64Array, RecordBatch};
 use arrow_cast::display::{
     ArrayFormatter, ArrayFormatterFactory, DisplayIndex, FormatOptions, FormatResult,
 };
-use arrow_schema::{ArrowError, DataType, Field, TimeUnit};
+use arrow_schema::{ArrowError, DataType, Field, FieldRef, TimeUnit};
 use fixlift_ir::text::excerpt;
 
 use super::guard::caught;
 use super::retype;
 use crate::Outcomes;
 use crate::files::csv::RowWriter;
+use crate::files::job::Job;
+
+/// The names of the `kept` columns, and of the new ones.
+pub(super) fn header(job: &Job, kept: &[FieldRef], writer: &RowWriter) -> Vec<u8> {
+    let mut header = Vec::new();
+    kept.iter().for_each(|field| writer.cell(field.name(), &mut header));
+    writer.end_header(job, &mut header);
+    header
+}
 
 /// The first `kept` columns and the outcomes; or a message, if a value has no text.
 pub(super) fn rows(
@@ -48,15 +57,14 @@ fn print(
         (0..kept).map(|at| formatter(&columns[at], &options).map_err(|it| refusal(at, it)));
     let formatters = formatters.collect::<Result<Vec<_>, _>>()?;
     let (mut out, mut cell) = (Vec::new(), String::new());
-    for (row, (bits, &status)) in
-        outcomes.bits().remove(0).into_iter().zip(&outcomes.statuses).enumerate()
-    {
+    let bits = outcomes.bits();
+    for (row, &status) in outcomes.statuses.iter().enumerate() {
         for (at, formatter) in formatters.iter().enumerate() {
             cell.clear();
             formatter.value(row).write(&mut cell).map_err(|it| refusal(at, it))?;
             writer.cell(&cell, &mut out);
         }
-        writer.end_row(bits, status, &mut out);
+        writer.end_row(&bits, row, status, &mut out);
     }
     Ok(out)
 }

@@ -5,10 +5,13 @@ use std::borrow::Cow;
 use super::rows::{Cell, Flaw, Flawed, Rows, extent, is_blank, reshape};
 use super::write::RowWriter;
 use crate::fault::Witness;
+use crate::files::keys::RowKeys;
 use crate::{Buffer, CellReader, OnError, Status};
 
 /// Few enough that a block's cells and columns stay in the nearest caches.
 const BLOCK_BYTES: usize = if cfg!(fuzzing) { 40 } else { 16 << 10 };
+/// Stands between the cells of a key. UTF-8 has no such byte.
+const KEY_SEPARATOR: u8 = 0xff;
 
 /// Rows of equal width in a text.
 pub(in crate::files) struct Block<'a> {
@@ -33,19 +36,34 @@ impl<'a> Block<'a> {
         &self.ragged
     }
 
-    /// Replaces the rows by the next of `rows`. It keeps those before a flaw.
+    /// Replaces the rows by the next of `rows`: by all of them if `takes_all`, unless they are mostly
+    /// filling. It keeps those before a flaw.
     ///
     /// An empty line is left out, unless there is one column: it is then a row with an empty cell.
-    pub(super) fn refill(&mut self, rows: &mut Rows, on_error: OnError) -> Result<(), Flawed> {
+    pub(super) fn refill(
+        &mut self,
+        rows: &mut Rows,
+        on_error: OnError,
+        takes_all: bool,
+    ) -> Result<(), Flawed> {
         self.cells.clear();
         self.ragged.clear();
+        self.extend(rows, on_error)?;
+        while takes_all && !rows.is_at_end() && self.cells.len() <= self.text.len() {
+            self.extend(rows, on_error)?;
+        }
+        Ok(())
+    }
+
+    fn extend(&mut self, rows: &mut Rows, on_error: OnError) -> Result<(), Flawed> {
+        let most_cells = self.cells.len() + BLOCK_BYTES;
         self.landmarks.clear();
         rows.survey(BLOCK_BYTES, &mut self.landmarks);
         let (start, mut ahead) = (rows.offset(), self.landmarks.as_slice());
         while !rows.is_at_end() && rows.offset() < start + BLOCK_BYTES {
             rows.split_plain(self.width, &mut ahead, &mut self.cells);
             // Filling up short rows must not take memory out of all proportion to their text.
-            if rows.is_at_end() || self.cells.len() > BLOCK_BYTES {
+            if rows.is_at_end() || self.cells.len() > most_cells {
                 break;
             }
             let first = self.cells.len();
@@ -97,6 +115,24 @@ impl<'a> Block<'a> {
         Buffer::from_bits(reader.reader().ty().layout(), &bits.collect::<Vec<_>>())
     }
 
+    /// Gives `keys` the text that each row has in `columns`, without quotes and padding.
+    pub(super) fn read_keys(&self, columns: &[usize], keys: &mut RowKeys) {
+        let mut key = Vec::new();
+        for row in self.cells.chunks_exact(self.width) {
+            key.clear();
+            for &column in columns {
+                match &self.text[row[column].range()] {
+                    plain @ [first, .., last] if is_plain(*first) && is_plain(*last) => {
+                        key.extend_from_slice(plain)
+                    }
+                    _ => key.extend_from_slice(row[column].content(self.text).trim().as_bytes()),
+                }
+                key.push(KEY_SEPARATOR);
+            }
+            keys.push(&key);
+        }
+    }
+
     pub(super) fn witness<'b>(
         &self,
         row: usize,
@@ -126,6 +162,17 @@ impl<'a> Block<'a> {
             cells.iter().for_each(|cell| writer.cell(&cell.content(self.text), out));
         }
     }
+}
+
+/// Whether a byte is neither a quote nor a part of padding.
+fn is_plain(byte: u8) -> bool {
+    byte.is_ascii_graphic() && byte != b'"'
+}
+
+/// The cells of a key from [`Block::read_keys`].
+pub(in crate::files) fn key_cells(key: &[u8]) -> impl Iterator<Item = &str> {
+    let cells = key.split_inclusive(|&byte| byte == KEY_SEPARATOR);
+    cells.map(|cell| str::from_utf8(&cell[..cell.len() - 1]).expect("the decoder gives UTF-8"))
 }
 
 #[inline(never)]

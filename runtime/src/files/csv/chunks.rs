@@ -7,6 +7,8 @@ use super::rows::{Flaw, MAX_ROW_BYTES, count_line_ends, end_of_whole_rows};
 
 /// A chunk, its cells and its output fit in a core's second-level cache.
 const CHUNK_BYTES: usize = if cfg!(fuzzing) { 96 } else { 128 << 10 };
+/// The most results that the rows of such a chunk have.
+const USUAL_RESULTS: usize = 32;
 
 pub(super) struct Chunk {
     pub(super) text: Vec<u8>,
@@ -49,10 +51,15 @@ impl<'a> Chunks<'a> {
         }
     }
 
+    /// Makes chunks shorter if each row gives so many `results` that they would outgrow it by far.
+    pub(super) fn narrowed(self, results: usize) -> Self {
+        Self { size: (CHUNK_BYTES * USUAL_RESULTS / results).clamp(64, CHUNK_BYTES), ..self }
+    }
+
     /// Makes chunks about `size` long, if that is longer than usual.
     #[cfg(feature = "columnar")]
     pub(super) fn widen(&mut self, size: usize) {
-        self.size = size.clamp(CHUNK_BYTES, MAX_ROW_BYTES);
+        self.size = size.clamp(self.size, MAX_ROW_BYTES);
     }
 
     /// The next piece that has a filled row, or the error. Holds the pieces before it.

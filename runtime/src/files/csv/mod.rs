@@ -15,8 +15,7 @@ mod table;
 mod write;
 
 #[cfg(feature = "columnar")]
-pub(super) use block::Block;
+pub(super) use block::{Block, key_cells};
 pub use rows::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROW_BYTES};
 pub(super) use table::Table;
-#[cfg(feature = "columnar")]
 pub(super) use write::RowWriter;

@@ -12,7 +12,7 @@ use crate::files::format::Format;
 use crate::files::input::Stream;
 use crate::files::job::Job;
 use crate::notation::{Certainty, Evidence, is_number_by_any_mark};
-use crate::{CellReader, Convention, DecimalMark, ERROR_COLUMN, OnError, same_name};
+use crate::{CellReader, Convention, DecimalMark, ERROR_COLUMN, same_name};
 
 /// How much of a file is read before its form is settled.
 const SAMPLE_BYTES: usize = if cfg!(fuzzing) { 160 } else { 1 << 20 };
@@ -30,7 +30,8 @@ impl<'a> Table<'a> {
         let given = job.csv.separator.or(declared.map(|(separator, _)| separator));
         let usual = if format == Format::Tsv { b"\t,;|" } else { b",;\t|" };
         let separators = given.as_ref().map_or(&usual[..], std::slice::from_ref);
-        let found = header::find(sample, separators, &job.bindings);
+        let claims = [&job.bindings[..], &job.keys].concat();
+        let found = header::find(sample, separators, &claims);
         let found =
             found.map_err(|(offset, flaw)| Trouble::from(flaw).at(&name, line_at(offset)))?;
         let Some(mut header) = found else {
@@ -60,9 +61,10 @@ impl<'a> Table<'a> {
         if let Some(&rival) = separators.iter().find(is_rival) {
             return Err(Trouble::from(Flaw::TwoSeparators(rival)).at(&name, line_at(header_start)));
         }
-        let (evaluator, columns) = job.compile(&name, &headers)?;
+        let keys = job.key_columns(&name, &headers)?;
+        let (runner, columns) = job.compile(&name, &headers, &keys)?;
         let line = line_at(header_start);
-        if header::is_data(sample, &header, &job.bindings) {
+        if header::is_data(sample, &header, &claims) {
             return Err(Trouble::from(Flaw::DataForHeader).at(&name, line));
         }
         if header.titles > 0 {
@@ -75,9 +77,10 @@ impl<'a> Table<'a> {
             ));
         }
         if !job.result_only {
-            remark_on_repeated_names(job, &name, &headers);
+            let kept = (0..headers.len()).filter(|column| !job.is_final || keys.contains(column));
+            remark_on_repeated_names(job, &name, &Vec::from_iter(kept.map(|it| &*headers[it])));
         }
-        let types = evaluator.function().parameters().iter().map(|it| it.subtype.ty());
+        let types = runner.evaluator().function().inputs().map(|it| it.subtype.ty());
         let typed: Vec<_> = columns.into_iter().zip(types).collect();
         let numeric: Vec<usize> =
             typed.iter().filter(|it| it.1.is_numeric()).map(|it| it.0).collect();
@@ -101,8 +104,10 @@ impl<'a> Table<'a> {
         let (line, header) = (line_at(end), (sample[..end].to_vec(), cells));
         text.drain(..start + end);
         let (sources, mark) = (readers.collect(), convention.mark);
-        let form = Form { job, name, separator, mark, headers, evaluator, sources };
-        Ok(Self { form, chunks: Chunks::new(decoder, text, separator), header, line, size })
+        let form = Form { job, name, separator, mark, headers, runner, sources, keys };
+        let results = if job.is_final { 1 } else { job.new_columns().len() };
+        let chunks = Chunks::new(decoder, text, separator).narrowed(results);
+        Ok(Self { form, chunks, header, line, size })
     }
 }
 
@@ -123,7 +128,7 @@ fn sample(decoder: &mut Decoder, name: &str) -> Result<(Vec<u8>, usize), Error> 
     Err(Trouble::from(Flaw::LongRow).at(name, 1))
 }
 
-fn remark_on_repeated_names(job: &Job, name: &str, headers: &[String]) {
+fn remark_on_repeated_names(job: &Job, name: &str, headers: &[&str]) {
     let remark = |column: &str, advice: &str| {
         if headers.iter().any(|it| same_name(it, column)) {
             let column = excerpt(column);
@@ -132,8 +137,10 @@ fn remark_on_repeated_names(job: &Job, name: &str, headers: &[String]) {
             ));
         }
     };
-    remark(&job.result_name, "--result-name gives the new one another name");
-    if job.on_error == OnError::Mark {
+    for (column, _) in job.new_columns() {
+        remark(column, "--result-name gives the new one another name");
+    }
+    if job.has_error_column() {
         remark(ERROR_COLUMN, "the last is new");
     }
 }

@@ -8,24 +8,36 @@ use crate::{DecimalMark, ERROR_COLUMN, OnError, Status};
 pub(in crate::files) struct RowWriter {
     separator: u8,
     point: u8,
-    printer: Printer,
-    /// Whether the text of a result can hold a separator, a quote or a line end.
-    may_need_quotes: bool,
+    columns: Vec<ResultWriter>,
     has_error_column: bool,
     result_only: bool,
 }
 
+struct ResultWriter {
+    printer: Printer,
+    /// Whether the text of a result can hold a separator, a quote or a line end.
+    may_need_quotes: bool,
+}
+
 impl RowWriter {
     pub(in crate::files) fn new(job: &Job, separator: u8, mark: DecimalMark) -> Self {
-        let subtype = job.function.result_subtype();
+        let columns = job.new_columns().map(|(_, subtype)| ResultWriter {
+            printer: Printer::new(subtype, job.read.raw),
+            may_need_quotes: !subtype.ty().is_numeric() || separator == mark.byte(),
+        });
         Self {
             separator,
             point: mark.byte(),
-            printer: Printer::new(subtype, job.read.raw),
-            may_need_quotes: !subtype.ty().is_numeric() || separator == mark.byte(),
-            has_error_column: job.on_error == OnError::Mark,
+            columns: columns.collect(),
+            has_error_column: job.has_error_column(),
             result_only: job.result_only,
         }
+    }
+
+    /// A writer of the one call of a job without input.
+    pub(in crate::files) fn bare(job: &Job, separator: u8) -> Self {
+        let has_error_column = job.on_error == OnError::Mark;
+        Self { has_error_column, ..Self::new(job, separator, DecimalMark::Point) }
     }
 
     pub(in crate::files) fn separator(&self) -> u8 {
@@ -41,8 +53,8 @@ impl RowWriter {
     }
 
     /// Ends the header with the names of the new columns.
-    pub(in crate::files) fn end_header(&self, result_name: &str, out: &mut Vec<u8>) {
-        self.cell(result_name, out);
+    pub(in crate::files) fn end_header(&self, job: &Job, out: &mut Vec<u8>) {
+        job.new_columns().for_each(|(name, _)| self.cell(name, out));
         if self.has_error_column {
             out.extend_from_slice(ERROR_COLUMN.as_bytes());
         } else {
@@ -51,22 +63,35 @@ impl RowWriter {
         out.push(b'\n');
     }
 
-    /// Ends a row with its result.
+    /// Ends a row with its results, which have the place `row` in the columns of `bits`.
     #[inline(always)]
-    pub(in crate::files) fn end_row(&self, bits: u128, status: Status, out: &mut Vec<u8>) {
+    pub(in crate::files) fn end_row(
+        &self,
+        bits: &[Vec<u128>],
+        row: usize,
+        status: Status,
+        out: &mut Vec<u8>,
+    ) {
         if status == Status::Done {
-            let start = out.len();
-            self.printer.write(bits, self.point, out);
-            if self.may_need_quotes {
-                self.quote_from(start, out);
+            for (column, bits) in self.columns.iter().zip(bits) {
+                let start = out.len();
+                column.printer.write(bits[row], self.point, out);
+                if column.may_need_quotes {
+                    self.quote_from(start, out);
+                }
+                out.push(self.separator);
             }
-        } else if self.result_only && !self.has_error_column {
-            // Most readers would skip an empty line, and the results would slip by a row.
-            out.extend_from_slice(b"\"\"");
+        } else {
+            if self.result_only && !self.has_error_column {
+                // Most readers would skip an empty row, and the results would slip by one.
+                out.extend_from_slice(b"\"\"");
+            }
+            out.resize(out.len() + self.columns.len(), self.separator);
         }
         if self.has_error_column {
-            out.push(self.separator);
             out.extend_from_slice(status.mark().unwrap_or_default().as_bytes());
+        } else {
+            out.pop();
         }
         out.push(b'\n');
     }

@@ -13,7 +13,7 @@ use arrow_ipc::{MetadataVersion, root_as_footer};
 use arrow_schema::SchemaRef;
 
 use super::message::{self, MARKER, Message, Next};
-use crate::files::columnar::batches::{BatchSource, Batches, plain_bytes, rows_per_batch};
+use crate::files::columnar::batches::{BatchSize, BatchSource, Batches, plain_bytes};
 use crate::files::columnar::guard::{damaged, reading};
 use crate::files::columnar::nesting;
 use crate::files::error::Error;
@@ -228,6 +228,6 @@ impl BatchSource for Ipc<'_> {
 
 fn slices(batch: RecordBatch) -> impl Iterator<Item = RecordBatch> {
     let rows = batch.num_rows();
-    let step = rows_per_batch(rows, plain_bytes(batch.columns()));
+    let step = BatchSize::USUAL.rows_of(rows, plain_bytes(batch.columns()));
     (0..rows).step_by(step).map(move |start| batch.slice(start, step.min(rows - start)))
 }

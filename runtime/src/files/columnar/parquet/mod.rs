@@ -4,6 +4,7 @@
 //! [`footer`] and [`pages`] check that first.
 
 mod footer;
+mod groups;
 mod pages;
 mod read;
 mod shared_file;
@@ -12,6 +13,7 @@ mod splice;
 mod thrift;
 mod write;
 
+pub(super) use groups::run_unwritten;
 pub(super) use read::ParquetFile;
 pub(super) use sink::create;
 pub(super) use splice::splice;

@@ -24,7 +24,7 @@ use parquet::file::serialized_reader::SerializedPageReader;
 use super::footer;
 use super::pages::{self, Boundaries, Chunk, Flaw};
 use super::shared_file::SharedFile;
-use crate::files::columnar::batches::{BatchSource, Batches, rows_per_batch};
+use crate::files::columnar::batches::{BatchSize, BatchSource, Batches};
 use crate::files::columnar::guard::{damaged, reading};
 use crate::files::columnar::{nesting, retype};
 use crate::files::error::Error;
@@ -101,7 +101,7 @@ impl ParquetFile {
     }
 
     /// The same file, whose decimals that lie in 32 or 64 bits are not widened when they are read.
-    pub(super) fn with_narrow_decimals(self) -> Self {
+    pub(in crate::files::columnar) fn with_narrow_decimals(self) -> Self {
         self.retyped(|usual, physical| match (usual, physical) {
             (&DataType::Decimal128(digits, scale), Type::INT32) => {
                 DataType::Decimal32(digits, scale)
@@ -206,11 +206,24 @@ impl BatchSource for ParquetFile {
         false
     }
 
+    fn check_key(&self, column: usize) -> Result<(), Error> {
+        let stored = self.footer.file_metadata().schema_descr();
+        let is_interval =
+            |&leaf: &usize| stored.column(leaf).converted_type() == ConvertedType::INTERVAL;
+        if !self.project(&[column])?.leaves.iter().any(is_interval) {
+            return Ok(());
+        }
+        let header = excerpt(self.schema.field(column).name());
+        let message = format!("the intervals in column `{header}` would lose their months as keys");
+        Err(Error::file(&self.name, message))
+    }
+
     fn read(&mut self, columns: &[usize]) -> Result<Batches<'_>, Error> {
         let (file, projection) = (&*self, self.project(columns)?);
         Ok(Box::new(file.filled_row_groups().flat_map(move |index| {
             let row_group = file.row_group(index, &projection.leaves);
-            let batches = row_group.and_then(|row_group| row_group.decode(&projection));
+            let batches =
+                row_group.and_then(|row_group| row_group.decode(&projection, BatchSize::USUAL));
             batches.unwrap_or_else(|error| Box::new(std::iter::once(Err(error))))
         })))
     }
@@ -218,10 +231,14 @@ impl BatchSource for ParquetFile {
 
 impl<'a> RowGroup<'a> {
     /// The chunks of `projection` must be among those checked.
-    pub(super) fn decode(&self, projection: &Projection) -> Result<Batches<'a>, Error> {
+    pub(super) fn decode(
+        &self,
+        projection: &Projection,
+        size: BatchSize,
+    ) -> Result<Batches<'a>, Error> {
         let (name, number, rows) = (self.file.name.as_str(), self.index + 1, self.num_rows());
         let bytes = projection.leaves.iter().map(|leaf| self.chunks[leaf].plain_bytes);
-        let batch_rows = rows_per_batch(rows, bytes.fold(0, usize::saturating_add)).min(rows);
+        let batch_rows = size.rows_of(rows, bytes.fold(0, usize::saturating_add)).min(rows);
         let mut reader = reading(name, || {
             ParquetRecordBatchReader::try_new_with_row_groups(
                 &projection.levels,

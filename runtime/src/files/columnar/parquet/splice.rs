@@ -13,17 +13,18 @@ use parquet::file::metadata::{ColumnChunkMetaData, FileMetaData, KeyValue};
 use parquet::file::properties::{EnabledStatistics, WriterPropertiesBuilder};
 use parquet::schema::types::{ColumnDescPtr, ColumnPath, SchemaDescriptor, Type, TypePtr};
 
+use super::groups::{GroupOutcomes, Groups};
 use super::read::ParquetFile;
 use super::write::{Encoder, FileWriter, may_have_nan, properties};
 use crate::files::columnar::append::Appender;
 use crate::files::columnar::batches::BatchSource;
 use crate::files::columnar::compute::Bound;
 use crate::files::columnar::guard::writing;
+use crate::files::columnar::keys::KeyColumns;
 use crate::files::columnar::metadata;
 use crate::files::error::Error;
-use crate::files::job::{Job, Progress, Summary};
+use crate::files::job::{Job, Summary};
 use crate::files::output::{Output, Sink};
-use crate::files::pipeline;
 
 pub(in crate::files::columnar) fn splice(
     job: &Job,
@@ -31,19 +32,19 @@ pub(in crate::files::columnar) fn splice(
     output: &mut Output,
 ) -> Result<Summary, Error> {
     let name = output.name().to_owned();
+    let mut input = input.with_narrow_decimals();
+    let bound = Bound::new(job, &input, KeyColumns::new(job, &input)?, false)?;
     let whole = Appender::new(job, input.noted.as_ref().unwrap_or(input.schema()), &name)?;
     let (appender, is_copying) = (whole.for_parquet(), whole.kept() > 0);
-    let mut input = input.with_narrow_decimals();
-    let bound = Bound::new(job, &input, false)?;
-    let (computer, _) = bound.computer(&mut input.read(&bound.decoded)?)?;
-    let projection = input.project(&bound.decoded)?;
+    let groups = Groups::new(job, &bound, &mut input)?;
+    let input = groups.input;
 
     let stored = input.footer.file_metadata();
     let properties = for_new_columns(job, is_copying);
     let encoder =
         writing(&name, || Encoder::new(Arc::clone(appender.schema()), properties.clone().build()))?;
     let (root, properties) = if is_copying {
-        let root = writing(&name, || extended_root(job, &input, &encoder.root))?;
+        let root = writing(&name, || extended_root(job, input, &encoder.root))?;
         (root, with_notes_of(stored, whole.schema(), properties))
     } else {
         (Arc::clone(&encoder.root), properties)
@@ -51,39 +52,23 @@ pub(in crate::files::columnar) fn splice(
     let leaves = SchemaDescriptor::new(Arc::clone(&root));
     let mut writer = writing(&name, || FileWriter::create(root, properties.build(), output))?;
 
-    let all: Vec<usize> = (0..stored.schema_descr().num_columns()).collect();
-    let (checked, copied) =
-        if is_copying { (&all, &all[..]) } else { (&projection.leaves, &[][..]) };
-    let numbered = input.filled_row_groups().scan(0_u64, |rows, index| {
-        let after = rows.saturating_add_signed(input.footer.row_group(index).num_rows());
-        Some((index, std::mem::replace(rows, after)))
-    });
-    let work = |(index, rows_before): (usize, u64)| {
-        let row_group = input.row_group(index, checked)?;
+    let copied = 0..if is_copying { stored.schema_descr().num_columns() } else { 0 };
+    let encode = |batches: GroupOutcomes| {
         let mut chunks = writing(&name, || encoder.start())?;
-        let mut summary = Summary::default();
-        for batch in row_group.decode(&projection)? {
-            let (outcomes, stop) = computer.compute(&batch?, rows_before + summary.rows)?;
-            stop.map_or(Ok(()), Err)?;
-            summary += Summary::of(&outcomes);
-            let columns: Vec<_> = appender.appended(outcomes).collect();
+        for outcomes in batches {
+            let columns: Vec<_> = appender.appended(outcomes?).collect();
             writing(&name, || chunks.write(&columns))?;
         }
-        Ok((row_group, writing(&name, || chunks.close())?, summary))
+        writing(&name, || chunks.close())
     };
-    let mut total = Summary::default();
-    pipeline::run(job.threads, numbered, work, |product: Result<_, Error>| {
-        let (row_group, encoded, summary) = product?;
+    let total = groups.run(is_copying, encode, |row_group, encoded| {
         writing(&name, || {
-            let copies = copied.iter().map(|&leaf| {
+            let copies = copied.clone().map(|leaf| {
                 let chunk = &row_group.chunks[&leaf].metadata;
                 Ok((&input.bytes, copy_of(chunk, stored.column_order(leaf), leaves.column(leaf))?))
             });
             writer.append(copies.collect::<Result<Vec<_>, ParquetError>>()?, encoded)
-        })?;
-        total += summary;
-        job.observer.progress(Progress::Rows { done: total.rows, total: input.rows() });
-        Ok::<(), Error>(())
+        })
     })?;
     writing(&name, || writer.finish())?;
     Ok(total)
@@ -91,8 +76,9 @@ pub(in crate::files::columnar) fn splice(
 
 fn for_new_columns(job: &Job, is_copying: bool) -> WriterPropertiesBuilder {
     // Results seldom repeat, and finding that out would take longer than computing them.
-    let result = ColumnPath::new(vec![job.result_name.clone()]);
-    let properties = properties().set_column_dictionary_enabled(result, false);
+    let results = job.new_columns().map(|(name, _)| ColumnPath::new(vec![name.to_owned()]));
+    let properties =
+        results.fold(properties(), |it, path| it.set_column_dictionary_enabled(path, false));
     if !is_copying {
         return properties;
     }

@@ -1,0 +1,25 @@
+//! The examples that `docs/eval.md` runs.
+
+use crate::support::Folder;
+
+#[test]
+fn the_low_pass_filter_is_its_difference_equation() {
+    let folder = Folder::new();
+    folder.write("filter.ads", include_str!("../../examples/filter.ads"));
+    folder.write("filter.adb", include_str!("../../examples/filter.adb"));
+    // A square wave of full scale overshoots, and so is clipped.
+    let mut random = fastrand::Rng::with_seed(5);
+    let wave = (0..3000).map(|at| if at / 25 % 2 == 0 { 32_767 } else { -32_768 });
+    let samples = Vec::from_iter(wave.chain((0..40_000).map(|_| random.i64(-32_768..=32_767))));
+    let [mut x1, mut x2, mut y1, mut y2] = [0; 4];
+    let (mut input, mut output) = ("X\n".to_owned(), "X,Y\n".to_owned());
+    for x in samples {
+        let sum = 1105 * x + 2210 * x1 + 1105 * x2 + 18_727 * y1 - 6763 * y2;
+        let y = (sum / 16_384).clamp(-32_768, 32_767);
+        [x1, x2, y1, y2] = [x, x1, y, y1];
+        input += &format!("{x}\n");
+        output += &format!("{x},{y}\n");
+    }
+    assert!(output.contains(",32767\n") && output.contains(",-32768\n"));
+    assert!(folder.pipe("eval filter.ads Low_Pass --raw", input).succeeds() == output);
+}
