@@ -1,6 +1,8 @@
 //! The examples that `docs/eval.md` runs.
 
-use crate::support::Folder;
+use std::process::Command;
+
+use crate::support::{Folder, Run};
 
 #[test]
 fn the_low_pass_filter_is_its_difference_equation() {
@@ -22,4 +24,19 @@ fn the_low_pass_filter_is_its_difference_equation() {
     }
     assert!(output.contains(",32767\n") && output.contains(",-32768\n"));
     assert!(folder.pipe("eval filter.ads Low_Pass --raw", input).succeeds() == output);
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn the_telco_job_agrees_with_pythons_decimals() {
+    let folder = Folder::new();
+    folder.write("telco.ads", include_str!("../../examples/telco.ads"));
+    folder.write("telco.adb", include_str!("../../examples/telco.adb"));
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/product/telco.py");
+    let python = Command::new("python3").arg(script).current_dir(folder.path(".")).output();
+    Run::from(python.unwrap()).succeeds();
+    for (flags, expected) in [("", "rows.csv"), ("--by Customer --final", "customers.csv")] {
+        let run = folder.run(&format!("eval telco.ads Bill calls.csv --threads 3 {flags}"));
+        assert!(run.succeeds() == folder.read(expected), "{expected}");
+    }
 }
