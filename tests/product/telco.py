@@ -43,7 +43,7 @@ def main() -> None:
     so_far = NOTHING
     customers: dict[int, list[Decimal]] = {}
     for _ in range(CALLS):
-        # One length in a hundred ends in 50, and its price is then a tie.
+        # The price of a length that ends in 50 is a tie.
         customer, seconds = source.randrange(100), source.randrange(10 ** source.randrange(2, 10))
         call = charge(seconds)
         so_far = plus(so_far, call)
