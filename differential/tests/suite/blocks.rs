@@ -145,7 +145,7 @@ pub fn candidates() -> Vec<(LaneOp, Vec<Lane>, Lane)> {
         unary.extend([1, 7, 33].map(|bits| Unary::Shift(shift, bits)));
     }
     let mut binary = vec![Add, Subtract, Multiply, Divide, AddSaturating, SubtractSaturating];
-    binary.extend([And, Or, Xor, Binary::MultiplyFractions, Binary::Exceeds]);
+    binary.extend([And, Or, Xor, Binary::MultiplyFractions, Binary::WithSign, Binary::Exceeds]);
     for is_signed in [false, true] {
         unary.extend([Unary::Widen { is_signed }, Unary::Pack { is_signed }]);
         binary.extend([Binary::Min { is_signed }, Binary::Max { is_signed }]);
@@ -198,6 +198,9 @@ pub fn edge_rows(op: LaneOp, operands: &[Lane]) -> Vec<Vec<u128>> {
     }
     if matches!(op, LaneOp::Binary(Binary::MultiplyFractions, ..)) {
         rows.retain(|row| *row != [0x8000, 0x8000]);
+    }
+    if matches!(op, LaneOp::Binary(Binary::WithSign, ..)) {
+        rows.retain(|row| row[1] != 0 || row[0] == 0);
     }
     rows.iter().cycle().take(rows.len().next_multiple_of(ROWS as usize)).cloned().collect()
 }

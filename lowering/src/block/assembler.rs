@@ -86,6 +86,12 @@ impl Assembler {
     pub fn binary(&mut self, op: Binary, left: Reg, right: Reg) -> Reg {
         let lane = self.lane(left);
         debug_assert_eq!(lane, self.lane(right));
+        let is_zero = |reg| !lane.is_float() && self.op(reg) == LaneOp::Splat(0);
+        match op {
+            Binary::Add if is_zero(left) => return right,
+            Binary::Add | Binary::Subtract if is_zero(right) => return left,
+            _ => {}
+        }
         let lane = match op {
             Binary::Compare { .. } | Binary::Exceeds => lane.as_integer(),
             Binary::MultiplyWide { .. } => {

@@ -180,6 +180,7 @@ fn binary(op: Binary, left: Bits, right: Bits) -> u64 {
         Binary::MultiplyHigh { is_signed } => {
             ((left.integer(is_signed) * right.integer(is_signed)) >> lane.bits()) as u64
         }
+        Binary::WithSign => (a * b.signum()) as u64,
         Binary::MultiplyFractions => ((a * b + (1 << 14)) >> 15) as u64,
         Binary::Min { is_signed } => left_if(Ordering::Less, is_signed),
         Binary::Max { is_signed } => left_if(Ordering::Greater, is_signed),

@@ -169,6 +169,9 @@ pub enum Binary {
     MultiplyHigh {
         is_signed: bool,
     },
+    /// With wide vectors, the left operand, negated where the right is negative. Targets differ where
+    /// only the right is zero.
+    WithSign,
     /// In 16-bit lanes, `(a * b + 2^14) >> 15`. Targets differ where that does not fit.
     MultiplyFractions,
     /// For floating point, the right operand unless the left is less.

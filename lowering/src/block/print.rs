@@ -109,6 +109,7 @@ impl Display for Binary {
             Self::Xor => f.write_str("xor"),
             Self::MultiplyWide { is_signed } => write!(f, "multiply_wide.{}", sign(is_signed)),
             Self::MultiplyHigh { is_signed } => write!(f, "multiply_high.{}", sign(is_signed)),
+            Self::WithSign => f.write_str("with_sign"),
             Self::MultiplyFractions => f.write_str("multiply_fractions"),
             Self::Min { is_signed } => write!(f, "min.{}", sign(is_signed)),
             Self::Max { is_signed } => write!(f, "max.{}", sign(is_signed)),

@@ -141,7 +141,8 @@ impl Block {
     fn is_supported(&self, op: LaneOp, features: Features) -> bool {
         match op {
             LaneOp::MultiplyAdd(..) => features.fused_multiply_add,
-            LaneOp::MultiplyPairs(..) | LaneOp::Binary(Binary::MultiplyHigh { .. }, ..) => {
+            LaneOp::MultiplyPairs(..)
+            | LaneOp::Binary(Binary::MultiplyHigh { .. } | Binary::WithSign, ..) => {
                 features.has_wide_vectors()
             }
             LaneOp::Unary(Unary::Convert, operand) if self[operand].lane == Lane::I64 => {
@@ -208,7 +209,9 @@ fn binary_gives(op: Binary, from: Lane, to: Lane) -> bool {
         Binary::Divide => from == to && to.is_float(),
         Binary::AddSaturating | Binary::SubtractSaturating => from == to && to.bits() <= 16,
         Binary::MultiplyWide { .. } => unary_gives(Unary::Widen { is_signed: true }, from, to),
-        Binary::MultiplyHigh { .. } => from == to && matches!(to, Lane::I16 | Lane::I32),
+        Binary::MultiplyHigh { .. } | Binary::WithSign => {
+            from == to && matches!(to, Lane::I16 | Lane::I32)
+        }
         Binary::MultiplyFractions => from == to && to == Lane::I16,
         Binary::Compare { .. } => to == from.as_integer(),
         Binary::Exceeds => from.is_float() && to == from.as_integer(),

@@ -441,7 +441,9 @@ impl<'f> LaneEmitter<'_, 'f> {
                 self.ins().bnot(is_within)
             }
             Binary::Exceeds => self.ins().fcmp(FloatCC::UnorderedOrGreaterThan, left, right),
-            Binary::MultiplyHigh { .. } => unreachable!("only wide vectors have it"),
+            Binary::MultiplyHigh { .. } | Binary::WithSign => {
+                unreachable!("only wide vectors have it")
+            }
             Binary::MultiplyWide { .. } => unreachable!("it changes the size"),
         }
     }

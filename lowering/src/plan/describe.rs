@@ -158,6 +158,8 @@ impl Display for Technique {
         f.write_str(match self {
             Self::Shift => "integer product and shift",
             Self::Short => "rounded 16-bit product, corrected by the sign of the remainder",
+            Self::Magnitudes => "integer product of the magnitudes and shift",
+            Self::Limbs => "128-bit product of 32-bit limbs and shift",
             Self::Reciprocal => "high half of the product with the reciprocal",
             Self::Long => "long division in floats, with an exact remainder",
             Self::Direct => "floating-point ratio, provably exact",

@@ -120,6 +120,7 @@ impl Selector<'_> {
             Binary::And => self.and(operands, part),
             Binary::Or => self.commutative(POR, bytes, a, b),
             Binary::Xor => self.commutative(PXOR, bytes, a, b),
+            Binary::WithSign => self.with_sign([a, b], lane),
             Binary::MultiplyFractions => self.commutative(PMULHRSW, bytes, a, b),
             Binary::MultiplyHigh { is_signed } if lane == Lane::I16 => {
                 self.commutative(if is_signed { PMULHW } else { PMULHUW }, bytes, a, b)

@@ -164,6 +164,20 @@ impl Selector<'_> {
         }
     }
 
+    pub fn with_sign(&mut self, [value, signs]: [Vreg; 2], lane: Lane) -> Vreg {
+        let bytes = self.size(lane);
+        if !self.is_evex() {
+            return self.binary(PSIGN.of(lane), bytes, value, signs);
+        }
+        let zero = self.splat(0, lane);
+        let is_negative = two_operands(PCMP.of(lane), bytes, signs, zero);
+        self.feed(
+            Instruction { reg: K1, ..is_negative }
+                .with_immediate(integer_predicate(Relation::Less)),
+        );
+        self.masked(three_operands(PSUB.of(lane), bytes, [value, zero, value]), Masking::Merging)
+    }
+
     pub fn blend(&mut self, mask: Vreg, [then, otherwise]: [Vreg; 2], lane: Lane) -> Vreg {
         let bytes = self.size(lane);
         if self.is_evex() {

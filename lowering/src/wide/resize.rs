@@ -124,6 +124,16 @@ impl Selector<'_> {
                 halves[0]
             };
         }
+        if let LaneOp::Unary(Unary::Shift(Shift::RightUnsigned, bits @ ..32), wide) =
+            self.block[operand].op
+            && op == Unary::LowHalves
+            && self.order.splits_doublewords
+            && !self.is_evex()
+        {
+            // A shift to the left puts the odd rows where they belong at once.
+            let odd = self.shift(Shift::Left, self.get(wide, 2 * part + 1), 32 - bits, from);
+            return self.define(two_operands(PBLENDD, bytes, sources[0], odd).with_immediate(0xaa));
+        }
         let [first, second] = match sources[..] {
             [first, second] => [first, second],
             _ if wide_bytes == 16 => [sources[0]; 2],

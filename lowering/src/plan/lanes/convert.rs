@@ -59,6 +59,7 @@ impl Vectoriser<'_> {
     /// The low halves of 64-bit lanes, without the work that only their high halves need.
     pub(super) fn low_halves(&mut self, reg: Reg) -> Reg {
         let reg = match self.code.op(reg) {
+            LaneOp::Splat(bits) => return self.code.splat(bits, Lane::I32),
             LaneOp::Unary(Unary::Shift(Shift::RightSigned, bits @ ..=32), operand) => {
                 self.code.shift(Shift::RightUnsigned, operand, bits)
             }

@@ -12,7 +12,9 @@ mod columns;
 mod convert;
 mod corrected;
 mod guard;
+mod limbs;
 mod long;
+mod magnitudes;
 mod nodes;
 mod pairs;
 mod real;
@@ -71,6 +73,10 @@ pub enum Technique {
     Shift,
     /// A rounded product in 16-bit lanes, corrected by the sign of the remainder.
     Short,
+    /// Likewise on the magnitudes, with the sign put back.
+    Magnitudes,
+    /// Four products of 32-bit halves, and a shift.
+    Limbs,
     /// The high half of an integer product with the reciprocal.
     Reciprocal,
     /// A floating-point ratio whose error is provably too small to change the rounding.

@@ -214,7 +214,10 @@ impl<'a> Vectoriser<'a> {
             let job =
                 Job { ratio: &ratio, operands: &counts, rounding, fit: &step.fit, checks_divisor };
             return match self.scale(job) {
-                Err(Obstacle::NoTechnique) => self.long(&ratio, operands, rounding, &step.fit),
+                Err(Obstacle::NoTechnique) => match self.limb_factors(job) {
+                    Some((factors, bits)) => self.scale_limbs(job, &factors, bits),
+                    None => self.long(&ratio, operands, rounding, &step.fit),
+                },
                 planned => planned.map(Held::Counts),
             };
         }

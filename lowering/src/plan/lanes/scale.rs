@@ -47,6 +47,9 @@ impl Vectoriser<'_> {
                 self.times_reciprocal(&job.operands[factors[0]].0, &reciprocal, range)?;
             return self.fit(&quotient, job.fit);
         }
+        if let Some(magnitudes) = self.magnitudes(job) {
+            return self.scale_magnitudes(job, &magnitudes);
+        }
         let outgrows_short_lanes = by_shift.is_none_or(|(_, lane)| lane.bits() > 16);
         if outgrows_short_lanes
             && !self.policy.prefers_floats
