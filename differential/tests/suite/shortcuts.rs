@@ -181,6 +181,7 @@ fn products_in_16_bit_lanes() {
         Shortcut::Lanes(Technique::Short, Lane::I16),
         &[
             "(A, B : Q15) return Q15 is (A * B)",
+            "(A : Q12; B : Eighth) return Q15 is (A * B)",
             "(A : Q15) return Q15 is (A * (32_766.0 / 32_767.0))",
             "(A : Q15) return Q15 is (A * (-10_922.0 / 32_765.0))",
             "(A : Q15) return Q15 is (A * (2.0 / 3.0))",
@@ -192,7 +193,7 @@ fn products_in_16_bit_lanes() {
 fn products_of_magnitudes() {
     check(
         Shortcut::Lanes(Technique::Magnitudes, Lane::I16),
-        &["(A : Q12; B : Eighth) return Q15 is (A * B)", "(A : Q15) return Q15 is (A * (-0.75))"],
+        &["(A : Q15; B : Eighth) return Q15 is (A * B)", "(A : Q15) return Q15 is (A * (-0.75))"],
     );
     check(
         Shortcut::Lanes(Technique::Magnitudes, Lane::I32),
@@ -206,7 +207,7 @@ fn products_of_limbs() {
         Shortcut::Lanes(Technique::Limbs, Lane::I64),
         &[
             "(A, B : Q32) return Q32 is (A * B)",
-            "(A : Q32; B : Q28) return Q64 is (A * B)",
+            "(A : Q32; B : Q28) return Q32 is (A * B)",
             "(A : Q32) return Q32 is (A * (-16#1.2345_6789_ABCD_EF1#))",
         ],
     );
