@@ -49,7 +49,7 @@ impl Block {
     }
 
     /// The bits of each instruction's result in one row.
-    fn values(
+    pub fn values(
         &self,
         function: &Function,
         memory: &[Vec<u8>],

@@ -57,6 +57,12 @@ pub fn run(images: &mut [Image], saved_registers: usize) -> Vec<Result<usize, St
     outcomes.collect()
 }
 
+/// Whether Bochs 2.7 may give zero for a fused multiply-add of binary64 that has this addend and this
+/// true result. It does where the product and the addend agree in their first 63 bits.
+pub fn may_lose(addend: f64, result: f64) -> bool {
+    result != 0.0 && result.abs() < addend.abs() / (1u64 << 62) as f64
+}
+
 fn is_written(piece: &Piece) -> bool {
     piece.access == Access::Write
 }

@@ -29,11 +29,6 @@ impl Instruction {
         plans
     }
 
-    fn rows(&self) -> Vec<Vec<u128>> {
-        let rows = edge_rows(self.op, &self.operands);
-        rows.iter().cycle().take(rows.len().next_multiple_of(64)).cloned().collect()
-    }
-
     fn job(&self, plan: &Plan, rows: &[Vec<u128>]) -> Job {
         let mut columns = Vec::new();
         for (index, lane) in self.operands.iter().enumerate() {
@@ -76,7 +71,7 @@ pub fn hold_each_to_the_interpreter(target: &Target) {
         let plans = instruction.plans(&function, target);
         let Some(first) = plans.first() else { continue };
         let block = |plan: &Plan| plan.fast_path().vector().unwrap().block.clone();
-        let (rows, first_block) = (instruction.rows(), block(first));
+        let (rows, first_block) = (edge_rows(op, &instruction.operands), block(first));
         let expected = rows.iter().map(|row| interpreted(first, &first_block, row).unwrap()[0]);
         let expected = Vec::from_iter(expected);
         let mut order = Vec::from_iter(0..plans.len());

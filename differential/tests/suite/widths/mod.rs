@@ -9,6 +9,7 @@ mod trials;
 use fixlift_backend::Target;
 use fixlift_differential::{Case, cases};
 use fixlift_ir::Function;
+use fixlift_lowering::block::{Binary, LaneOp};
 use fixlift_lowering::{Caller, Plan};
 
 use kernels::Kernel;
@@ -30,19 +31,36 @@ fn avx_512() -> Target {
     Target::new(Some("x86_64-unknown-linux-gnu"), Some("x86-64-v4")).unwrap()
 }
 
+/// The plan, and the plan with its general block first, so that each block meets every kind of row.
+fn plans_of<'f>(function: &'f Function, target: &Target, caller: Caller) -> Vec<Plan<'f>> {
+    let plan = Plan::for_caller(function, target, caller);
+    [plan.general_first(), Some(plan)].into_iter().flatten().collect()
+}
+
+fn tell_of_rows_left_out(sequences: &[Sequence]) {
+    let left_out: usize = sequences.iter().map(|sequence| sequence.left_out).sum();
+    if left_out > 0 {
+        let kept: usize = sequences.iter().map(Sequence::len).sum();
+        println!("{kept} rows are run, and {left_out} left out for a fault of the emulator");
+        assert!(10 * left_out < kept, "too many rows are left out");
+    }
+}
+
 /// Runs each kernel on every kind of length and place, and with rows that fall back. Returns the
 /// names of those that have no vector code for some caller.
 fn hold_to_the_model<'k>(kernels: &'k [Kernel], target: &Target) -> Vec<&'k str> {
     let plans = kernels.iter().flat_map(|kernel| {
-        CALLERS.map(|caller| (kernel, Plan::for_caller(&kernel.function, target, caller)))
+        let plans = CALLERS.map(|caller| plans_of(&kernel.function, target, caller));
+        plans.into_iter().flatten().map(move |plan| (kernel, plan))
     });
     let plans = Vec::from_iter(plans);
     let sequences = Vec::from_iter(plans.iter().map(|(kernel, plan)| {
         let length = (plan.warm_up_rows() + 3 * plan.fast_path().rows().max(8)) as usize;
         let pool = [&kernel.rows[..100], &sequence::pool(&kernel.function, 0)].concat();
-        let usual = Sequence::of(plan, kernel.rows[..length].iter().cloned());
+        let usual = Sequence::of(plan, &kernel.rows, length);
         [usual, Sequence::calm(plan, &pool, length), Sequence::troubled(plan, &pool)]
     }));
+    tell_of_rows_left_out(sequences.as_flattened());
     let mut trials = Trials::default();
     for ((kernel, plan), [usual, calm, troubled]) in plans.iter().zip(&sequences) {
         let (warm_up, block) = (plan.warm_up_rows() as usize, plan.fast_path().rows() as usize);
@@ -94,8 +112,9 @@ fn random_kernels_agree(target: &Target, usual_count: u32) {
             )
         };
         let functions: Vec<(String, u64, Function)> = cases.iter().flat_map(both).collect();
-        let plans = functions.iter().map(|(name, seed, function)| {
-            (name, *seed, Plan::for_caller(function, target, CALLERS[*seed as usize % 2]))
+        let plans = functions.iter().flat_map(|(name, seed, function)| {
+            let plans = plans_of(function, target, CALLERS[*seed as usize % 2]);
+            plans.into_iter().map(move |plan| (name, *seed, plan))
         });
         let plans = Vec::from_iter(plans.filter(|it| it.2.fast_path().vector().is_some()));
         let sequences = Vec::from_iter(plans.iter().map(|(_, seed, plan)| {
@@ -104,6 +123,7 @@ fn random_kernels_agree(target: &Target, usual_count: u32) {
             let sampled = Sequence::sampled(plan, &pool, *seed);
             [Sequence::calm(plan, &pool, length), Sequence::troubled(plan, &pool), sampled]
         }));
+        tell_of_rows_left_out(sequences.as_flattened());
         let mut trials = Trials::default();
         for ((name, _, plan), sequences) in plans.iter().zip(&sequences) {
             let places = [Columns::AtStart, Columns::AtEnd, Columns::Unaligned];
@@ -117,13 +137,46 @@ fn random_kernels_agree(target: &Target, usual_count: u32) {
         rows += reaches.iter().map(|(_, reach)| reach.finished).sum::<usize>();
     }
     println!(
-        "{target}: {kernels} kernels with vector code, {with_state} of them with state; \
+        "{target}: {kernels} plans with vector code, {with_state} of them with state; \
          the blocks of {reached} finished {rows} rows by themselves"
     );
     if cases.len() >= 50 {
         assert!(2 * kernels > cases.len() && with_state > 0, "few kernels have vector code");
         assert!(4 * reached > 3 * kernels, "many vector blocks never finish");
     }
+}
+
+/// Runs a block in which one subtraction has become an addition.
+fn run_a_planted_fault(target: &Target) {
+    let kernels = kernels::strains();
+    let Kernel { name, function, rows } = kernels.iter().find(|it| it.name == "Columns").unwrap();
+    let plan = Plan::new(function, target);
+    let mut block = plan.fast_path().vector().unwrap().block.clone();
+    let result = block.stores.last().unwrap().values[0];
+    let LaneOp::Binary(op @ Binary::Subtract, ..) = &mut block.instructions[result.0 as usize].op
+    else {
+        panic!("the last result is no difference")
+    };
+    *op = Binary::Add;
+    // Its guards would notice that the sum is not the difference.
+    block.guards.clear();
+    let plan = plan.with_block(block).unwrap();
+    let (sequence, mut trials) = (Sequence::of(&plan, rows, 100), Trials::default());
+    trials.add(name, &plan, [(&sequence, sequence.len(), Columns::AtEnd)]);
+    trials.run(target);
+}
+
+#[test]
+#[should_panic = "region 19 has"]
+fn a_planted_fault_is_found_on_the_widest() {
+    run_a_planted_fault(own_widths().last().unwrap());
+}
+
+#[test]
+#[ignore = "needs bochs"]
+#[should_panic = "region 19 has"]
+fn a_planted_fault_is_found_on_avx_512() {
+    run_a_planted_fault(&avx_512());
 }
 
 #[test]

@@ -3,8 +3,12 @@
 use fixlift_audit::inputs::{Family, MOST_REPEATS, Pace, Row, Sampler, carry, outcome_within};
 use fixlift_backend::RowFailure;
 use fixlift_ir::{Failure, Function, Parameter, Subtype, Value};
+use fixlift_lowering::block::{Lane, LaneOp};
 use fixlift_lowering::memory::Place;
+use fixlift_lowering::plan::VectorPlan;
 use fixlift_lowering::{Caller, Plan};
+
+use crate::machine::emulator;
 
 /// What results hold before they are stored.
 const UNWRITTEN: u8 = 0xee;
@@ -12,27 +16,36 @@ const UNWRITTEN: u8 = 0xee;
 const FAMILY_ROWS: usize = 24;
 const HARD_ROWS: usize = 6;
 
-#[derive(Clone)]
 pub struct Sequence<'a> {
     plan: &'a Plan<'a>,
     /// Each with the state and the uniform arguments that the row before it left.
     rows: Vec<Row>,
     outcomes: Vec<Result<Vec<Value>, Failure>>,
+    is_emulated: bool,
+    /// The rows that were left out because the emulator could get them wrong.
+    pub left_out: usize,
 }
 
 impl<'a> Sequence<'a> {
-    /// Those of `rows` that the plan's caller may pass. The first tells the state.
-    pub fn of(plan: &'a Plan, rows: impl IntoIterator<Item = Row>) -> Self {
-        let mut sequence = Self { plan, rows: Vec::new(), outcomes: Vec::new() };
-        for row in rows {
-            sequence.push_if(row, |_| true);
+    /// The first `length` of `rows` that the plan's caller may pass. The very first tells the state.
+    pub fn of(plan: &'a Plan, rows: &[Row], length: usize) -> Self {
+        let (mut sequence, mut rows) = (Self::empty(plan), rows.iter());
+        while sequence.len() < length
+            && let Some(row) = rows.next()
+        {
+            sequence.push_if(row.clone(), |_| true);
         }
         sequence
     }
 
+    fn empty(plan: &'a Plan) -> Self {
+        let is_emulated = !plan.target().runs_on_host();
+        Self { plan, rows: Vec::new(), outcomes: Vec::new(), is_emulated, left_out: 0 }
+    }
+
     /// Up to `length` rows of `pool`, again and again, on which the block is likely to finish.
     pub fn calm(plan: &'a Plan, pool: &[Row], length: usize) -> Self {
-        let mut sequence = Self::of(plan, []);
+        let mut sequence = Self::empty(plan);
         let suited = Vec::from_iter(pool.iter().filter(|row| finishes(plan, row)));
         sequence.extend_calmly(&mut suited.iter().copied().cycle().take(8 * length), length);
         sequence
@@ -40,7 +53,7 @@ impl<'a> Sequence<'a> {
 
     /// Calm rows of `pool`, with others strewn among them so that each falls in another lane.
     pub fn troubled(plan: &'a Plan, pool: &[Row]) -> Self {
-        let (mut sequence, block) = (Self::of(plan, []), plan.fast_path().rows() as usize);
+        let (mut sequence, block) = (Self::empty(plan), plan.fast_path().rows() as usize);
         let (suited, hard): (Vec<_>, Vec<_>) = pool.iter().partition(|row| finishes(plan, row));
         let mut rows = suited.iter().copied().cycle();
         for turn in 0..=HARD_ROWS.min(hard.len()) {
@@ -61,7 +74,7 @@ impl<'a> Sequence<'a> {
             block_rows: plan.fast_path().rows() as usize,
             finishes: &|row| finishes(plan, row),
         };
-        Self::of(plan, Sampler::new(plan.function(), seed).sequence(pace, pool))
+        Self::of(plan, &Sampler::new(plan.function(), seed).sequence(pace, pool), usize::MAX)
     }
 
     fn extend_calmly(&mut self, pool: &mut dyn Iterator<Item = &Row>, count: usize) {
@@ -86,6 +99,10 @@ impl<'a> Sequence<'a> {
             && is_wanted(&row)
             && let Some(outcome) = outcome_within(function, &row, MOST_REPEATS)
         {
+            if self.is_emulated && meets_emulators_fault(self.plan, &row) {
+                self.left_out += 1;
+                return;
+            }
             self.rows.push(row);
             self.outcomes.push(outcome);
         }
@@ -157,6 +174,31 @@ pub fn pool(function: &Function, seed: u64) -> Vec<Row> {
 /// choice of rows: it takes each sum to be far from its bounds.
 fn finishes(plan: &Plan, row: &Row) -> bool {
     let Some(vector) = plan.fast_path().vector() else { return true };
+    let lag = vector.block.lag() as usize;
+    vector.block.interpret(plan.function(), &mut repeated(plan, vector, row), lag, 1)
+}
+
+fn meets_emulators_fault(plan: &Plan, row: &Row) -> bool {
+    plan.fast_path().vector().into_iter().flat_map(VectorPlan::tiers).any(|vector| {
+        let (block, mut values) = (&vector.block, None);
+        block.instructions.iter().enumerate().any(|(index, instruction)| {
+            let (LaneOp::MultiplyAdd(_, _, addend), Lane::F64) = (instruction.op, instruction.lane)
+            else {
+                return false;
+            };
+            let values = values.get_or_insert_with(|| {
+                block.values(plan.function(), &repeated(plan, vector, row), block.lag() as usize, 0)
+            });
+            emulator::may_lose(
+                f64::from_bits(values[addend.0 as usize]),
+                f64::from_bits(values[index]),
+            )
+        })
+    })
+}
+
+/// The memory of a block in which `row` follows as many copies of itself as the block looks back.
+fn repeated(plan: &Plan, vector: &VectorPlan, row: &Row) -> Vec<Vec<u8>> {
     let (function, memory, lag) = (plan.function(), plan.memory(), vector.block.lag() as usize);
     let mut elements = Vec::from_iter(memory.regions.iter().map(|region| vec![0; region.bytes]));
     for ((parameter, place), value) in function.parameters().iter().zip(&memory.parameters).zip(row)
@@ -172,5 +214,5 @@ fn finishes(plan: &Plan, row: &Row) -> bool {
         scratch[(accumulator.shares + top_byte) as usize] = 0x20;
     }
     regions.push(scratch);
-    vector.block.interpret(function, &mut regions, lag, 1)
+    regions
 }
