@@ -29,6 +29,10 @@ const AARCH64_CPUS: &[&str] = &[
     "apple-m1",
 ];
 
+/// The CPU whose objects carry code for each of [`X86_64_VERSIONS`], and pick one as they run.
+const ANY_X86_64: &str = "x86-64-any";
+const X86_64_VERSIONS: [&str; 3] = ["baseline", "x86-64-v3", "x86-64-v4"];
+
 /// Why there is no such target.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[expect(missing_docs, reason = "each message says what the variant means")]
@@ -113,7 +117,7 @@ impl Target {
             name if !known.contains(&name) => {
                 return Err(TargetError::UnknownCpu { cpu, triple: triple.to_string(), known });
             }
-            _ if architecture == Architecture::Aarch64 => {}
+            _ if architecture == Architecture::Aarch64 || cpu == ANY_X86_64 => {}
             preset => enable_preset(&mut builder, preset),
         }
         let isa = builder.finish(shared_flags()).map_err(|_| unknown())?;
@@ -143,6 +147,17 @@ impl Target {
     /// `native`, `baseline` or the CPU's name.
     pub fn cpu(&self) -> &str {
         &self.cpu
+    }
+
+    /// The targets that an object has code for, from the oldest CPU on. There are several only for
+    /// `x86-64-any`, which in all else is the first of them.
+    pub fn versions(&self) -> Vec<Self> {
+        if self.cpu != ANY_X86_64 {
+            return vec![self.clone()];
+        }
+        let triple = self.triple().to_string();
+        let version = |cpu| Self::new(Some(&triple), Some(cpu)).expect("every x86-64 has these");
+        X86_64_VERSIONS.map(|cpu| version(cpu).with_modes(self.modes)).to_vec()
     }
 
     /// What the planner knows of the CPU.
@@ -196,7 +211,9 @@ fn cpus_of(architecture: Architecture, builder: &isa::Builder) -> Vec<&'static s
     let is_cpu = |name: &&str| *name != "baseline" && !name.starts_with("ss");
     let presets = builder.iter().filter(|setting| setting.kind == SettingKind::Preset);
     let names = match architecture {
-        Architecture::X86_64 => presets.map(|setting| setting.name).filter(is_cpu).collect(),
+        Architecture::X86_64 => {
+            presets.map(|setting| setting.name).filter(is_cpu).chain([ANY_X86_64]).collect()
+        }
         Architecture::Aarch64 => AARCH64_CPUS.to_vec(),
     };
     [vec!["native", "baseline"], names].concat()

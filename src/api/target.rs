@@ -20,6 +20,9 @@ impl Target {
     ///
     /// The triple, such as `aarch64-unknown-linux-gnu`, defaults to this machine's. The CPU is
     /// `native`, `baseline` or a name; it defaults to `native`, or `baseline` for a foreign triple.
+    ///
+    /// An object for the CPU `x86-64-any` has code for `baseline`, `x86-64-v3` and `x86-64-v4`, and
+    /// picks one as it runs. For all but objects, that name means `baseline`.
     pub fn new(triple: Option<&str>, cpu: Option<&str>) -> Result<Self> {
         fixlift_lowering::Target::new(triple, cpu).map(Self).map_err(Error::of(ErrorKind::Target))
     }
@@ -32,6 +35,12 @@ impl Target {
     /// The processor's name, which [`Target::new`] accepts.
     pub fn cpu(&self) -> &str {
         self.0.cpu()
+    }
+
+    /// The CPUs that an object has code for.
+    #[cfg(feature = "cli")]
+    pub(crate) fn versions(&self) -> Vec<String> {
+        self.0.versions().iter().map(|version| version.cpu().to_owned()).collect()
     }
 
     /// The inner target, which also tells plans and headers which modes to state.

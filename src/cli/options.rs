@@ -21,7 +21,8 @@ pub(super) struct CompileOptions {
 
     /// The processor to compile for: native, baseline or a name
     ///
-    /// The default is baseline for `build` and for a foreign target, and otherwise native.
+    /// The default is baseline for `build` and for a foreign target, and otherwise native. `build` also
+    /// takes x86-64-any, for an object that picks its SSE2, AVX2 or AVX-512 code as it runs.
     #[arg(long, value_name = "CPU", help_heading = HEADING)]
     cpu: Option<String>,
 }
@@ -43,8 +44,16 @@ impl CompileOptions {
     }
 
     /// The machine to compile for. The triple defaults to the host's.
-    pub(super) fn target(&self, triple: Option<&str>) -> crate::Result<Target> {
-        Target::new(triple, self.cpu.as_deref())
+    pub(super) fn target(&self, triple: Option<&str>) -> anyhow::Result<Target> {
+        let target = Target::new(triple, self.cpu.as_deref())?;
+        let versions = target.versions();
+        anyhow::ensure!(
+            versions.len() == 1,
+            "only `build` takes the CPU `{}`; name one of those that it stands for: {}",
+            target.cpu(),
+            versions.join(", ")
+        );
+        Ok(target)
     }
 
     /// As [`Self::target`], for code that will run on other machines than this one.

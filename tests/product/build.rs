@@ -64,6 +64,18 @@ fn the_target_and_the_modes_are_obeyed_and_the_cpu_defaults_to_baseline() {
 }
 
 #[test]
+fn only_build_takes_the_cpu_with_several_versions_and_only_for_x86_64() {
+    let folder = Folder::new();
+    let flags = "--cpu x86-64-any --target x86_64-unknown-linux-gnu";
+    folder.run(&format!("build invoice.ads -o a.o {flags}")).succeeds();
+    assert!(folder.read("a.h").contains("(x86-64-any)"));
+    let refusal = ["only `build` takes", "baseline, x86-64-v3, x86-64-v4"];
+    folder.run(&format!("inspect invoice.ads {flags}")).fails(2, &refusal);
+    let flags = "--cpu x86-64-any --target aarch64-unknown-linux-gnu";
+    folder.run(&format!("build invoice.ads -o a.o {flags}")).fails(2, &["unknown CPU"]);
+}
+
+#[test]
 fn a_build_that_fails_changes_no_file() {
     let folder = Folder::new();
     folder.write("old.o", "object").write("old.h", "header");

@@ -3,12 +3,13 @@
 mod header;
 mod names;
 mod unwind;
+mod versions;
 
 use std::collections::BTreeMap;
 
 use fixlift_ir::Function;
 use fixlift_lowering::{Architecture, Plan, entry};
-use object::write::{MachOBuildVersion, Object, StandardSection, Symbol, SymbolSection};
+use object::write::{MachOBuildVersion, Object, StandardSection, Symbol, SymbolId, SymbolSection};
 use object::{BinaryFormat, Endianness, SectionKind, SymbolFlags, SymbolKind, SymbolScope};
 
 use crate::Target;
@@ -16,6 +17,7 @@ use crate::compiled::{ALIGNMENT, CompileError, Compiled};
 pub use header::c_type;
 use names::Symbols;
 use unwind::Frames;
+use versions::Chooser;
 
 /// Why there is no object file.
 #[derive(Debug, thiserror::Error)]
@@ -66,16 +68,19 @@ pub struct Built {
 struct Export<'a> {
     symbol: String,
     plan: Plan<'a>,
-    /// The scalar entry, and the batch entry.
-    code: [Compiled; 2],
+    /// The scalar entry and the batch entry, in each of the target's versions.
+    code: Vec<[Compiled; 2]>,
 }
 
 impl<'a> Export<'a> {
     fn new(symbol: String, function: &'a Function, target: &Target) -> Result<Self, ObjectError> {
-        let plan = Plan::new(function, target);
-        let scalar = Compiled::new(entry::scalar(&plan), target)?;
-        let batch = Compiled::new(entry::batch(&plan), target)?;
-        Ok(Self { symbol, plan, code: [scalar, batch] })
+        let mut plans = Vec::from_iter(target.versions().iter().map(|it| Plan::new(function, it)));
+        let mut code = Vec::new();
+        for plan in &plans {
+            let scalar = Compiled::new(entry::scalar(plan), plan.target())?;
+            code.push([scalar, Compiled::new(entry::batch(plan), plan.target())?]);
+        }
+        Ok(Self { symbol, plan: plans.swap_remove(0), code })
     }
 }
 
@@ -119,27 +124,38 @@ impl Library<'_> {
 
 fn write(exports: &[Export], target: &Target) -> Result<Vec<u8>, ObjectError> {
     let mut object = empty_object(target)?;
-    let text = object.section_id(StandardSection::Text);
-    let mut frames = Frames::new(target);
+    let (mut frames, versions) = (Frames::new(target), target.versions());
+    let chooser =
+        (versions.len() > 1).then(|| Chooser::new(&mut object, &mut frames)).transpose()?;
     for Export { symbol, code, .. } in exports {
-        for (name, code) in [symbol.clone(), names::batch(symbol)].into_iter().zip(code) {
-            let bytes = &code.bytes;
-            let value = object.append_section_data(text, bytes, ALIGNMENT);
-            let symbol = object.add_symbol(Symbol {
-                name: name.into_bytes(),
-                value,
-                size: bytes.len() as u64,
-                kind: SymbolKind::Text,
-                scope: SymbolScope::Dynamic,
-                weak: false,
-                section: SymbolSection::Section(text),
-                flags: SymbolFlags::None,
-            });
-            frames.add(symbol, code)?;
+        for (entry, name) in [symbol, &names::batch(symbol)].into_iter().enumerate() {
+            if let Some(chooser) = &chooser {
+                let code = versions.iter().map(Target::cpu).zip(code.iter().map(|it| &it[entry]));
+                chooser.define_entry(&mut object, &mut frames, name, code)?;
+            } else {
+                let code = &code[0][entry];
+                frames.add(define(&mut object, name, &code.bytes, SymbolScope::Dynamic), code)?;
+            }
         }
     }
     frames.write(&mut object)?;
     Ok(object.write()?)
+}
+
+/// Appends a function to the text.
+fn define(object: &mut Object, name: &str, bytes: &[u8], scope: SymbolScope) -> SymbolId {
+    let text = object.section_id(StandardSection::Text);
+    let value = object.append_section_data(text, bytes, ALIGNMENT);
+    object.add_symbol(Symbol {
+        name: name.into(),
+        value,
+        size: bytes.len() as u64,
+        kind: SymbolKind::Text,
+        scope,
+        weak: false,
+        section: SymbolSection::Section(text),
+        flags: SymbolFlags::None,
+    })
 }
 
 fn empty_object(target: &Target) -> Result<Object<'static>, ObjectError> {
@@ -156,7 +172,11 @@ fn empty_object(target: &Target) -> Result<Object<'static>, ObjectError> {
         }
         target_lexicon::BinaryFormat::Macho => {
             let mut object = Object::new(BinaryFormat::MachO, architecture, Endianness::Little);
-            object.set_subsections_via_symbols();
+            // This lets a linker drop or move the code behind each symbol. But wide loops have
+            // symbols, as versions do, and are reached without a relocation.
+            if !target.versions().iter().any(|it| it.features().has_wide_vectors()) {
+                object.set_subsections_via_symbols();
+            }
             // Apple's linker warns of an object that names no platform. Any version will do.
             let mut version = MachOBuildVersion::default();
             version.platform = object::macho::PLATFORM_MACOS;

@@ -6,8 +6,8 @@
 use cranelift_codegen::isa::unwind::UnwindInfo;
 use gimli::constants::{DW_EH_PE_absptr, DW_EH_PE_pcrel, DW_EH_PE_sdata4};
 use gimli::write::{
-    Address, CieId, EhFrame, EndianVec, FrameDescriptionEntry, FrameTable, RelocateWriter,
-    RelocationTarget,
+    Address, CallFrameInstruction, CieId, EhFrame, EndianVec, FrameDescriptionEntry, FrameTable,
+    RelocateWriter, RelocationTarget,
 };
 use object::write::{Object, Relocation, StandardSection, Symbol, SymbolId, SymbolSection};
 use object::{BinaryFormat, RelocationFlags, RelocationKind, SymbolFlags, SymbolKind, SymbolScope};
@@ -47,6 +47,20 @@ impl Frames {
         Ok(())
     }
 
+    /// Adds code of `size` bytes, whose frame changes at these offsets.
+    pub(super) fn add_steps(
+        &mut self,
+        entry: SymbolId,
+        size: usize,
+        steps: Vec<(u32, CallFrameInstruction)>,
+    ) {
+        let address = Address::Symbol { symbol: self.entries.len(), addend: 0 };
+        let mut frame = FrameDescriptionEntry::new(address, size as u32);
+        steps.into_iter().for_each(|(offset, step)| frame.add_instruction(offset, step));
+        self.table.add_fde(self.common, frame);
+        self.entries.push(entry);
+    }
+
     pub(super) fn write(self, object: &mut Object) -> Result<(), ObjectError> {
         let mut frames =
             EhFrame(Section { bytes: EndianVec::new(gimli::LittleEndian), places: Vec::new() });
@@ -72,15 +86,18 @@ impl Frames {
             };
             let entry = self.entries[entry];
             let (kind, symbol, addend) = match start {
-                Some(_) => (RelocationKind::Absolute, entry, -(place.offset as i64)),
+                Some(_) => (
+                    RelocationKind::Absolute,
+                    symbol_within(object, entry, place.addend),
+                    -(place.offset as i64),
+                ),
                 // Another library may take the place of an ELF symbol, so a shared one can be
                 // linked only if this is relative to the section.
                 None => {
                     let (text, offset) = object.symbol_section_and_offset(entry).expect("defined");
-                    (RelocationKind::Relative, text, offset as i64)
+                    (RelocationKind::Relative, text, offset as i64 + place.addend)
                 }
             };
-            let addend = addend + place.addend;
             let encoding = object::RelocationEncoding::Generic;
             let flags = RelocationFlags::Generic { kind, encoding, size: 8 * place.size };
             let relocation = Relocation { offset: place.offset as u64, symbol, addend, flags };
@@ -88,6 +105,27 @@ impl Frames {
         }
         Ok(())
     }
+}
+
+/// A symbol at `offset` from `entry`. Linkers of Mach-O keep one frame description for each symbol.
+fn symbol_within(object: &mut Object, entry: SymbolId, offset: i64) -> SymbolId {
+    if offset == 0 {
+        return entry;
+    }
+    let entry = object.symbol(entry);
+    // The name has its underscore already, and would get another.
+    let name = [&entry.name[1..], format!(".{offset:x}").as_bytes()].concat();
+    let (value, section) = (entry.value + offset as u64, entry.section);
+    object.add_symbol(Symbol {
+        name,
+        value,
+        size: 0,
+        kind: SymbolKind::Text,
+        scope: SymbolScope::Compilation,
+        weak: false,
+        section,
+        flags: SymbolFlags::None,
+    })
 }
 
 fn frame_of(wide: &WideLoop, address: Address) -> FrameDescriptionEntry {

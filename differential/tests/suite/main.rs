@@ -26,6 +26,7 @@ mod random;
 mod requirements;
 mod shortcuts;
 mod toolchain;
+mod versions;
 mod whole_packages;
 mod widths;
 

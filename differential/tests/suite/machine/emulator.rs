@@ -9,9 +9,10 @@ use std::time::{Duration, Instant};
 use super::image::{Access, Image, Piece};
 use crate::toolchain::succeed;
 
-/// The values of XCR0 under systems that save the registers of AVX-512, and only those of AVX.
+/// The values of XCR0 under systems that save the registers of AVX-512, of AVX, and of SSE alone.
 pub const ALL_REGISTERS: usize = 0xe7;
 pub const AVX_REGISTERS: usize = 0x07;
+pub const SSE_REGISTERS: usize = 0x03;
 
 /// The address of an image.
 pub const WINDOW: usize = 0x80_0000;
