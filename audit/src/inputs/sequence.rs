@@ -42,12 +42,17 @@ pub fn carry(function: &Function, before: &[Value], outputs: Option<&[Value]>, r
 }
 
 impl Sampler<'_> {
-    /// A sequence of a few blocks, with some of the `hard` rows in it. Only its first row tells the
-    /// state and the uniform arguments.
-    pub fn sequence(&mut self, pace: Pace, hard: &[Row]) -> Vec<Row> {
+    /// A sequence of a few blocks, with some of the `hard` rows in it, or many of those of them that
+    /// blocks have `finished`. Only its first row tells the state and the uniform arguments.
+    pub fn sequence(&mut self, pace: Pace, hard: &[Row], finished: &[Row]) -> Vec<Row> {
         let span = pace.warm_up_rows + pace.block_rows.max(8);
         let length = self.rng.usize(2 * span..5 * span);
-        let gap = [usize::MAX, 2 * span, 2 * span, 6][self.rng.usize(..4)];
+        let (hard, gap) = match self.rng.u8(..6) {
+            0 => (&[][..], 1),
+            1 | 2 => (hard, 2 * span),
+            3 => (hard, 6),
+            _ => (finished, 2),
+        };
         let (mut bits, mut next) = self.start(pace);
         if self.rng.u8(..4) == 0 {
             self.share(hard, &mut next);

@@ -52,7 +52,11 @@ impl Subject {
             }
             Err(it) => case.compare_failure(Code::Kernel, Some(it.check), Some(it.node))?,
         }
-        if case.is_valid() { self.compare_batches(&[case]) } else { Ok(()) }
+        if case.is_valid() {
+            self.compare_batches(&[case])?;
+            self.compare_split(&[case])?;
+        }
+        Ok(())
     }
 
     /// Returns the number of cases that a block can finish.

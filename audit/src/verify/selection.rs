@@ -82,12 +82,15 @@ impl<'s> Selection<'s> {
             finishes: &|row| subject.block_finishes(row),
         };
         let (mut sampler, share) = (self.sampler(!numbers.start), count.div_ceil(32));
-        let shares = [Family::Edges, Family::Ties, Family::Boundaries, Family::Random];
-        let mut hard = Vec::from_iter(shares.into_iter().flat_map(|it| sampler.rows(it, share)));
-        hard.extend(sampler.frontier_rows(share, pace.finishes));
+        let shares =
+            [(Family::Edges, 1), (Family::Ties, 3), (Family::Boundaries, 3), (Family::Random, 1)];
+        let mut hard = sampler.frontier_rows(share, pace.finishes);
+        hard.extend(shares.into_iter().flat_map(|(family, it)| sampler.rows(family, it * share)));
+        let finished =
+            Vec::from_iter(hard.iter().filter(|row| subject.block_finishes(row)).cloned());
         let (mut sequences, mut rows) = (Vec::new(), 0);
         while rows < count {
-            let sequence = sampler.sequence(pace, &hard);
+            let sequence = sampler.sequence(pace, &hard, &finished);
             rows += sequence.len();
             sequences.push(sequence);
         }

@@ -78,23 +78,28 @@ impl Subject {
         run.iter().filter(|case| case.is_valid()).try_for_each(|it| self.compare_scalar(it))?;
         self.compare_batches(run)?;
         self.between_stops(run, |given| self.compare_kernel(given, OnFailure::Stop))?;
-        let mut tally = Tally { in_blocks: self.compare_stretches(run)?, ..Tally::default() };
+        let in_blocks = self.compare_stretches(run)?;
+        Ok(Tally { in_blocks, merged: self.compare_split(run)?, ..Tally::default() })
+    }
 
+    /// Splits a run among keys, and into parts. Returns the rows of the parts that merged.
+    pub(super) fn compare_split(&self, run: &[&Case]) -> Compared<u64> {
         // The rows alone must repeat a mismatch, so nothing else chooses the keys and the parts.
         let mut rng = Rng::with_seed(run.len() as u64);
         let keyed = self.shuffled(run, &mut rng);
         if let Some(kernel) = &self.keyed {
             keyed.compare_kernel(kernel)?;
         }
+        let mut merged = 0;
         if let Some(totals) = &self.totals {
             let (keys, states) = (vec![0; run.len()], self.states_before(run));
             let whole = Keyed { cases: run.to_vec(), keys, states };
-            tally.merged = self.compare_parts(totals, Code::Parts, whole, &mut rng)?;
+            merged = self.compare_parts(totals, Code::Parts, whole, &mut rng)?;
         }
         if let Some(totals) = &self.keyed_totals {
             self.compare_parts(totals, Code::KeyedParts, keyed, &mut rng)?;
         }
-        Ok(tally)
+        Ok(merged)
     }
 
     /// Runs each stretch that blocks finish, after its warm-up. Returns the rows in them.

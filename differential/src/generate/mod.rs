@@ -101,6 +101,9 @@ impl Generator {
         for _ in 0..steps.div_ceil(1 + usize::from(!recipes.is_empty())) {
             term = self.lively_step(&term)?;
         }
+        if self.loops_left > 0 && !self.builder.body().has_loops() {
+            term = self.looped(&term)?;
+        }
         let term = self.advance(&states, term)?;
         self.finish(&term, !states.is_empty())
     }

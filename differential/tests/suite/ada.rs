@@ -53,6 +53,17 @@ impl Given<'_> {
         function.unwrap_or_else(|why| panic!("{why}"))
     }
 
+    /// The procedure with parameters such as `S : in out Integer`, and with these statements.
+    pub fn procedure(self, parameters: &str, statements: &str) -> Function {
+        let (declarations, profile) =
+            (self.declarations, format!("procedure Tested ({parameters})"));
+        let text = format!(
+            "package P is {declarations} {profile}; end P;
+             package body P is {profile} is begin {statements} end Tested; end P;"
+        );
+        package(&text, self.modes).function("Tested").unwrap_or_else(|why| panic!("{why}"))
+    }
+
     /// [`assert_gives`], for the function with this definition.
     #[track_caller]
     pub fn gives(self, definition: &str, calls: &[impl AsRef<str>]) {
