@@ -84,10 +84,10 @@ impl<'a> Plan<'a> {
     }
 
     /// How each scalar of the `in out` parameters is carried from row to row, in order.
-    pub fn states(&self) -> Vec<State> {
+    pub fn states(&self) -> Vec<StatePlan> {
         let bounds = self.bounds_of_outputs().split_off(self.inner.function().results().len());
         let states = bounds.into_iter().zip(self.inner.state_kinds());
-        states.map(|(bound, &kind)| State { kind: StateKind::of(kind), bound }).collect()
+        states.map(|(bound, &kind)| StatePlan { kind: StateKind::of(kind), bound }).collect()
     }
 
     fn bounds_of_outputs(&self) -> Vec<ErrorBound> {
@@ -136,12 +136,12 @@ impl fmt::Debug for Plan<'_> {
 
 /// One scalar of an `in out` parameter.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct State {
+pub struct StatePlan {
     kind: StateKind,
     bound: ErrorBound,
 }
 
-impl State {
+impl StatePlan {
     /// The name as Ada writes it, such as `Account.Balance`.
     pub fn name(&self) -> &str {
         self.bound.result()

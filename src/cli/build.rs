@@ -3,13 +3,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail, ensure};
+use anyhow::ensure;
 
 use super::options::CompileOptions;
 use super::selection::Selection;
+use super::uniform::make_uniform;
 use super::{Outcome, report};
+use crate::Package;
 use crate::objects::Library;
-use crate::{Function, Package};
 
 /// An output with one of these is a slip that would destroy somebody's work.
 const SOURCE_EXTENSIONS: [&str; 10] =
@@ -62,9 +63,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let source = source.file_name().unwrap_or_default().to_string_lossy();
     let mut library = Library::new(package.name()).with_source_name(&source);
     let mut functions = Vec::from_iter(selection.functions.iter().map(|it| it.1.clone()));
-    for parameter in &arguments.uniform {
-        make_uniform(&mut functions, parameter)?;
-    }
+    make_uniform(&mut functions, &arguments.uniform)?;
     for ((name, declared), function) in selection.functions.iter().zip(&functions) {
         // A package whose functions of scalars can be built is never held up by its other subprograms.
         if arguments.functions.is_empty() && !declared.is_scalar_function() {
@@ -79,27 +78,6 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     }
     object.write_with_notes(output, header)?.iter().for_each(|note| report::note(note));
     Ok(Outcome::Done)
-}
-
-/// Makes `parameter` uniform in each function that has it as an `in` parameter. One must.
-fn make_uniform(functions: &mut [Function], parameter: &str) -> anyhow::Result<()> {
-    if let [only] = functions {
-        *only = only.with_uniform(parameter).context("--uniform")?;
-        return Ok(());
-    }
-    let mut is_found = false;
-    for function in functions {
-        if let Ok(uniform) = function.with_uniform(parameter) {
-            (*function, is_found) = (uniform, true);
-        }
-    }
-    if !is_found {
-        bail!(
-            "--uniform: no subprogram has an `in` parameter `{}`; a record or array is named as a whole",
-            parameter.escape_debug()
-        );
-    }
-    Ok(())
 }
 
 fn header_beside(object: &Path, source: &Path) -> anyhow::Result<PathBuf> {

@@ -9,6 +9,7 @@ use serde_json::json;
 use super::options::CompileOptions;
 use super::parameters::{Assignment, assignment, specialise};
 use super::selection::{Omission, Selection};
+use super::uniform::make_uniform;
 use super::{Outcome, report};
 use crate::inspect::{self, Plan};
 use crate::{Modes, NumberOptions, Package, Target};
@@ -16,7 +17,8 @@ use crate::{Modes, NumberOptions, Package, Target};
 /// Show how a function is computed: its plan, its Cranelift IR or its machine code
 ///
 /// The plan gives the types, then each operation with its scale, rounding, range, method and checks.
-/// It ends with whether the function can raise, and how far its result can be from the exact value.
+/// It names the kind of each state, and ends with whether the subprogram can raise, and how far each
+/// result can be from the exact value.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -28,7 +30,7 @@ pub(super) struct Arguments {
     /// An Ada package specification
     source: PathBuf,
 
-    /// The functions to show [default: all]
+    /// The subprograms to show [default: all]
     #[arg(value_name = "FUNCTION")]
     functions: Vec<String>,
 
@@ -51,6 +53,10 @@ pub(super) struct Arguments {
     /// Make a parameter a constant, as `eval --set` does
     #[arg(long, value_name = "PARAM=VALUE", value_parser = assignment, requires = "functions")]
     set: Vec<Assignment>,
+
+    /// Pass a parameter once for all rows, as `build --uniform` does
+    #[arg(long, value_name = "PARAM")]
+    uniform: Vec<String>,
 
     /// The machine to compile for, such as aarch64-unknown-linux-gnu [default: this one]
     #[arg(long, value_name = "TRIPLE")]
@@ -107,6 +113,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     for (_, function) in &mut selection.functions {
         *function = specialise(function, &arguments.set, NumberOptions::default())?;
     }
+    make_uniform(selection.functions.iter_mut().map(|(_, it)| it), &arguments.uniform)?;
 
     let (mut objects, mut denied) = (Vec::new(), Vec::new());
     for (index, (name, function)) in selection.functions.iter().enumerate() {

@@ -16,6 +16,7 @@ mod parameters;
 mod report;
 mod run;
 mod selection;
+mod uniform;
 mod verify;
 
 use std::ffi::OsString;

@@ -9,9 +9,10 @@ use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::options::{CompileOptions, at_least_one};
 use super::selection::Selection;
+use super::uniform::make_uniform;
 use super::{Outcome, report};
 use crate::verify::{Mismatch, Options, Tally, Verifier};
-use crate::{Package, Target};
+use crate::{Function, Package, Target};
 
 const PASSED: Style = AnsiColor::Green.on_default();
 const FAILED: Style = AnsiColor::BrightRed.on_default().bold();
@@ -33,7 +34,7 @@ pub(super) struct Arguments {
     /// An Ada package specification
     source: PathBuf,
 
-    /// The function to verify [default: all]
+    /// The subprogram to verify [default: all]
     function: Option<String>,
 
     /// The number of rows in a sample
@@ -54,6 +55,10 @@ pub(super) struct Arguments {
     #[arg(conflicts_with_all = ["rows", "seed", "sample"])]
     row: Option<String>,
 
+    /// Verify the code that takes this parameter once for all rows
+    #[arg(long, value_name = "PARAM")]
+    uniform: Vec<String>,
+
     /// The most threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = at_least_one::<NonZeroUsize>)]
     threads: Option<NonZeroUsize>,
@@ -65,8 +70,9 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
     let target = arguments.compile.target(None)?;
     let package = Package::load(&arguments.source, arguments.compile.modes())?;
-    let selection = Selection::of_usable(&package, arguments.function.as_slice())?;
+    let mut selection = Selection::of_usable(&package, arguments.function.as_slice())?;
     selection.report_warnings(&package, arguments.compile.warnings());
+    make_uniform(selection.functions.iter_mut().map(|(_, it)| it), &arguments.uniform)?;
     let functions = &selection.functions;
     ensure!(
         arguments.row.is_none() || functions.len() == 1,
@@ -82,6 +88,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Outcome> {
             Err(mismatch) => {
                 outcome = Outcome::Failed;
                 let command = arguments.command(name, &target, mismatch.inputs());
+                let command = command + &arguments.uniform_flags(function);
                 let lines = mismatch.to_string().replace('\n', "\n    ");
                 format!("{FAILED}FAILED{FAILED:#}  {lines}\n    repeat with: {command}")
             }
@@ -98,7 +105,8 @@ impl Arguments {
     /// What was done, or what was found.
     fn verify(&self, name: &str, verifier: &Verifier) -> anyhow::Result<Result<String, Mismatch>> {
         if let Some(row) = &self.row {
-            return Ok(verifier.repeat(row).context("--row")?.map(|()| "on this row".to_owned()));
+            let done = if row.contains('/') { "on these rows" } else { "on this row" };
+            return Ok(verifier.repeat(row).context("--row")?.map(|()| done.to_owned()));
         }
         let bar = progress_bar(name);
         let progress = |finished, total| {
@@ -114,6 +122,12 @@ impl Arguments {
             options = options.with_threads(threads);
         }
         Ok(verifier.run(options).map(summary))
+    }
+
+    /// The `--uniform` flags that are for `function`, each after a space.
+    fn uniform_flags(&self, function: &Function) -> String {
+        let own = self.uniform.iter().filter(|name| function.with_uniform(name).is_ok());
+        own.map(|name| format!(" --uniform {}", shell_word(name))).collect()
     }
 
     /// The command that tries `row` alone.

@@ -19,7 +19,10 @@ const SURPRISING: &str = "package Surprising is
 end Surprising;";
 
 fn inspect(arguments: &str) -> Run {
-    Folder::new().write("surprising.ads", SURPRISING).run(&format!("inspect {arguments}"))
+    Folder::new()
+        .write("surprising.ads", SURPRISING)
+        .write("stream.ads", include_str!("stream.ads"))
+        .run(&format!("inspect {arguments}"))
 }
 
 #[test]
@@ -159,4 +162,28 @@ fn source_text_cannot_steer_the_terminal() {
         let output = folder.write("p.ads", text).run(&format!("inspect p.ads --emit {emit}"));
         assert!(output.succeeds().is_ascii());
     }
+}
+
+#[test]
+fn each_state_has_its_kind_and_each_output_its_bound() {
+    insta::assert_snapshot!(inspect(&format!("stream.ads --uniform Tax {MACHINE}")).succeeds());
+}
+
+#[test]
+fn states_and_results_as_json() {
+    let text = inspect("stream.ads --format json --uniform tax").succeeds();
+    let plans: Value = serde_json::from_str(&text).unwrap();
+    let [add, rise, post, line] = &plans.as_array().unwrap()[..] else { panic!("{text}") };
+    let facts =
+        |state: &Value| json!(["name", "kind", "total", "source", "lag"].map(|key| &state[key]));
+    assert_eq!(facts(&add["states"][0]), json!(["T.Vat", "total", "sum", null, null]));
+    assert_eq!(facts(&add["states"][1]), json!(["T.Largest", "total", "maximum", null, null]));
+    assert_eq!(facts(&rise["states"][3]), json!(["Past(3)", "delay_line", null, "X", 4]));
+    assert_eq!(facts(&post["states"][0]), json!(["Balance", "feedback", "sum", null, null]));
+    assert_eq!([&add["uniform"], &rise["uniform"]], [&json!(["Tax"]), &json!([])]);
+
+    let units = |output: &Value| output["error_bound"]["guaranteed"]["units"].clone();
+    let outputs = [&add["states"][0], &line["results"][0], &line["results"][1], line];
+    assert_eq!(json!(outputs.map(units)), json!(["0.005", "0.005", "0", null]));
+    inspect("stream.ads Add --uniform T").fails(2, &["--uniform"]);
 }

@@ -90,3 +90,36 @@ fn a_terminal_gets_a_progress_bar() {
     assert!(screen.contains("Quotient") && screen.contains("100%"), "{screen}");
     assert!(child.wait_with_output().unwrap().stdout.starts_with(b"Quotient  ok"));
 }
+
+fn with_stream() -> Folder {
+    let folder = Folder::new();
+    folder.write("stream.ads", include_str!("stream.ads"));
+    folder
+}
+
+#[test]
+fn state_and_uniform_parameters_are_tried_in_sequences() {
+    let output = with_stream().run("verify stream.ads --rows 600").succeeds();
+    let [add, rise, post, line] = output.lines().collect::<Vec<_>>()[..] else {
+        panic!("{output}")
+    };
+    for summary in [add, rise, post] {
+        assert!(
+            summary.contains("; in sequences: ") && !summary.contains(" 0 on the"),
+            "{summary}"
+        );
+    }
+    assert!(add.ends_with("in parts that merged") && !post.contains("merged"), "{output}");
+    assert!(!line.contains("sequences"), "{line}");
+
+    let line = with_stream().run("verify stream.ads Line --rows 200 --uniform Tax").succeeds();
+    assert!(line.contains("; in sequences: "), "{line}");
+}
+
+#[test]
+fn a_sequence_can_be_given() {
+    let folder = with_stream();
+    let output = folder.run("verify stream.ads Post --row=999999999990,5/5/-7").succeeds();
+    assert_eq!(output, "Post  ok  on these rows\n");
+    folder.run("verify stream.ads Post --row=0,5/1,2").fails(2, &["row 2", "expected 1 arguments"]);
+}

@@ -4,13 +4,14 @@ use std::collections::HashMap;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use fixlift_audit::error_bound::ErrorBound;
+use fixlift_audit::error_bound::{Cause, ErrorBound};
 use fixlift_audit::inputs::{Family, Sampler, outcome_within};
 use fixlift_audit::inspect::error_bounds_of;
 use fixlift_backend::Target;
 use fixlift_differential::{for_all_cases, for_all_subprograms};
 use fixlift_ir::{
-    Factor, Function, NodeId, Op, Overflow, Rational, Type, Value, model, relation_holds,
+    Builder, Factor, Function, Modes, NodeId, Op, Overflow, Rational, Relation, Subtype, Type,
+    Value, model, relation_holds,
 };
 use fixlift_lowering::Plan;
 use num_traits::{Pow, Signed, ToPrimitive, Zero};
@@ -189,4 +190,54 @@ fn no_error_exceeds_the_bound() {
         shares.len()
     );
     assert!(quartiles[1] > 0.4, "the bound has become loose: {quartiles:?}");
+}
+
+fn guaranteed(function: &Function) -> Vec<Result<Rational, Cause>> {
+    let bounds = error_bounds_of(&Plan::new(function, &Target::host().unwrap()));
+    bounds.into_iter().map(|bound| bound.guaranteed.map_err(|it| it.cause)).collect()
+}
+
+fn ratio(above: i32, below: i32) -> Rational {
+    Rational::new(above.into(), below.into())
+}
+
+#[test]
+fn a_root_magnifies_an_error_near_zero_and_shrinks_it_far_from_there() {
+    let money = Subtype::decimal("Money", 2, 9).unwrap();
+    let large = money.constrain("Large", Value::from_count(20_000), money.last().clone()).unwrap();
+    let [near_zero, far] = [&money, &large].map(|subtype| {
+        let mut builder = Builder::new("Root", None, Modes::default());
+        let operand = builder.parameter("X", subtype, None).unwrap();
+        let half = builder.multiply(operand, ratio(1, 2), money.ty(), None).unwrap();
+        let root = builder.sqrt(half, money.ty(), None).unwrap();
+        guaranteed(&builder.finish(root, &money).unwrap()).remove(0).unwrap()
+    });
+    // The root loses up to 0.01 itself. Half of 0.01 becomes 0, though its root is 0.0707; from 100 on
+    // the slope is at most 1/20.
+    assert!((ratio(807, 10_000)..ratio(808, 10_000)).contains(&near_zero), "{near_zero}");
+    assert!((ratio(1024, 100_000)..ratio(1026, 100_000)).contains(&far), "{far}");
+}
+
+/// `loop X := X * factor; exit when X * probe >= Limit; end loop`, and `Limit` as a second result.
+fn growing(factor: Rational, probe: Rational) -> Function {
+    let money = Subtype::decimal("Money", 2, 9).unwrap();
+    let mut builder = Builder::new("Grow", None, Modes::default());
+    let [start, limit] = ["X", "Limit"].map(|name| builder.parameter(name, &money, None).unwrap());
+    let so_far = builder.start_loop(&[(start, money.clone())]).unwrap()[0];
+    let grown = builder.multiply(so_far, factor, money.ty(), None).unwrap();
+    let probed = builder.multiply(grown, probe, money.ty(), None).unwrap();
+    let goes_on = builder.compare(Relation::Less, probed, limit).unwrap();
+    builder.repeat(goes_on, &[grown]).unwrap();
+    builder.result("Grown", grown, &money).unwrap();
+    builder.result("Same", limit, &money).unwrap();
+    builder.build().unwrap()
+}
+
+#[test]
+fn a_loop_keeps_a_bound_only_while_it_is_exact() {
+    let (whole, rounded, exact) = (ratio(2, 1), ratio(3, 2), Ok(Rational::zero()));
+    assert_eq!(guaranteed(&growing(whole.clone(), whole.clone())), [exact.clone(), exact.clone()]);
+    let accumulating = growing(rounded.clone(), whole.clone());
+    assert_eq!(guaranteed(&accumulating), [Err(Cause::Accumulates), exact.clone()]);
+    assert_eq!(guaranteed(&growing(whole, rounded)), [Err(Cause::Turns), exact]);
 }

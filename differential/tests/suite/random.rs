@@ -141,7 +141,8 @@ fn random_subprograms_agree_with_the_model() {
     });
     let shares = shares.into_inner().unwrap();
     shares.iter().for_each(|(feature, share)| println!("{feature}: {share:?}"));
-    if shares["all"].drawn >= 200 {
+    // With fewer rows there is one sequence for each, and that often misses the blocks.
+    if shares["all"].drawn >= 200 && rows >= 96 {
         for feature in ["composites", "totals", "delay lines"] {
             let Share { drawn, vectorised, reached, .. } = shares[feature];
             assert!(vectorised * 6 > drawn, "few with {feature} have vector code");

@@ -74,7 +74,7 @@ impl<'a> Sequence<'a> {
             block_rows: plan.fast_path().rows() as usize,
             finishes: &|row| finishes(plan, row),
         };
-        Self::of(plan, &Sampler::new(plan.function(), seed).sequence(pace, pool), usize::MAX)
+        Self::of(plan, &Sampler::new(plan.function(), seed).sequence(pace, pool, pool), usize::MAX)
     }
 
     fn extend_calmly(&mut self, pool: &mut dyn Iterator<Item = &Row>, count: usize) {
