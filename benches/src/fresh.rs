@@ -142,8 +142,8 @@ impl Kernel<'_> {
         let Term { text, size } = self.term(depth - 1);
         match self.random.u32(..12) {
             0..=2 => {
-                let (other, sign) =
-                    (self.term(depth - 1), if self.random.bool() { '+' } else { '-' });
+                let other = self.term(depth - 1);
+                let sign = if self.random.bool() || other.text == text { '+' } else { '-' };
                 if size + other.size < limit {
                     return Term {
                         text: format!("({text} {sign} {})", other.text),

@@ -111,6 +111,7 @@ pub(super) fn bounds(body: &Body, id: NodeId, facts: &mut Facts, is_reachable: b
         Op::Negate { .. } => Unchecked::Counts(-counts(0)),
         Op::Abs { .. } => Unchecked::Counts(counts(0).abs()),
         Op::Add { .. } => Unchecked::Counts(counts(0) + counts(1)),
+        Op::Subtract { left, right, .. } if left == right => Unchecked::Counts(Interval::point(0)),
         Op::Subtract { .. } => Unchecked::Counts(counts(0) - counts(1)),
         Op::Min { .. } => Unchecked::Counts(counts(0).lesser(counts(1))),
         Op::Max { .. } => Unchecked::Counts(counts(0).greater(counts(1))),

@@ -209,9 +209,8 @@ fn binary_gives(op: Binary, from: Lane, to: Lane) -> bool {
         Binary::Divide => from == to && to.is_float(),
         Binary::AddSaturating | Binary::SubtractSaturating => from == to && to.bits() <= 16,
         Binary::MultiplyWide { .. } => unary_gives(Unary::Widen { is_signed: true }, from, to),
-        Binary::MultiplyHigh { .. } | Binary::WithSign => {
-            from == to && matches!(to, Lane::I16 | Lane::I32)
-        }
+        Binary::MultiplyHigh { .. } => from == to && matches!(to, Lane::I16 | Lane::I32),
+        Binary::WithSign => from == to && matches!(to, Lane::I8 | Lane::I16 | Lane::I32),
         Binary::MultiplyFractions => from == to && to == Lane::I16,
         Binary::Compare { .. } => to == from.as_integer(),
         Binary::Exceeds => from.is_float() && to == from.as_integer(),

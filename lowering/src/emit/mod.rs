@@ -12,7 +12,7 @@ use cranelift_frontend::FunctionBuilder;
 use fixlift_ir::Layout;
 
 pub(crate) use block::{BlockSite, emit_block, load_shared};
-pub(crate) use row::{Row, emit_row};
+pub(crate) use row::{Row, emit_row, word_of};
 pub(crate) use tables::Tables;
 
 /// The Cranelift type of a value with this layout.

@@ -23,7 +23,8 @@ pub(crate) struct Row<'a> {
 /// with loops it must leave on a failure, since that is what ends a loop past the limit.
 pub(crate) type OnCheck<'a> = dyn FnMut(&mut FunctionBuilder, ir::Value, Failure) + 'a;
 
-/// Emits the row at the builder's position. Arguments and outputs have their layouts' types.
+/// Emits the row at the builder's position. Arguments and outputs have their layouts' types,
+/// but an integer argument may come extended to a word.
 pub(crate) fn emit_row(
     builder: &mut FunctionBuilder,
     row: Row,
@@ -43,6 +44,11 @@ pub(crate) fn emit_row(
             RowOp::Integer(value) => builder.ins().iconst(ty, value),
             RowOp::Float(value) if layout == Layout::F32 => builder.ins().f32const(value as f32),
             RowOp::Float(value) => builder.ins().f64const(value),
+            RowOp::Unary(Unary::Sextend | Unary::Uextend, operand)
+                if builder.func.dfg.value_type(get(operand)) == ty =>
+            {
+                get(operand)
+            }
             RowOp::Unary(op, operand) => unary(builder.ins(), op, ty, get(operand)),
             RowOp::Binary(op, left, right) => binary(builder.ins(), op, get(left), get(right)),
             RowOp::Second(first) => {
@@ -88,6 +94,13 @@ pub(crate) fn emit_row(
     }
     builder.set_srcloc(outer_location);
     row.code.outputs.iter().map(|output| values[output.index()]).collect()
+}
+
+/// The word that an integer output of less than 64 bits was cut from, which is that output extended.
+pub(crate) fn word_of(builder: &FunctionBuilder, output: ir::Value) -> ir::Value {
+    let cut = builder.func.dfg.value_def(output).unwrap_inst();
+    debug_assert_eq!(builder.func.dfg.insts[cut].opcode(), ir::Opcode::Ireduce);
+    builder.func.dfg.inst_args(cut)[0]
 }
 
 fn unary(ins: FuncInstBuilder, op: Unary, ty: Type, operand: ir::Value) -> ir::Value {

@@ -24,6 +24,7 @@ use crate::plan::{FastPath, VectorPlan};
 use crate::row::RowCode;
 use crate::{Caller, Plan};
 
+const FEW_ROWS: i64 = 16;
 const LONGEST_STRETCH: i64 = 1024;
 const LONGEST_GENERAL_STRETCH: i64 = 8192;
 
@@ -116,17 +117,19 @@ struct Stretch {
 
 impl Stretch {
     fn new(builder: &mut FunctionBuilder) -> Self {
-        Self { end: variable(builder, -1), length: variable(builder, 0) }
+        Self { end: variable(builder, -FEW_ROWS), length: variable(builder, 0) }
     }
 
     /// Starts one at `row`, and gives its end. It is twice as long as the last if the faster code has
-    /// done nothing since.
+    /// done next to nothing since.
     fn start(self, builder: &mut FunctionBuilder, row: Variable, lengths: [i64; 2]) -> Value {
         let [row, end, length] = [row, self.end, self.length].map(|it| builder.use_var(it));
         let [shortest, longest] = lengths.map(|rows| builder.ins().iconst(types::I64, rows));
         let doubled = builder.ins().ishl_imm_u(length, 1);
         let longer = builder.ins().smin(doubled, longest);
-        let failed_at_once = builder.ins().icmp(IntCC::Equal, row, end);
+        let longer = builder.ins().smax(longer, shortest);
+        let done = builder.ins().isub(row, end);
+        let failed_at_once = builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, done, FEW_ROWS);
         let length = builder.ins().select(failed_at_once, longer, shortest);
         let end = builder.ins().iadd(row, length);
         builder.def_var(self.length, length);

@@ -201,3 +201,13 @@ fn checked_row(
     });
     (values, exits.into_iter())
 }
+
+/// `value` in an integer type of another size, or as it is.
+fn resize(builder: &mut FunctionBuilder, value: Value, ty: Type, is_signed: bool) -> Value {
+    match builder.func.dfg.value_type(value).bits().cmp(&ty.bits()) {
+        std::cmp::Ordering::Equal => value,
+        std::cmp::Ordering::Greater => builder.ins().ireduce(ty, value),
+        std::cmp::Ordering::Less if is_signed => builder.ins().sextend(ty, value),
+        std::cmp::Ordering::Less => builder.ins().uextend(ty, value),
+    }
+}

@@ -5,9 +5,9 @@ use cranelift_codegen::ir::{InstBuilder, Type, Value, types};
 use cranelift_frontend::{FunctionBuilder, Variable};
 use fixlift_ir::{Op, Subtype};
 
-use super::MEMORY;
+use super::{MEMORY, resize};
 use crate::Plan;
-use crate::emit::value_type;
+use crate::emit::{value_type, word_of};
 use crate::memory::{Element, Place, Region};
 use crate::plan::StateKind;
 
@@ -47,12 +47,18 @@ impl<'a> Rows<'a> {
                 continue;
             }
             let ty = type_of(&parameter.subtype);
-            let value = builder.ins().load(ty, MEMORY, pointers[place.region], place.offset as i32);
+            let mut value =
+                builder.ins().load(ty, MEMORY, pointers[place.region], place.offset as i32);
             if !is_changed {
                 homes.push(Home::Value(value));
                 continue;
             }
-            let variable = builder.declare_var(ty);
+            // Row code computes in words, so a state that stays one saves a step on the way back.
+            let layout = parameter.subtype.ty().layout();
+            if plan.fast_path().vector().is_none() && ty.is_int() && layout.bits() < 64 {
+                value = resize(builder, value, types::I64, layout.is_signed());
+            }
+            let variable = builder.declare_var(builder.func.dfg.value_type(value));
             builder.def_var(variable, value);
             homes.push(Home::Variable(variable));
         }
@@ -121,16 +127,25 @@ impl<'a> Rows<'a> {
                     builder.ins().store(MEMORY, value, elements[place.region], place.offset as i32);
                 }
                 Home::Value(_) => {}
-                Home::Variable(variable) => builder.def_var(variable, value),
+                Home::Variable(variable) => {
+                    let held = builder.use_var(variable);
+                    let is_word =
+                        builder.func.dfg.value_type(held) != builder.func.dfg.value_type(value);
+                    builder
+                        .def_var(variable, if is_word { word_of(builder, value) } else { value });
+                }
             }
         }
     }
 
     /// Puts the state back in memory.
     pub fn finish(&self, builder: &mut FunctionBuilder) {
-        for (home, place) in self.homes.iter().zip(&self.plan.memory().parameters) {
+        let parameters =
+            self.plan.function().parameters().iter().zip(&self.plan.memory().parameters);
+        for (home, (parameter, place)) in self.homes.iter().zip(parameters) {
             if let Home::Variable(variable) = *home {
                 let value = builder.use_var(variable);
+                let value = resize(builder, value, type_of(&parameter.subtype), false);
                 builder.ins().store(
                     MEMORY,
                     value,

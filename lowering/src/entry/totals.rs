@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{Block, InstBuilder, Type, Value, types};
 use cranelift_frontend::{FunctionBuilder, Variable};
 use fixlift_ir::{BigInt, Layout};
 
-use super::MEMORY;
+use super::{MEMORY, resize};
 use crate::emit::branch_if;
 use crate::plan::{Accumulator, Total};
 
@@ -33,10 +33,21 @@ impl Shares<'_> {
         let start = match total {
             Total::Sum => {
                 let [below, above] = [below, above].map(|room| self.budget(builder, room));
+                // The budget is the greatest power of two that both rooms and the start hold.
                 let both = builder.ins().iadd(below, above);
-                let both = resize(builder, both, self.lane_type(), false);
-                builder.ins().store(MEMORY, both, self.scratch, *budget as i32);
-                below
+                let both = builder.ins().iadd_imm_u(both, 1);
+                let (zeros, top) =
+                    (builder.ins().clz(both), builder.ins().iconst(types::I64, i64::MIN));
+                let size = builder.ins().ushr(top, zeros);
+                let outside = builder.ins().ineg(size);
+                let bits = resize(builder, outside, self.lane_type(), false);
+                builder.ins().store(MEMORY, bits, self.scratch, *budget as i32);
+                // A share starts in the middle of it, or as near to that as the rooms allow.
+                let (middle, last) =
+                    (builder.ins().ushr_imm_u(size, 1), builder.ins().bnot(outside));
+                let lowest = builder.ins().isub(last, above);
+                let start = builder.ins().smax(middle, lowest);
+                builder.ins().smin(start, below)
             }
             Total::WrappingSum => builder.ins().iconst(types::I64, 0),
             Total::Least | Total::Greatest => {
@@ -124,13 +135,4 @@ fn constant(builder: &mut FunctionBuilder, ty: Type, count: &BigInt) -> Value {
     }
     let high = builder.ins().iconst(types::I64, (bits >> 64) as i64);
     builder.ins().iconcat(low, high)
-}
-
-fn resize(builder: &mut FunctionBuilder, value: Value, ty: Type, is_signed: bool) -> Value {
-    match builder.func.dfg.value_type(value).bits().cmp(&ty.bits()) {
-        std::cmp::Ordering::Equal => value,
-        std::cmp::Ordering::Greater => builder.ins().ireduce(ty, value),
-        std::cmp::Ordering::Less if is_signed => builder.ins().sextend(ty, value),
-        std::cmp::Ordering::Less => builder.ins().uextend(ty, value),
-    }
 }

@@ -42,8 +42,8 @@ pub(super) fn block_rows(instructions: &[Instruction], features: Features) -> u3
 pub(super) fn of_block(block: &Block, features: Features) -> u32 {
     if features.has_wide_vectors() {
         // A CPU starts fewer vector instructions in a cycle than scalar ones, and fewest of 512 bits.
-        let slowness = if features.vector_bits == 512 { 6 } else { 5 };
-        return wide::select(block, features).cost() * (UNIT / 4 * slowness) / block.rows;
+        let slowness = if features.vector_bits == 512 { 4 } else { 3 };
+        return wide::select(block, features).cost() * (UNIT / 2 * slowness) / block.rows;
     }
     let a_row = |lane: Lane, instructions: u32| instructions * UNIT * lane.bits() / VECTOR_BITS;
     let computing =

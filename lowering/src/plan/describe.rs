@@ -15,7 +15,7 @@ impl Display for Method {
                 write!(f, "always fails the {} check", check.name().replace('_', " "))
             }
             Self::Unreachable => f.write_str("never evaluated"),
-            Self::Copy => f.write_str("unchanged"),
+            Self::Copy | Self::Unlimited(_) => f.write_str("unchanged"),
             Self::Integer => f.write_str("exact integer arithmetic"),
             Self::Flagged => f.write_str("one instruction and its overflow flag"),
             Self::Select => f.write_str("picked without a branch"),

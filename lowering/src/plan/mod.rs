@@ -77,7 +77,7 @@ impl<'f> Plan<'f> {
     ) -> Option<(Self, Vec<Merge>)> {
         function.states().next()?;
         let states = States::of(function);
-        let setting = Setting { features: target.features(), caller, windows: &[] };
+        let setting = Setting { features: target.features(), caller, windows: &[], limits: &[] };
         let steps = planner::plan(function, setting, Failures::Reported);
         let merges = part::merges(function, &states, &steps)?;
         let windows = part::windows(function, &states, &merges);
@@ -90,7 +90,7 @@ impl<'f> Plan<'f> {
         caller: Caller,
         windows: &[Option<Interval>],
     ) -> Self {
-        let setting = Setting { features: target.features(), caller, windows };
+        let setting = Setting { features: target.features(), caller, windows, limits: &[] };
         let (memory, states) = (Memory::new(function, caller), States::of(function));
         let steps = planner::plan(function, setting, Failures::Reported);
         let row = words::expand(function, &steps);
@@ -209,7 +209,8 @@ impl<'f> Plan<'f> {
 
 /// The code for one row, for a caller that needs no batch loop.
 pub(crate) fn row_code(function: &Function, target: &Target) -> RowCode {
-    let setting = Setting { features: target.features(), caller: Caller::C, windows: &[] };
+    let setting =
+        Setting { features: target.features(), caller: Caller::C, windows: &[], limits: &[] };
     let steps = planner::plan(function, setting, Failures::Reported);
     words::expand(function, &steps)
 }
@@ -243,7 +244,10 @@ pub enum WhyScalar {
 impl FastPath {
     fn new(function: &Function, setting: Setting, memory: &Memory, states: &States) -> Self {
         let features = setting.features;
-        let steps = planner::plan(function, setting, Failures::Gathered);
+        let limits =
+            if memory.is_keyed() { Vec::new() } else { speculate::rare_limits(function, states) };
+        let steps =
+            planner::plan(function, Setting { limits: &limits, ..setting }, Failures::Gathered);
         let code = words::expand(function, &steps);
         let scalar_cost = cost::of_row(&code, features);
         let why = match lanes::plan(function, &steps, memory, states, features, scalar_cost) {

@@ -22,6 +22,8 @@ pub(super) struct Setting<'a> {
     pub caller: Caller,
     /// In a plan for a part of the rows, the counts that each node of a sum must stay within.
     pub windows: &'a [Option<Interval>],
+    /// On the fast path, the counts that each limit is assumed to be given, and so to leave alone.
+    pub limits: &'a [Option<Interval>],
 }
 
 /// What the code must know of a failure.
@@ -34,10 +36,10 @@ pub(super) enum Failures {
 }
 
 pub(super) fn plan(function: &Function, setting: Setting, failures: Failures) -> Vec<Step> {
-    let Setting { features, caller, windows } = setting;
+    let Setting { features, caller, windows, limits } = setting;
     // A check after a loop says nothing of the turns before the last.
     let demands = if failures == Failures::Gathered && !function.has_loops() {
-        speculate::later_demands(function)
+        speculate::later_demands(function, limits)
     } else {
         vec![None; function.nodes().len()]
     };
@@ -53,6 +55,7 @@ pub(super) fn plan(function: &Function, setting: Setting, failures: Failures) ->
             id,
             ty: &node.ty,
             demand,
+            limit: limits.get(id.index()).and_then(Option::as_ref),
             window: windows.get(id.index()).and_then(Option::as_ref),
             step: Step::new(operands),
             is_finite: false,
@@ -83,6 +86,7 @@ struct Planner<'a> {
     ty: &'a Type,
     demand: Option<Interval>,
     window: Option<&'a Interval>,
+    limit: Option<&'a Interval>,
     step: Step,
     is_finite: bool,
 }
@@ -182,6 +186,12 @@ impl Planner<'_> {
             Op::Modulo { right, .. } | Op::Remainder { right, .. } => self.remainder(right),
             Op::Compare { .. } if self.step.operands[0].is_none() => {
                 self.step.method = Method::Float
+            }
+            Op::Min { left, .. } | Op::Max { left, .. } if let Some(limit) = self.limit => {
+                let place = usize::from(matches!(function[left].op, Op::Constant { .. }));
+                self.step.method = Method::Unlimited(place);
+                self.step.unchecked = Some(self.operand(place).clone());
+                self.check_within(limit, Check::Range);
             }
             Op::Min { .. } | Op::Max { .. } => self.is_finite = operands_are_finite,
             Op::Logical { .. } => self.fit_base(Overflow::Wrap),

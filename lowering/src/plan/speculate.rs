@@ -3,10 +3,12 @@
 
 use fixlift_ir::range::{Ratio, power_of_two};
 use fixlift_ir::{Function, Interval, NodeId, Op, Overflow, Type};
+use num_traits::Signed;
 
 use super::divider::PAIRED_QUOTIENT_BITS;
 use super::fit::Fit;
 use super::scaling::{Division, Scaling};
+use super::state::{StateKind, States};
 use super::step::{Method, Step};
 use crate::Features;
 
@@ -24,13 +26,48 @@ pub(super) fn is_plausible(limit: &Interval, ty: &Type) -> bool {
         && ty.small() * reach >= power_of_two(PLAUSIBLE_WHOLE_BITS).into()
 }
 
-/// For each node, the counts outside which a later check on the same path is sure to fail.
-pub(super) fn later_demands(function: &Function) -> Vec<Option<Interval>> {
-    let mut demands: Vec<Option<Interval>> = vec![None; function.nodes().len()];
-    let constant = |node: NodeId| match &function[node].op {
+/// For each node that limits a value which feeds back, the counts that it leaves as they are.
+///
+/// Such a limit seldom binds, yet each row waits for it. A guard instead lies off that path. A limit
+/// at zero is no such thing: it rectifies, and binds as often as not.
+pub(super) fn rare_limits(function: &Function, states: &States) -> Vec<Option<Interval>> {
+    let mut feeds_back = vec![false; function.nodes().len()];
+    for (state, kind) in function.states().zip(&states.kinds) {
+        feeds_back[state.node.index()] = *kind == StateKind::Feedback;
+    }
+    let mut limits = Vec::with_capacity(feeds_back.len());
+    for (id, node) in function.nodes() {
+        feeds_back[id.index()] |= node.op.operands().any(|operand| feeds_back[operand.index()]);
+        let bound = node.op.operands().find_map(|operand| constant(function, operand));
+        let bounds = bound.zip(Interval::of_type(&node.ty)).filter(|_| feeds_back[id.index()]);
+        limits.push(match (&node.op, bounds) {
+            (Op::Min { .. }, Some((bound, base))) if bound.max.is_positive() => {
+                Some(base.lesser(&bound))
+            }
+            (Op::Max { .. }, Some((bound, base))) if bound.min.is_negative() => {
+                Some(base.greater(&bound))
+            }
+            _ => None,
+        });
+    }
+    limits
+}
+
+fn constant(function: &Function, node: NodeId) -> Option<Interval> {
+    match &function[node].op {
         Op::Constant { value, .. } => value.count().cloned().map(Interval::point),
         _ => None,
-    };
+    }
+}
+
+/// For each node, the counts outside which a later check on the same path is sure to fail. The guards
+/// of `limits` count as checks.
+pub(super) fn later_demands(
+    function: &Function,
+    limits: &[Option<Interval>],
+) -> Vec<Option<Interval>> {
+    let mut demands: Vec<Option<Interval>> = vec![None; function.nodes().len()];
+    let constant = |node| constant(function, node);
     for (id, node) in function.nodes().rev() {
         let Some(base) = Interval::of_type(&node.ty) else { continue };
         let own = demands[id.index()].clone().unwrap_or(base);
@@ -51,6 +88,12 @@ pub(super) fn later_demands(function: &Function) -> Vec<Option<Interval>> {
                     (Some(term), None) => Some((right, &term - &own)),
                     (None, None) => None,
                 }
+            }
+            Op::Min { left, right } | Op::Max { left, right }
+                if let Some(Some(limit)) = limits.get(id.index()) =>
+            {
+                let limited = if constant(left).is_some() { right } else { left };
+                limit.intersect(&own).map(|range| (limited, range))
             }
             // A demand only saves a check, so any other operation may pass none on.
             _ => None,

@@ -73,6 +73,9 @@ pub enum Method {
     Unreachable,
     /// It is an argument or an operand, unchanged.
     Copy,
+    /// On the fast path, it is the operand at this place: the minimum or maximum is assumed to leave
+    /// that alone.
+    Unlimited(usize),
     /// By integer instructions, with nothing to round.
     Integer,
     /// By one integer instruction whose overflow flag is the overflow check.

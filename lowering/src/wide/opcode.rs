@@ -125,7 +125,8 @@ pub(super) const PSUB: BySize = all(map1(0xf8), map1(0xf9), map1(0xfa), map1(0xf
 pub(super) const PADDS: BySize = short(0xec, 0xed);
 pub(super) const PSUBS: BySize = short(0xe8, 0xe9);
 pub(super) const PABS: BySize = all(map2(0x1c), map2(0x1d), map2(0x1e), map2(0x1f).q());
-pub(super) const PSIGN: BySize = BySize([None, Some(map2(0x09)), Some(map2(0x0a)), None]);
+pub(super) const PSIGN: BySize =
+    BySize([Some(map2(0x08)), Some(map2(0x09)), Some(map2(0x0a)), None]);
 pub(super) const PMINS: BySize = all(map2(0x38), map1(0xea), map2(0x39), map2(0x39).q());
 pub(super) const PMAXS: BySize = all(map2(0x3c), map1(0xee), map2(0x3d), map2(0x3d).q());
 pub(super) const PMINU: BySize = all(map1(0xda), map2(0x3a), map2(0x3b), map2(0x3b).q());

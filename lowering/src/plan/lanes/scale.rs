@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_traits::{One, Signed};
 
 use super::{Counts, Obstacle, Planned, Technique, Vectoriser, integer_lane, passing};
-use crate::block::{Binary, Lane, Reg, Shift};
+use crate::block::{Binary, Lane, Reg, Shift, Unary};
 use crate::plan::Fit;
 
 /// A ratio to be rounded in lanes.
@@ -153,6 +153,18 @@ impl Vectoriser<'_> {
     fn round_by_shift(&mut self, dividend: &Counts, bits: u32, job: Job) -> Planned<Counts> {
         let lane = self.lane(dividend);
         let (unit, is_signed) = (power_of_two(bits), dividend.range.is_signed());
+        // Without a bias, truncation takes three instructions; one more where a sign takes two.
+        let has_sign = self.features.vector_bits == 256 && lane != Lane::I64;
+        let needs_sign_mask = dividend.range.signed_bits() + bits > lane.bits() + 1;
+        if job.rounding == Rounding::Truncate
+            && is_signed
+            && (has_sign && needs_sign_mask || lane == Lane::I8 && self.features.has_wide_vectors())
+        {
+            let size = self.code.unary(Unary::Abs, dividend.reg);
+            let size = self.code.shift(Shift::RightUnsigned, size, bits);
+            let reg = self.code.binary(Binary::WithSign, size, dividend.reg);
+            return self.fit(&Counts { reg, range: job.ratio.rounded(job.rounding) }, job.fit);
+        }
         let before_shift =
             |counts: &Interval| Interval::new(&counts.min << bits, ((&counts.max + 1) << bits) - 1);
         let checked =

@@ -8,7 +8,6 @@
 //! had gained at some time. So while no share leaves its budget, that sum stays within its bounds.
 
 use fixlift_ir::{Interval, Op};
-use num_traits::Signed;
 
 use super::{Counts, Held, Obstacle, Planned, Vectoriser, passing};
 use crate::block::{Address, Binary, Lane, LaneOp, Reg};
@@ -34,7 +33,7 @@ pub struct Accumulator {
     pub bounds: Interval,
     /// Where its shares lie in the scratch area.
     pub shares: u32,
-    /// Where a sum's budget lies: each share is from zero to that.
+    /// Where a sum's budget lies, as the high bits that no share may have.
     pub budget: u32,
 }
 
@@ -95,8 +94,8 @@ impl Vectoriser<'_> {
         }
     }
 
-    /// A budget is at most a quarter of what the lanes hold, and a term at most a half. So neither the
-    /// new share nor its distance from the budget wraps so far that its sign is lost.
+    /// A budget is at most a quarter of what the lanes hold, and a term at most a half. So a share
+    /// that leaves its budget does not wrap around into it.
     fn moved(&mut self, share: Reg, op: Binary, term: &Held) -> Planned<Reg> {
         let (lane, term) = (self.code.lane(share), self.counts_of(term));
         let (state, total) = self.states.total_at(self.code.node).expect("it is on a chain");
@@ -105,20 +104,14 @@ impl Vectoriser<'_> {
             return Ok(self.code.binary(op, share, term));
         }
         let term = self.guard(&term, &Interval::signed(lane.bits()))?;
-        let changes = if op == Binary::Add { term.range.clone() } else { -&term.range };
         let term = self.in_lane(&term, lane)?;
         let moved = self.code.binary(op, share, term);
-        if changes.min.is_negative() {
-            self.fall_back_where(moved);
-        }
-        if changes.max.is_positive() {
-            let accumulator = self.accumulators.iter().find(|it| it.state == state);
-            let offset = accumulator.expect("its parameter came first").budget as i32;
-            let address = Address { pointer: self.memory.regions.len(), offset, stride: 0 };
-            let budget = self.code.push(LaneOp::Load(address), lane);
-            let room = self.code.binary(Binary::Subtract, budget, moved);
-            self.fall_back_where(room);
-        }
+        let accumulator = self.accumulators.iter().find(|it| it.state == state);
+        let offset = accumulator.expect("its parameter came first").budget as i32;
+        let address = Address { pointer: self.memory.regions.len(), offset, stride: 0 };
+        let outside = self.code.push(LaneOp::Load(address), lane);
+        let excess = self.code.binary(Binary::And, moved, outside);
+        self.fall_back_on(excess, u64::MAX);
         Ok(moved)
     }
 

@@ -238,6 +238,7 @@ impl Expander<'_> {
                 }
                 words.int(held, site.unchecked()).into()
             }
+            (Method::Unlimited(place), _) => ints[*place].clone().into(),
             (Method::Loop, _) => words.constant(0).into(),
             (Method::Root(root), _) => words.root(root, &ints[0], site.unchecked()).into(),
             (Method::Copy, _) if layout.is_float() => Computed::Float(floats[0]),
