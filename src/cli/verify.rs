@@ -121,7 +121,12 @@ impl Arguments {
         if let Some(threads) = self.threads {
             options = options.with_threads(threads);
         }
-        Ok(verifier.run(options).map(summary))
+        let outcome = verifier.run(options);
+        ensure!(
+            !outcome.as_ref().is_ok_and(|tally| tally.rows == 0 && tally.left_out > 0),
+            "nothing of {name} was verified: on every row that was tried, its loops are too long for the model"
+        );
+        Ok(outcome.map(summary))
     }
 
     /// The `--uniform` flags that are for `function`, each after a space.

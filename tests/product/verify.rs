@@ -123,3 +123,21 @@ fn a_sequence_can_be_given() {
     assert_eq!(output, "Post  ok  on these rows\n");
     folder.run("verify stream.ads Post --row=0,5/1,2").fails(2, &["row 2", "expected 1 arguments"]);
 }
+
+#[test]
+fn a_subprogram_none_of_whose_rows_could_be_tried_is_not_ok() {
+    let folder = Folder::new();
+    folder.write(
+        "spin.ads",
+        "package Spin is function Forever (X : Integer) return Integer; end Spin;
+         package body Spin is
+            function Forever (X : Integer) return Integer is
+               N : Integer := X;
+            begin
+               while N = X loop N := Integer'Max (N, X); end loop;
+               return N;
+            end Forever;
+         end Spin;",
+    );
+    folder.run("verify spin.ads Forever --rows 20").fails(2, &["nothing of Forever was verified"]);
+}
