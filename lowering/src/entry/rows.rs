@@ -14,7 +14,7 @@ use crate::plan::StateKind;
 /// Where the loop holds a parameter between rows.
 #[derive(Clone, Copy)]
 enum Home {
-    /// Each row loads its own.
+    /// Each row loads it.
     Memory,
     /// It was loaded before the first row.
     Value(Value),
@@ -35,6 +35,9 @@ impl<'a> Rows<'a> {
     /// Loads what all rows share, and the state.
     pub fn new(builder: &mut FunctionBuilder, plan: &'a Plan<'a>, pointers: Vec<Value>) -> Self {
         let (mut homes, mut states) = (Vec::new(), Vec::new());
+        // Each row waits for feedback, so the registers are kept for that. A load of anything else
+        // is done in the meantime.
+        let feeds_back = plan.state_kinds().contains(&StateKind::Feedback);
         for (parameter, place) in plan.function().parameters().iter().zip(&plan.memory().parameters)
         {
             let is_changed =
@@ -42,7 +45,8 @@ impl<'a> Rows<'a> {
             if parameter.is_state() {
                 states.push(homes.len());
             }
-            if plan.memory().regions[place.region].element != Element::Shared {
+            let is_shared = plan.memory().regions[place.region].element == Element::Shared;
+            if !is_shared || (feeds_back && !is_changed) {
                 homes.push(Home::Memory);
                 continue;
             }
