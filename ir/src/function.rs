@@ -16,7 +16,7 @@ use crate::{Check, Failure, Formal, Mode, NodeId, Op, Span, Subtype, Type, Value
 pub struct ScopeId(pub(crate) u32);
 
 impl ScopeId {
-    /// The scope's place in [`Function::scopes`].
+    /// The scope's place in [`Body::scopes`].
     pub fn index(self) -> usize {
         self.0 as usize
     }

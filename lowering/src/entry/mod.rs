@@ -1,5 +1,5 @@
 //! Whole Cranelift functions for a plan. Each is self-contained: it names only its own data, and its
-//! own loops of [wide](crate::wide) instructions.
+//! own loops of [wide] instructions.
 //!
 //! Each instruction's source location is the index of the node that it computes; loads, stores and
 //! loop control have none. What only a failure reaches is in cold blocks.
